@@ -1,0 +1,21 @@
+//! An XML tree that keeps every value and namespace.
+//!
+//! Bytes become text in [`decode`], text becomes an [`Element`] in [`Parser`], and an element
+//! becomes text again through its `Display`. Comments and processing instructions are not kept.
+
+mod decode;
+mod element;
+mod error;
+mod guard;
+mod name;
+mod parse;
+mod repair;
+mod write;
+
+pub use decode::decode;
+pub use element::{Attribute, Element, Node};
+pub use error::Error;
+pub use name::Name;
+pub use parse::{Parser, parse};
+pub use repair::parse_repairing;
+pub use write::{DECLARATION, escape_text, is_xml_char};
