@@ -1,0 +1,254 @@
+use sha2::{Digest, Sha256};
+use wellgate_xml::Element;
+
+use crate::{
+    Address, Content, Error, Kind, Schema, Shape,
+    error::{excerpt, refuse},
+    parse_instant,
+    tidy::{self, Source},
+};
+
+const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// One WITSML object: the singular element of a document.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Object {
+    /// Its type.
+    pub kind: Kind,
+    /// Its element, in the schema's namespace with no prefix.
+    pub element: Element,
+}
+
+impl Object {
+    /// The objects in a client's document, tidied but not validated. The root may be singular, and
+    /// may lack its namespace and version.
+    pub fn from_document(schema: &'static Schema, mut root: Element) -> Result<Vec<Self>, Error> {
+        check_version(schema, &root)?;
+        let singular = root.local().strip_suffix('s').unwrap_or(root.local());
+        let Some(kind) = schema.kinds().find(|kind| kind.name() == singular) else {
+            refuse!(
+                "the root element <{}> is not a WITSML document such as <wells> or <logs>",
+                root.name
+            );
+        };
+        tidy::adopt_namespace(&mut root, schema.namespace());
+        let elements = if root.local() == kind.name() {
+            root.attributes
+                .retain(|a| !a.name.is("", "version") && a.name.namespace() != SCHEMA_INSTANCE);
+            vec![root]
+        } else {
+            root.into_elements().filter(|element| element.local() != "documentInfo").collect()
+        };
+        if let Some(stranger) = elements.iter().find(|element| element.local() != kind.name()) {
+            refuse!(
+                "<{}> may hold only <{kind}> elements, but holds <{}>",
+                kind.plural(),
+                stranger.name
+            );
+        }
+        if elements.is_empty() {
+            refuse!("<{}> holds no <{kind}>", kind.plural());
+        }
+        elements.into_iter().map(|element| Self::from_client(kind, element)).collect()
+    }
+
+    /// One object as a client wrote it, tidied: in schema order, without empty elements.
+    pub fn from_client(kind: Kind, mut element: Element) -> Result<Self, Error> {
+        check_version(kind.schema(), &element)?;
+        tidy::adopt_namespace(&mut element, kind.schema().namespace());
+        tidy::tidy(&mut element, kind.shape(), Source::Client);
+        tidy::check_unambiguous(&element, kind.shape())?;
+        Ok(Self { kind, element })
+    }
+
+    /// The objects in a store's reply. Their values and their order are left as they are.
+    pub fn from_reply(kind: Kind, mut root: Element) -> Result<Vec<Self>, Error> {
+        if !root.local().eq_ignore_ascii_case(&kind.plural()) {
+            refuse!("<{}> was asked for, but the reply is <{}>", kind.plural(), root.name);
+        }
+        tidy::adopt_namespace(&mut root, kind.schema().namespace());
+        let elements = root.into_elements().filter(|element| element.local() == kind.name());
+        let tidied = elements.map(|mut element| {
+            tidy::tidy(&mut element, kind.shape(), Source::Store);
+            Self { kind, element }
+        });
+        Ok(tidied.collect())
+    }
+
+    /// An object with no uids that holds what the schema requires, with placeholder values.
+    pub fn with_defaults(kind: Kind, now: &str) -> Self {
+        fn fill(element: &mut Element, shape: &Shape, now: &str) {
+            for child in shape.children.iter().filter(|child| child.required) {
+                let mut item = element.new_child(child.name);
+                match child.content {
+                    Content::Elements | Content::Any => fill(&mut item, child, now),
+                    Content::Text if child.name == "timeZone" => item.set_text("Z"),
+                    Content::Text | Content::Verbatim | Content::Term => item.set_text("unknown"),
+                    Content::Number => item.set_text("0"),
+                    Content::Integer => item.set_text("1"),
+                    Content::Boolean => item.set_text("false"),
+                    Content::Timestamp => item.set_text(now),
+                    Content::Date => item.set_text(now.split('T').next().unwrap_or(now)),
+                }
+                for attribute in child.attributes.iter().filter(|a| a.required && a.name != "uid") {
+                    item.set_attribute(
+                        attribute.name,
+                        if attribute.name == "uom" { "m" } else { "1" },
+                    );
+                }
+                element.push(item);
+            }
+        }
+        let mut element = Element::new(kind.schema().namespace(), kind.name());
+        fill(&mut element, kind.shape(), now);
+        Self { kind, element }
+    }
+
+    /// The address that its attributes give it.
+    pub fn address(&self) -> Result<Address, Error> {
+        Address::of(self.kind, &self.element)
+    }
+
+    /// When it last changed, by its `commonData`. For a growing object this leaves out growth.
+    pub fn changed_at(&self) -> Option<jiff::Timestamp> {
+        parse_instant(self.element.child("commonData")?.value("dTimLastChange")?)
+    }
+
+    /// A hash of the content that does not depend on prefixes, the order of attributes, or the
+    /// order in which a store lists children that have uids.
+    pub fn fingerprint(&self) -> String {
+        hex(&digest(&self.element, Some(self.kind.shape())))
+    }
+
+    /// The document that holds just this object.
+    pub fn into_document(self) -> Element {
+        self.kind.document(self.kind.schema().version(), [self.element])
+    }
+}
+
+impl Kind {
+    /// A document of this type that claims `version` and holds `elements`.
+    pub fn document(self, version: &str, elements: impl IntoIterator<Item = Element>) -> Element {
+        Element::new(self.schema().namespace(), &self.plural())
+            .with_attribute("version", version)
+            .with_children(elements)
+    }
+}
+
+fn check_version(schema: &Schema, root: &Element) -> Result<(), Error> {
+    let (ours, namespace) = (schema.version(), root.name.namespace());
+    let version = root.attribute("version").filter(|version| !version.trim().is_empty());
+    let theirs = version.filter(|version| !schema.accepts(version));
+    match theirs.or((namespace == "http://www.witsml.org/schemas/1series").then_some("1.4.1")) {
+        Some(theirs) if theirs.len() < 12 => {
+            refuse!("this is a WITSML {theirs} document; convert it to {ours}")
+        }
+        Some(theirs) => refuse!("{} is not a WITSML version; use {ours}", excerpt(theirs)),
+        None if namespace.is_empty() || namespace == schema.namespace() => Ok(()),
+        None => refuse!(
+            "<{}> is in the namespace {}, not {}",
+            root.name,
+            excerpt(namespace),
+            schema.namespace()
+        ),
+    }
+}
+
+pub(crate) fn digest(element: &Element, shape: Option<&Shape>) -> [u8; 32] {
+    let mut hasher = Sha256::new();
+    let mut feed =
+        |parts: &[&[u8]]| parts.iter().for_each(|part| hasher.update([part, &b"\0"[..]].concat()));
+    feed(&[element.name.namespace().as_bytes(), element.local().as_bytes()]);
+    let mut attributes: Vec<[&str; 3]> =
+        element.attributes.iter().map(|a| [a.name.namespace(), a.name.local(), &a.value]).collect();
+    attributes.sort_unstable();
+    attributes.iter().for_each(|attribute| feed(&attribute.map(str::as_bytes)));
+    let mut unordered = Vec::new();
+    for node in &element.nodes {
+        match node {
+            wellgate_xml::Node::Text(text) => feed(&[b"text", text.as_bytes()]),
+            wellgate_xml::Node::Element(child) => {
+                match shape.and_then(|shape| shape.of(element, child)) {
+                    Some(inner) if child.attribute("uid").is_some() => {
+                        unordered.push(digest(child, Some(inner)))
+                    }
+                    inner => feed(&[b"element", &digest(child, inner)]),
+                }
+            }
+        }
+    }
+    unordered.sort_unstable();
+    unordered.iter().for_each(|child| feed(&[b"keyed", child]));
+    hasher.finalize().into()
+}
+
+pub(crate) fn hex(digest: &[u8]) -> String {
+    digest.iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+pub(crate) fn object(xml: &str) -> Object {
+    Object::from_document(Schema::v1311(), wellgate_xml::parse(xml).unwrap()).unwrap().remove(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(xml: &str) -> String {
+        Object::from_document(Schema::v1311(), wellgate_xml::parse(xml).unwrap())
+            .unwrap_err()
+            .to_string()
+    }
+
+    #[test]
+    fn careless_documents_equal_the_clean_one() {
+        let clean = object(
+            "<wells xmlns='http://www.witsml.org/schemas/131' version='1.3.1.1'>\
+             <well uid='w'><name>A</name><waterDepth uom='m'>1.50</waterDepth></well></wells>",
+        );
+        for careless in [
+            "<well uid='w' version='1.3.1.0'><waterDepth uom='m' datum=''> 1.50 </waterDepth><field/><name>\n A\n</name></well>",
+            "<w:wells xmlns:w='http://www.witsml.org/schemas/131'><w:documentInfo/><w:well uid='w'>\
+             <w:name>A</w:name><waterDepth uom='m'>1.50</waterDepth></w:well></w:wells>",
+        ] {
+            assert_eq!(object(careless).element.to_string(), clean.element.to_string());
+        }
+    }
+
+    #[test]
+    fn vendor_content_is_kept_exactly() {
+        let vendor = r#"<v:name xmlns:v="urn:v"> <v:b/> </v:name><customData><x xmlns="urn:x"><y/> <y>1 </y></x></customData>"#;
+        assert!(
+            object(&format!("<well><name>A</name>{vendor}</well>"))
+                .element
+                .to_string()
+                .contains(vendor)
+        );
+    }
+
+    #[test]
+    fn what_cannot_be_understood_is_refused_by_name() {
+        assert!(
+            refusal("<wells xmlns='http://www.witsml.org/schemas/1series'><well/></wells>")
+                .contains("1.4.1")
+        );
+        assert!(refusal("<wells><rig/></wells>").contains("<rig>"));
+        assert!(refusal("<html/>").contains("<html>"));
+        assert!(
+            refusal("<well><name>A</name><name>B</name></well>").contains("more than one <name>")
+        );
+        assert!(refusal("<log><logData>1,2</logData></log>").contains("text"));
+    }
+
+    #[test]
+    fn the_fingerprint_follows_values_and_ignores_the_order_of_keyed_children() {
+        let well = |datums: &str| object(&format!("<well>{datums}</well>")).fingerprint();
+        let (a, b) = (
+            "<wellDatum uid='a'><name>1</name></wellDatum>",
+            "<wellDatum uid='b'><name>2</name></wellDatum>",
+        );
+        assert_eq!(well(&format!("{a}{b}")), well(&format!("{b}{a}")));
+        assert_ne!(well(&format!("{a}{b}")), well(&format!("{a}{}", b.replace('2', "2.0"))));
+    }
+}

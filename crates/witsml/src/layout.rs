@@ -1,0 +1,485 @@
+//! The columns of a log, or of one block of a wellLog, and the rows that follow them.
+
+use std::collections::{HashMap, HashSet};
+
+use wellgate_xml::Element;
+
+use crate::{
+    Axis, Error, Key, Shape,
+    error::{excerpt, refuse},
+};
+
+/// What the cells of a row mean. It belongs to one document: the next may number them otherwise.
+#[derive(Debug, Clone)]
+pub struct Layout {
+    axis: Axis,
+    curves: Vec<Curve>,
+    index: Index,
+    index_name: String,
+    index_unit: Option<String>,
+}
+
+/// One column.
+#[derive(Debug, Clone)]
+pub struct Curve {
+    /// The name that stays the same between documents: a mnemonic, or in a block a `curveId`.
+    pub id: String,
+    /// Its mnemonic.
+    pub mnemonic: String,
+    /// Its unit.
+    pub unit: Option<String>,
+    null: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Index {
+    Column(usize),
+    /// No column: the first row is at `start`, and each next one `step` further.
+    Implied {
+        start: Option<Key>,
+        step: f64,
+    },
+}
+
+/// One row, in the layout that it was read with.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Row {
+    /// Its place in the log.
+    pub key: Key,
+    /// Its cells, separated by commas, as they were written.
+    pub line: String,
+}
+
+/// Moves the cells of a row from one layout into another.
+#[derive(Debug)]
+pub struct ColumnMap {
+    /// For each new column, the old one. `None` when nothing moves.
+    sources: Option<Vec<Option<usize>>>,
+    width: usize,
+}
+
+impl Layout {
+    /// The layout that a log's header gives.
+    pub fn of_log(log: &Element) -> Result<Self, Error> {
+        let curves = log.children("logCurveInfo").map(|info| {
+            let mnemonic = info.value("mnemonic").unwrap_or_default();
+            (column_of(info), curve(mnemonic, Some(info), &[log]))
+        });
+        Self::new(log, curves.collect())
+    }
+
+    /// The layout of one `blockInfo` of a wellLog.
+    pub fn of_block(well_log: &Element, block: &Element) -> Result<Self, Error> {
+        let infos: HashMap<_, _> =
+            well_log.children("logCurveInfo").map(|info| (info.attribute("uid"), info)).collect();
+        let curves = block.children("blockCurveInfo").map(|column| {
+            let id = column.value("curveId");
+            (
+                column_of(column),
+                curve(id.unwrap_or_default(), infos.get(&id).copied(), &[block, well_log]),
+            )
+        });
+        Self::new(block, curves.collect())
+    }
+
+    fn new(header: &Element, mut numbered: Vec<(Option<usize>, Curve)>) -> Result<Self, Error> {
+        numbered.sort_by_key(|(column, _)| column.unwrap_or(usize::MAX));
+        let axis = Axis::of(header);
+        let named = header.value("indexCurve");
+        let claimed = header
+            .child("indexCurve")
+            .and_then(|index| index.attribute("columnIndex")?.trim().parse().ok());
+        let found = (numbered
+            .iter()
+            .position(|(_, curve)| named.is_some_and(|n| curve.mnemonic == n || curve.id == n)))
+        .or_else(|| {
+            numbered.iter().position(|(_, curve)| {
+                named.is_some_and(|n| curve.mnemonic.eq_ignore_ascii_case(n))
+            })
+        })
+        .or_else(|| {
+            numbered
+                .iter()
+                .position(|(column, _)| named.is_none() && *column <= claimed.or(Some(1)))
+        });
+        let entry = found.and_then(|at| numbered.get(at));
+        let start =
+            header.child("startIndex").and_then(|start| start.attribute("uom")).map(str::to_owned);
+        let index_unit = start.or_else(|| entry?.1.unit.clone());
+        let index_name =
+            entry.map(|(_, curve)| curve.id.as_str()).or(named).unwrap_or_default().to_owned();
+        let implied = entry.and_then(|(column, _)| *column).or(claimed) == Some(0);
+        let curves: Vec<Curve> = numbered
+            .into_iter()
+            .filter(|(column, _)| *column != Some(0))
+            .map(|(_, curve)| curve)
+            .collect();
+        let index = match curves.iter().position(|curve| found.is_some() && curve.id == index_name)
+        {
+            _ if implied => {
+                Index::Implied { start: axis.extent(header)[0], step: step_of(header, axis)? }
+            }
+            Some(column) => Index::Column(column),
+            None => refuse!(
+                "no curve of the <{}> is its indexCurve {}",
+                header.local(),
+                excerpt(&index_name)
+            ),
+        };
+        Ok(Self { axis, curves, index, index_name, index_unit })
+    }
+
+    /// The same columns along the axis of `whole`. A page of a log need not repeat its direction.
+    pub fn along(self, whole: &Layout) -> Self {
+        let start = self.start().and_then(|start| whole.axis.key(&self.axis.text(start)));
+        Self { axis: whole.axis, ..self }.starting_at(start)
+    }
+
+    /// The same layout, with an implied index that begins at `start`.
+    pub fn starting_at(mut self, start: Option<Key>) -> Self {
+        if let Index::Implied { step, .. } = self.index {
+            self.index = Index::Implied { start, step };
+        }
+        self
+    }
+
+    /// The layout with only the index and the curves that `keep` accepts.
+    pub fn narrowed(&self, keep: impl Fn(&Curve) -> bool) -> Self {
+        let curves: Vec<Curve> =
+            self.curves.iter().filter(|c| c.id == self.index_name || keep(c)).cloned().collect();
+        let column = curves.iter().position(|curve| curve.id == self.index_name);
+        Self { index: column.map_or(self.index, Index::Column), curves, ..self.clone() }
+    }
+
+    /// What the rows are ordered by.
+    pub fn axis(&self) -> Axis {
+        self.axis
+    }
+
+    /// The columns, in order.
+    pub fn curves(&self) -> &[Curve] {
+        &self.curves
+    }
+
+    /// The id of the index curve.
+    pub fn index_name(&self) -> &str {
+        &self.index_name
+    }
+
+    /// The unit of the index.
+    pub fn index_unit(&self) -> Option<&str> {
+        self.index_unit.as_deref()
+    }
+
+    /// The distance between rows, if the index is implied by it.
+    pub fn step(&self) -> Option<f64> {
+        match self.index {
+            Index::Column(_) => None,
+            Index::Implied { step, .. } => Some(step),
+        }
+    }
+
+    /// Where an implied index begins.
+    pub fn start(&self) -> Option<Key> {
+        match self.index {
+            Index::Column(_) => None,
+            Index::Implied { start, .. } => start,
+        }
+    }
+
+    /// The curve with this mnemonic; failing that, with it in another letter case.
+    pub fn curve(&self, mnemonic: &str) -> Option<&Curve> {
+        let exact = self.curves.iter().find(|curve| curve.mnemonic == mnemonic);
+        exact.or_else(|| {
+            self.curves.iter().find(|curve| curve.mnemonic.eq_ignore_ascii_case(mnemonic))
+        })
+    }
+
+    /// Reads the line at `position` (from 0) of a document, taking it as it comes.
+    pub fn row(&self, position: usize, line: &str) -> Result<Row, Error> {
+        let (line, number) = (line.trim_ascii(), position + 1);
+        let key = match self.index {
+            Index::Implied { start: Some(start), step } => {
+                self.axis.advance(start, step * position as f64)
+            }
+            Index::Implied { start: None, .. } => {
+                refuse!("the index is implied, but no start index is given")
+            }
+            Index::Column(column) => {
+                let cell = line.split(',').nth(column).unwrap_or_default();
+                let Some(key) = self.axis.key(cell) else {
+                    refuse!(
+                        "the index {} of row {number} is not {}",
+                        excerpt(cell),
+                        self.axis.expectation()
+                    );
+                };
+                key
+            }
+        };
+        Ok(Row { key, line: line.to_owned() })
+    }
+
+    /// Reads a client's lines, each with its position in the request, and refuses them all if a
+    /// store could misread or drop one.
+    pub fn checked_rows<'a>(
+        &self,
+        lines: impl Iterator<Item = (usize, &'a str)>,
+    ) -> Result<Vec<Row>, Error> {
+        let mut ids = HashSet::new();
+        let twice = self.curves.iter().find(|curve| !ids.insert(&curve.id));
+        let checked = lines.enumerate().map(|(nth, (position, line))| {
+            let (cells, width) = (line.split(',').count(), self.curves.len());
+            if let Some(curve) = twice {
+                refuse!("two curves are called {}, so their cells cannot be told apart", excerpt(&curve.id));
+            }
+            if cells != width {
+                let names: Vec<&str> = self.curves.iter().map(|curve| curve.mnemonic.as_str()).collect();
+                let (number, line, names) = (position + 1, excerpt(line.trim_ascii()), names.join(", "));
+                refuse!("row {number} ({line}) has {cells} cells, but the columns are these {width}: {names}");
+            }
+            self.row(if self.step().is_some() { nth } else { position }, line)
+        });
+        checked.collect()
+    }
+
+    /// The index of a row, as it was written.
+    pub fn index_text(&self, row: &Row) -> String {
+        match self.index {
+            Index::Column(column) => {
+                row.line.split(',').nth(column).unwrap_or_default().trim_ascii().to_owned()
+            }
+            Index::Implied { .. } => self.axis.text(row.key),
+        }
+    }
+
+    /// Whether a row holds nothing but its index. Stores leave such rows out of their replies.
+    pub fn is_null_row(&self, row: &Row) -> bool {
+        let mut values = self
+            .curves
+            .iter()
+            .zip(row.line.split(','))
+            .filter(|(curve, _)| curve.id != self.index_name);
+        self.curves.len() > 1
+            && self.step().is_none()
+            && values.all(|(curve, cell)| curve.is_null(cell))
+    }
+
+    /// Whether two rows hold the same values, however a store has spelled them.
+    pub fn same_values(&self, one: &Row, other: &Row) -> bool {
+        let mut cells = self.curves.iter().zip(one.line.split(',').zip(other.line.split(',')));
+        one.key == other.key
+            && cells.all(|(curve, (a, b))| {
+                curve.id == self.index_name
+                    || same_cell(a, b)
+                    || (curve.is_null(a) && curve.is_null(b))
+            })
+    }
+
+    /// How to move a row from this layout into `target`. Curves that this one lacks become null.
+    pub fn map_to(&self, target: &Layout) -> ColumnMap {
+        let unmoved = self.curves.iter().map(|c| &c.id).eq(target.curves.iter().map(|c| &c.id));
+        let columns: HashMap<&str, usize> =
+            self.curves.iter().zip(0..).map(|(c, at)| (c.id.as_str(), at)).collect();
+        let source = |curve: &Curve| {
+            let other_case = || {
+                self.curves.iter().position(|c| {
+                    c.id.eq_ignore_ascii_case(&curve.id)
+                        && !target.curves.iter().any(|t| t.id == c.id)
+                })
+            };
+            columns.get(curve.id.as_str()).copied().or_else(other_case)
+        };
+        ColumnMap {
+            sources: (!unmoved).then(|| target.curves.iter().map(source).collect()),
+            width: self.curves.len(),
+        }
+    }
+
+    /// Makes a log's header, or a block, describe these columns: other curves go, and the rest are
+    /// numbered from 1.
+    pub fn describe(&self, header: &mut Element, shape: &Shape) {
+        let (name, id) = match header.local() {
+            "blockInfo" => ("blockCurveInfo", "curveId"),
+            _ => ("logCurveInfo", "mnemonic"),
+        };
+        let mut columns: HashMap<&str, Vec<usize>> =
+            HashMap::from([(self.index_name.as_str(), Vec::new())]);
+        for (at, curve) in self.curves.iter().enumerate().rev() {
+            columns.entry(&curve.id).or_default().push(at + 1);
+        }
+        header.retain(|child| {
+            child.local() != name || columns.contains_key(child.value(id).unwrap_or_default())
+        });
+        for info in header.children_mut(name) {
+            let column =
+                columns.get_mut(info.value(id).unwrap_or_default()).and_then(Vec::pop).unwrap_or(0);
+            if column_of(info) != Some(column) {
+                let item = info.new_child("columnIndex").with_text(column.to_string());
+                match shape.child(name) {
+                    Some(shape) => shape.put(info, "columnIndex", [item]),
+                    None => info.push(item),
+                }
+            }
+        }
+        if let Some(index) = header.child_mut("indexCurve") {
+            let column = self.curves.iter().position(|curve| curve.id == self.index_name);
+            index.set_attribute("columnIndex", column.map_or(0, |at| at + 1).to_string());
+        }
+    }
+
+    /// The header elements that give a range. The unit is the log's own, so nothing is converted.
+    pub fn range_elements(&self, header: &Element, bounds: [Option<&str>; 2]) -> Vec<Element> {
+        let given = self
+            .axis
+            .range_names()
+            .into_iter()
+            .zip(bounds)
+            .filter_map(|(name, text)| Some((name, text?)));
+        let element =
+            |(name, text): (&str, &str)| match self.index_unit().filter(|_| !self.axis.by_time()) {
+                Some(unit) => header.new_child(name).with_attribute("uom", unit).with_text(text),
+                None => header.new_child(name).with_text(text),
+            };
+        given.map(element).collect()
+    }
+}
+
+impl Curve {
+    /// Whether a cell of this curve is empty or its null value.
+    pub fn is_null(&self, cell: &str) -> bool {
+        cell.trim_ascii().is_empty()
+            || self.null.as_deref().is_some_and(|null| same_cell(null, cell))
+    }
+}
+
+impl ColumnMap {
+    /// The row in the new layout. A short row is padded; a long one cannot be moved safely.
+    pub fn apply(&self, row: Row) -> Result<Row, Error> {
+        let Some(sources) = &self.sources else { return Ok(row) };
+        let cells: Vec<&str> = row.line.split(',').collect();
+        if cells.len() > self.width {
+            refuse!(
+                "the row {} has {} cells for {} columns",
+                excerpt(&row.line),
+                cells.len(),
+                self.width
+            );
+        }
+        let moved: Vec<&str> = sources
+            .iter()
+            .map(|source| source.and_then(|at| cells.get(at).copied()).unwrap_or(""))
+            .collect();
+        Ok(Row { key: row.key, line: moved.join(",") })
+    }
+}
+
+/// The `blockInfo` that a wellLog's row belongs to. With a single block, a row need not say.
+pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element> {
+    let mut blocks = well_log.children("blockInfo");
+    match row.attribute("id") {
+        Some(id) => blocks.find(|block| block.attribute("uid") == Some(id)),
+        None => blocks.next().filter(|_| blocks.next().is_none()),
+    }
+}
+
+fn same_cell(a: &str, b: &str) -> bool {
+    let (a, b) = (a.trim_ascii(), b.trim_ascii());
+    a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a))
+}
+
+fn column_of(info: &Element) -> Option<usize> {
+    info.value("columnIndex")?.parse().ok()
+}
+
+fn curve(id: &str, info: Option<&Element>, outer: &[&Element]) -> Curve {
+    let value = |name: &str| info.and_then(|info| info.value(name));
+    Curve {
+        id: id.to_owned(),
+        mnemonic: value("mnemonic").unwrap_or(id).to_owned(),
+        unit: value("unit").map(str::to_owned),
+        null: value("nullValue")
+            .or_else(|| outer.iter().find_map(|e| e.value("nullValue")))
+            .map(str::to_owned),
+    }
+}
+
+/// The step of an implied index, in the unit of the index or in seconds.
+fn step_of(header: &Element, axis: Axis) -> Result<f64, Error> {
+    let increment = header.child("stepIncrement");
+    let attribute = |name: &str| increment.and_then(|increment| increment.attribute(name));
+    let number = |text: Option<&str>| text?.trim().parse::<f64>().ok();
+    let exact = number(attribute("numerator"))
+        .zip(number(attribute("denominator")))
+        .map(|(over, under)| over / under);
+    let scale = match attribute("uom").filter(|_| axis.by_time()) {
+        None | Some("s") => 1.0,
+        Some("ms") => 1e-3,
+        Some("min") => 60.0,
+        Some("h") => 3600.0,
+        Some("d") => 86400.0,
+        Some(other) => {
+            refuse!("the stepIncrement's unit {} is not ms, s, min, h or d", excerpt(other))
+        }
+    };
+    match exact.or(number(header.value("stepIncrement"))).map(|step| step.abs() * scale) {
+        Some(step) if step.is_normal() => Ok(step),
+        _ => refuse!(
+            "the index is implied (columnIndex 0), but there is no stepIncrement other than 0"
+        ),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::object;
+
+    fn layout(header: &str, columns: &[(&str, usize)]) -> Layout {
+        let curves: String = (columns.iter())
+            .map(|(name, at)| format!("<logCurveInfo><mnemonic>{name}</mnemonic><columnIndex>{at}</columnIndex></logCurveInfo>"))
+            .collect();
+        Layout::of_log(
+            &object(&format!("<log><indexCurve>MD</indexCurve>{header}{curves}</log>")).element,
+        )
+        .unwrap()
+    }
+
+    #[test]
+    fn cells_follow_their_mnemonics() {
+        let page = layout("", &[("MD", 2), ("GR", 1)]);
+        let map = page.map_to(&layout("", &[("MD", 1), ("ROP", 2), ("GR", 3)]));
+        assert_eq!(map.apply(page.row(0, "61.50,100.0").unwrap()).unwrap().line, "100.0,,61.50");
+        assert!(map.apply(page.row(0, "61,100,5").unwrap()).is_err());
+    }
+
+    #[test]
+    fn an_implied_index_does_not_drift() {
+        let implied = layout(
+            "<startIndex>100</startIndex><stepIncrement>0.1</stepIncrement>",
+            &[("MD", 0), ("GR", 1)],
+        );
+        assert_eq!(implied.index_text(&implied.row(123_457, "5").unwrap()), "12445.7");
+    }
+
+    #[test]
+    fn a_null_is_a_null_however_it_is_spelled() {
+        let log = layout("<nullValue>-999.25</nullValue>", &[("MD", 1), ("GR", 2), ("ROP", 3)]);
+        let row = |line| log.row(0, line).unwrap();
+        assert!(log.is_null_row(&row("1,-999.250,")));
+        assert!(log.same_values(&row("1,-999.25,2.50"), &row("1.0,,2.5")));
+        assert!(!log.same_values(&row("1,,2.5"), &row("1,0,2.5")));
+    }
+
+    #[test]
+    fn a_bad_row_is_named() {
+        let log = layout("", &[("MD", 1), ("GR", 2)]);
+        let refusal =
+            |line| log.checked_rows(["1,2", line].into_iter().enumerate()).unwrap_err().to_string();
+        assert_eq!(
+            refusal("2,3,4"),
+            r#"row 2 ("2,3,4") has 3 cells, but the columns are these 2: MD, GR"#
+        );
+        assert_eq!(refusal("x,3"), r#"the index "x" of row 2 is not a number"#);
+    }
+}

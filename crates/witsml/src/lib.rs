@@ -1,0 +1,35 @@
+//! WITSML data, with no I/O.
+//!
+//! Everything that differs between the object types comes from one [`Schema`] table, except for
+//! how the four growing types grow, which is in [`Growth`] and [`Layout`].
+
+mod address;
+mod api;
+mod diff;
+mod document;
+mod error;
+mod growth;
+mod index;
+mod layout;
+mod merge;
+mod realtime;
+mod schema;
+mod table;
+mod template;
+mod tidy;
+mod uids;
+
+pub use address::{Address, Collection, Path};
+pub use api::{CAPABILITIES_NAMESPACE, Function, MESSAGE_NAMESPACE};
+pub use diff::{Change, Diff, Removal};
+pub use document::Object;
+pub use error::Error;
+pub use growth::{Growth, NodeType, drop_extents, is_maintained};
+pub use index::{Axis, Key, parse_instant};
+pub use layout::{ColumnMap, Curve, Layout, Row, block_of};
+pub use merge::{graft_vendor_content, merge, prune};
+pub use realtime::realtime_rows;
+pub use schema::{AttributeShape, Content, Kind, Schema, Shape};
+pub use template::{Template, spell_out};
+pub use tidy::is_blank;
+pub use uids::supply_uids;

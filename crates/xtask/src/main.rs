@@ -1,0 +1,29 @@
+//! Maintenance tasks, run as `cargo xtask`.
+
+mod schema;
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    /// Regenerates the schema table from a folder of WITSML XSDs
+    Schema {
+        /// The folder that holds obj_well.xsd and the rest
+        folder: PathBuf,
+        /// The data version that they describe, which they do not state themselves
+        #[arg(long, default_value = "1.3.1.1")]
+        data_version: String,
+    },
+}
+
+fn main() -> anyhow::Result<()> {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    match Task::parse() {
+        Task::Schema { folder, data_version } => {
+            schema::generate(&folder, &data_version, &workspace.join("crates/witsml/tables"))
+        }
+    }
+}
