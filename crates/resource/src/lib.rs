@@ -1,0 +1,18 @@
+//! The resource operations that every door speaks, and the one trait that executes them.
+//!
+//! A door parses its request into an [`Operation`], hands it to [`Resources`] through a
+//! [`Session`], and renders the [`Outcome`] or the [`Error`]. Nothing here knows HTTP or SOAP.
+
+mod caller;
+mod conditions;
+mod error;
+mod operation;
+mod outcome;
+mod session;
+
+pub use caller::{Caller, Credentials};
+pub use conditions::{Conditions, Tags, Version};
+pub use error::{Effects, Error, ErrorKind, Result, Verdict};
+pub use operation::{Change, Detail, IfMissing, Listing, Operation, Selection};
+pub use outcome::{Entry, Fidelity, Outcome, Read, Reading, Rows, Written};
+pub use session::{Resources, Session};

@@ -1,0 +1,148 @@
+use wellgate_witsml::{Address, Collection, Object, Path};
+use wellgate_xml::Element;
+
+use crate::{Conditions, Result};
+
+/// What a door can ask for.
+pub enum Operation {
+    /// Names the object types that the store supports.
+    Describe,
+    /// Lists objects.
+    List(Listing),
+    /// Reads one object.
+    Read {
+        /// The object.
+        address: Address,
+        /// How much of it.
+        selection: Selection,
+        /// When to answer.
+        conditions: Conditions,
+    },
+    /// Adds an object that does not exist yet.
+    Create {
+        /// Where it was sent: the root, a collection, or an object that is to hold it.
+        within: Path,
+        /// The object. Uids that it lacks come from `within`, and its own is made up.
+        object: Object,
+    },
+    /// Makes the stored object equal to another.
+    Replace {
+        /// The stored object.
+        address: Address,
+        /// What it is to be. If this holds no rows or nodes at all, the stored ones stay.
+        object: Object,
+        /// When to go ahead.
+        conditions: Conditions,
+        /// What to do if nothing is stored there.
+        if_missing: IfMissing,
+    },
+    /// Reads an object, changes it and writes it back, all under its lock.
+    Edit {
+        /// The object.
+        address: Address,
+        /// How much of it the change must see.
+        detail: Detail,
+        /// The change.
+        change: Change,
+    },
+    /// Adds rows or nodes to a growing object.
+    Append {
+        /// The object.
+        address: Address,
+        /// `data` rows, growing nodes or `realtimes` documents, as the client wrote them.
+        fragment: Vec<Element>,
+        /// When to go ahead.
+        conditions: Conditions,
+    },
+    /// Removes an object.
+    Delete {
+        /// The object.
+        address: Address,
+        /// Whether to remove the objects in it too.
+        cascade: bool,
+        /// When to go ahead.
+        conditions: Conditions,
+    },
+}
+
+/// The change that an edit makes. If it fails, nothing is written.
+pub type Change = Box<dyn FnOnce(Object) -> Result<Object> + Send>;
+
+/// Which objects to list.
+#[derive(Debug, Clone)]
+pub enum Listing {
+    /// Those of one type.
+    Members(Collection),
+    /// Those of any type that one object holds directly.
+    Contents(Address),
+}
+
+/// What a replace does when the object does not exist.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum IfMissing {
+    /// Creates it.
+    Create,
+    /// Fails.
+    Fail,
+}
+
+/// The part of an object that a read gives.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Selection {
+    /// How much of the object.
+    pub detail: Detail,
+    /// The first index, inclusive. In a decreasing log it is the larger one.
+    pub start: Option<String>,
+    /// The last index, inclusive.
+    pub end: Option<String>,
+    /// The most rows or nodes.
+    pub limit: Option<usize>,
+    /// The curves, beside the index. None means all.
+    pub mnemonics: Vec<String>,
+}
+
+/// How much of an object to read.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Detail {
+    /// All of it.
+    #[default]
+    Everything,
+    /// All but its rows or growing nodes.
+    Header,
+    /// What can be had without the store sending a single row. That leaves out the vendor's
+    /// elements of a log or wellLog, which only come with rows.
+    NoRows,
+}
+
+impl Selection {
+    /// All rows and curves, at this level of detail.
+    pub fn of(detail: Detail) -> Self {
+        Self { detail, ..Self::default() }
+    }
+
+    /// Whether it picks some rows, nodes or curves among others.
+    pub fn is_narrowed(&self) -> bool {
+        *self != Self::of(self.detail)
+    }
+}
+
+impl Operation {
+    /// Its name in logs and metrics.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Describe => "describe",
+            Self::List(_) => "list",
+            Self::Read { .. } => "read",
+            Self::Create { .. } => "create",
+            Self::Replace { .. } => "replace",
+            Self::Edit { .. } => "edit",
+            Self::Append { .. } => "append",
+            Self::Delete { .. } => "delete",
+        }
+    }
+
+    /// Whether it changes what is stored.
+    pub fn writes(&self) -> bool {
+        !matches!(self, Self::Describe | Self::List(_) | Self::Read { .. })
+    }
+}

@@ -1,0 +1,108 @@
+use std::sync::Arc;
+
+use futures_util::future::BoxFuture;
+use wellgate_witsml::{Address, Kind, Object, Path};
+use wellgate_xml::Element;
+
+use crate::{
+    Caller, Change, Conditions, Detail, Entry, ErrorKind, IfMissing, Listing, Operation, Outcome,
+    Read, Reading, Result, Selection, Written,
+};
+
+/// Whatever executes operations: the upstream, or a layer in front of it.
+pub trait Resources: Send + Sync {
+    /// Carries out one operation for `caller`.
+    fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>>;
+}
+
+/// One caller's way to the resources, with a method of the right type for each operation.
+#[derive(Clone)]
+pub struct Session {
+    resources: Arc<dyn Resources>,
+    /// Who is calling.
+    pub caller: Caller,
+}
+
+/// Executes an operation, and unpacks the one kind of outcome that it can have.
+macro_rules! execute {
+    ($session:ident, $operation:expr, $outcome:pat => $value:expr) => {
+        match $session.resources.execute($session.caller.clone(), $operation).await? {
+            $outcome => Ok($value),
+            _ => Err(ErrorKind::Internal.error("An operation gave the outcome of another.")),
+        }
+    };
+}
+
+impl Session {
+    /// A session for `caller`.
+    pub fn new(resources: Arc<dyn Resources>, caller: Caller) -> Self {
+        Self { resources, caller }
+    }
+
+    /// See [`Operation::Describe`].
+    pub async fn describe(&self) -> Result<Vec<Kind>> {
+        execute!(self, Operation::Describe, Outcome::Described(kinds) => kinds)
+    }
+
+    /// See [`Operation::List`].
+    pub async fn list(&self, listing: Listing) -> Result<Vec<Entry>> {
+        execute!(self, Operation::List(listing), Outcome::Listed(entries) => entries)
+    }
+
+    /// See [`Operation::Read`].
+    pub async fn read_if(
+        &self,
+        address: Address,
+        selection: Selection,
+        conditions: Conditions,
+    ) -> Result<Read> {
+        execute!(self, Operation::Read { address, selection, conditions }, Outcome::Read(read) => read)
+    }
+
+    /// A read with no conditions.
+    pub async fn read(&self, address: Address, selection: Selection) -> Result<Reading> {
+        let operation = Operation::Read { address, selection, conditions: Conditions::default() };
+        execute!(self, operation, Outcome::Read(Read::Found(reading)) => *reading)
+    }
+
+    /// See [`Operation::Create`].
+    pub async fn create(&self, within: Path, object: Object) -> Result<Written> {
+        execute!(self, Operation::Create { within, object }, Outcome::Written(written) => written)
+    }
+
+    /// See [`Operation::Replace`].
+    pub async fn replace(
+        &self,
+        address: Address,
+        object: Object,
+        conditions: Conditions,
+        if_missing: IfMissing,
+    ) -> Result<Written> {
+        execute!(self, Operation::Replace { address, object, conditions, if_missing }, Outcome::Written(written) => written)
+    }
+
+    /// See [`Operation::Edit`].
+    pub async fn edit(&self, address: Address, detail: Detail, change: Change) -> Result<Written> {
+        execute!(self, Operation::Edit { address, detail, change }, Outcome::Written(written) => written)
+    }
+
+    /// See [`Operation::Append`].
+    pub async fn append(
+        &self,
+        address: Address,
+        fragment: Vec<Element>,
+        conditions: Conditions,
+    ) -> Result<()> {
+        execute!(self, Operation::Append { address, fragment, conditions }, Outcome::Done => ())
+    }
+
+    /// See [`Operation::Delete`].
+    pub async fn delete(
+        &self,
+        address: Address,
+        cascade: bool,
+        conditions: Conditions,
+    ) -> Result<()> {
+        execute!(self, Operation::Delete { address, cascade, conditions }, Outcome::Done => ())
+    }
+}
