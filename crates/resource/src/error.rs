@@ -62,6 +62,10 @@ pub enum ErrorKind {
     Invalid,
     /// The resource does not take this operation.
     NotAllowed,
+    /// The body is of a type or coding that is not taken here.
+    WrongMediaType,
+    /// The body stopped arriving.
+    ClientTooSlow,
     /// The store lacks this type, function or version.
     Unsupported,
     /// A condition on the object's version does not hold.
@@ -130,6 +134,8 @@ impl ErrorKind {
             Self::HasChildren => ["has-children", "Has children", "client", "Delete the children first, or add ?cascade=true."],
             Self::Invalid => ["invalid", "Invalid request", "client", "Correct the request and send it again."],
             Self::NotAllowed => ["not-allowed", "Operation not allowed", "client", "Use an operation that this resource takes."],
+            Self::WrongMediaType => ["wrong-media-type", "Wrong media type", "client", "Correct the Content-Type or Content-Encoding."],
+            Self::ClientTooSlow => ["client-too-slow", "Request too slow", "client", "Check your connection and send the request again."],
             Self::Unsupported => ["unsupported", "Not supported by the store", "store", "/repository lists the types that the store has."],
             Self::PreconditionFailed => ["precondition-failed", "Precondition failed", "client", "Read the object again and redo your change."],
             Self::DataConflict => ["data-conflict", "Conflicts with stored data", "client", "Send only what is new, or replace the whole object."],

@@ -114,6 +114,18 @@ pub enum Detail {
     NoRows,
 }
 
+impl Listing {
+    /// A name for the list, for people.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Members(collection) => collection.kind.plural(),
+            Self::Contents(address) => {
+                format!("Contents of the {} {}", address.kind(), address.uid())
+            }
+        }
+    }
+}
+
 impl Selection {
     /// All rows and curves, at this level of detail.
     pub fn of(detail: Detail) -> Self {

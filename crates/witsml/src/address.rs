@@ -125,6 +125,15 @@ impl Address {
 }
 
 impl Path {
+    /// The object whose contents `path` names, if it has the form `{object}/contains`.
+    pub fn holder_in(schema: &'static Schema, path: &str) -> Option<Address> {
+        match Self::parse(schema, path.strip_suffix('/').unwrap_or(path).strip_suffix("/contains")?)
+        {
+            Ok(Self::Object(address)) if address.kind.is_container() => Some(address),
+            _ => None,
+        }
+    }
+
     /// Parses a percent-encoded path. It is split first, so a uid may hold an encoded slash.
     pub fn parse(schema: &'static Schema, path: &str) -> Result<Self, Error> {
         let path = path.strip_prefix('/').unwrap_or(path);

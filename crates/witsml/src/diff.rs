@@ -86,8 +86,6 @@ impl Level<'_> {
             match (known, old.as_slice(), new.as_slice()) {
                 (Some(shape), ..)
                     if shape.name == "logData" || is_maintained(self.shape.name, shape.name) => {}
-                // Most stores set this flag themselves, so leaving it out asks for nothing.
-                (Some(shape), _, []) if shape.name == "objectGrowing" => {}
                 (Some(shape), [old], []) if shape.name == "commonData" => {
                     self.descend(shape, old, &old.shell(), &mut diff)?
                 }

@@ -22,23 +22,35 @@ pub struct Object {
 impl Object {
     /// The objects in a client's document, tidied but not validated. The root may be singular, and
     /// may lack its namespace and version.
-    pub fn from_document(schema: &'static Schema, mut root: Element) -> Result<Vec<Self>, Error> {
-        check_version(schema, &root)?;
+    pub fn from_document(schema: &'static Schema, root: Element) -> Result<Vec<Self>, Error> {
         let singular = root.local().strip_suffix('s').unwrap_or(root.local());
         let Some(kind) = schema.kinds().find(|kind| kind.name() == singular) else {
+            check_version(schema, &root)?;
             refuse!(
                 "the root element <{}> is not a WITSML document such as <wells> or <logs>",
                 root.name
             );
         };
-        tidy::adopt_namespace(&mut root, schema.namespace());
-        let elements = if root.local() == kind.name() {
+        Self::elements_in(kind, root)?
+            .into_iter()
+            .map(|element| Self::from_client(kind, element))
+            .collect()
+    }
+
+    /// The elements of type `kind` in a client's document, as they were written. There is at least one.
+    pub fn elements_in(kind: Kind, mut root: Element) -> Result<Vec<Element>, Error> {
+        check_version(kind.schema(), &root)?;
+        tidy::adopt_namespace(&mut root, kind.schema().namespace());
+        if root.local() == kind.name() {
             root.attributes
                 .retain(|a| !a.name.is("", "version") && a.name.namespace() != SCHEMA_INSTANCE);
-            vec![root]
-        } else {
-            root.into_elements().filter(|element| element.local() != "documentInfo").collect()
-        };
+            return Ok(vec![root]);
+        }
+        if root.local() != kind.plural() {
+            refuse!("the root element is <{}>, not <{}>", root.name, kind.plural());
+        }
+        let elements: Vec<Element> =
+            root.into_elements().filter(|element| element.local() != "documentInfo").collect();
         if let Some(stranger) = elements.iter().find(|element| element.local() != kind.name()) {
             refuse!(
                 "<{}> may hold only <{kind}> elements, but holds <{}>",
@@ -49,7 +61,17 @@ impl Object {
         if elements.is_empty() {
             refuse!("<{}> holds no <{kind}>", kind.plural());
         }
-        elements.into_iter().map(|element| Self::from_client(kind, element)).collect()
+        Ok(elements)
+    }
+
+    /// The object in a client's document that must hold just one.
+    pub fn only_one_in(schema: &'static Schema, root: Element) -> Result<Self, Error> {
+        match <[Self; 1]>::try_from(Self::from_document(schema, root)?) {
+            Ok([object]) => Ok(object),
+            Err(objects) => {
+                refuse!("the document holds {} objects, and this request takes one", objects.len())
+            }
+        }
     }
 
     /// One object as a client wrote it, tidied: in schema order, without empty elements.

@@ -44,6 +44,12 @@ impl NodeType {
 }
 
 impl Kind {
+    /// The shape of the element that holds the index and the columns: a wellLog's `blockInfo`, or
+    /// a log itself.
+    pub fn block_shape(self) -> &'static Shape {
+        self.shape().child("blockInfo").unwrap_or(self.shape())
+    }
+
     /// How its objects grow.
     pub fn growth(self) -> Growth {
         match self.name() {

@@ -23,6 +23,11 @@ pub struct Axis {
 }
 
 impl Key {
+    /// The key that [`Key::to_sortable`] gave these bytes for.
+    pub fn from_sortable(bytes: [u8; 16]) -> Self {
+        Self(i128::from_be_bytes(bytes) ^ i128::MIN)
+    }
+
     /// Bytes that sort as the keys do.
     pub fn to_sortable(self) -> [u8; 16] {
         (self.0 ^ i128::MIN).to_be_bytes()

@@ -129,10 +129,18 @@ impl Layout {
         Ok(Self { axis, curves, index, index_name, index_unit })
     }
 
-    /// The same columns along the axis of `whole`. A page of a log need not repeat its direction.
+    /// This layout of one page, along the axis of the whole log. A page need not repeat the
+    /// direction, and may round its start index, which is put back on a whole number of steps.
     pub fn along(self, whole: &Layout) -> Self {
-        let start = self.start().and_then(|start| whole.axis.key(&self.axis.text(start)));
-        Self { axis: whole.axis, ..self }.starting_at(start)
+        let axis = whole.axis;
+        let start = self.start().and_then(|start| axis.key(&self.axis.text(start)));
+        let start = start.map(|start| match whole.start().zip(whole.step()) {
+            Some((origin, step)) => {
+                axis.advance(origin, (axis.distance(origin, start) / step).round() * step)
+            }
+            None => start,
+        });
+        Self { axis, ..self }.starting_at(start)
     }
 
     /// The same layout, with an implied index that begins at `start`.
@@ -328,20 +336,17 @@ impl Layout {
         }
     }
 
-    /// The header elements that give a range. The unit is the log's own, so nothing is converted.
-    pub fn range_elements(&self, header: &Element, bounds: [Option<&str>; 2]) -> Vec<Element> {
-        let given = self
-            .axis
-            .range_names()
-            .into_iter()
-            .zip(bounds)
-            .filter_map(|(name, text)| Some((name, text?)));
-        let element =
-            |(name, text): (&str, &str)| match self.index_unit().filter(|_| !self.axis.by_time()) {
-                Some(unit) => header.new_child(name).with_attribute("uom", unit).with_text(text),
-                None => header.new_child(name).with_text(text),
-            };
-        given.map(element).collect()
+    /// Writes the given ends of a range into a log's header or a block. The unit is the log's own,
+    /// so the store converts nothing.
+    pub fn set_range(&self, header: &mut Element, shape: &Shape, ends: [Option<&str>; 2]) {
+        for (name, text) in self.axis.range_names().into_iter().zip(ends) {
+            let Some(text) = text else { continue };
+            let mut end = header.new_child(name).with_text(text);
+            if let Some(unit) = self.index_unit().filter(|_| !self.axis.by_time()) {
+                end.set_attribute("uom", unit);
+            }
+            shape.put(header, name, [end]);
+        }
     }
 }
 

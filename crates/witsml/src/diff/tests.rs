@@ -57,9 +57,7 @@ fn children_that_share_a_uid_may_stay_but_not_change() {
 }
 
 fn random(rng: &mut fastrand::Rng, element: &mut Element, shape: &Shape) {
-    for inner in
-        shape.children.iter().filter(|inner| !["logData", "objectGrowing"].contains(&inner.name))
-    {
+    for inner in shape.children.iter().filter(|inner| inner.name != "logData") {
         for nth in 0..if inner.recurring { 2 } else { 1 } {
             if rng.bool() && inner.name != "mnemonic" {
                 continue;

@@ -1,0 +1,292 @@
+//! The STORE calls that one operation makes for one caller.
+
+use std::{
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use bytes::Bytes;
+use http::{HeaderMap, HeaderValue, header};
+use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
+use wellgate_soap::{RpcMessage, Version};
+use wellgate_witsml::{Function, Kind, MESSAGE_NAMESPACE, Object, Schema, Template};
+use wellgate_xml::{DECLARATION, Element};
+
+use crate::{
+    store::{Capabilities, HttpReply, is_known_code, read_reply, refusal},
+    upstream::Shared,
+};
+
+/// How long a read waits before each new try.
+const BACKOFF: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
+
+/// The result by which a store says that it has more than it sent.
+const PARTIAL: i32 = 2;
+
+#[derive(Clone)]
+pub(crate) struct Conversation {
+    pub(crate) shared: Arc<Shared>,
+    state: Arc<State>,
+}
+
+struct State {
+    caller: Caller,
+    begun: AtomicBool,
+    journal: Mutex<Journal>,
+}
+
+/// What the operation has changed so far.
+#[derive(Default, Clone)]
+pub(crate) struct Journal {
+    pub(crate) effects: Effects,
+    pub(crate) last_index: Option<String>,
+}
+
+/// Which items a query asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Return {
+    /// Those that the template names.
+    Requested,
+    /// Those and every other, a vendor's too. For a log that always includes rows.
+    All,
+}
+
+/// The answer to a query.
+#[derive(Default)]
+pub(crate) struct Found {
+    pub(crate) objects: Vec<Object>,
+    /// Whether the store said that there is more. Most stores do not say.
+    pub(crate) partial: bool,
+}
+
+/// What reading back shows of a write whose reply was lost.
+pub(crate) enum Landed {
+    Yes,
+    No,
+    Unclear,
+}
+
+impl Conversation {
+    pub(crate) fn new(shared: Arc<Shared>, caller: Caller) -> Self {
+        Self {
+            shared,
+            state: Arc::new(State {
+                caller,
+                begun: AtomicBool::new(false),
+                journal: Mutex::default(),
+            }),
+        }
+    }
+
+    /// A conversation for the same caller whose writes are no part of this operation.
+    pub(crate) fn aside(&self) -> Self {
+        Self::new(Arc::clone(&self.shared), self.state.caller.clone())
+    }
+
+    pub(crate) fn schema(&self) -> &'static Schema {
+        self.shared.schema
+    }
+
+    pub(crate) fn journal<T>(&self, with: impl FnOnce(&mut Journal) -> T) -> T {
+        with(&mut self.state.journal.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Makes an error tell what the operation as a whole had changed.
+    pub(crate) fn account_for(&self, error: Error) -> Error {
+        let journal = self.journal(|journal| journal.clone());
+        Error { effects: journal.effects, last_index: journal.last_index.map(Into::into), ..error }
+    }
+
+    /// GetVersion: every data version that the store speaks.
+    pub(crate) async fn versions(&self) -> Result<Vec<String>> {
+        let reply = self.call(Function::GetVersion, |call| call).await?;
+        Ok(reply.return_value().split(',').map(|version| version.trim().to_owned()).collect())
+    }
+
+    /// The store's newest revision of our data version. It is learnt on first use, so the gateway
+    /// can start while the store is down.
+    pub(crate) async fn data_version(&self) -> Result<&str> {
+        if let Some(version) = self.shared.data_version.get() {
+            return Ok(version);
+        }
+        let versions = self.versions().await?;
+        let Some(version) = versions.iter().rfind(|version| self.schema().accepts(version)) else {
+            let (theirs, ours) = (versions.join(", "), self.schema().version());
+            return Err(ErrorKind::Unsupported.error(format!(
+                "The store speaks WITSML {theirs:?}, and the gateway needs {ours}."
+            )));
+        };
+        Ok(self.shared.data_version.get_or_init(|| version.clone()))
+    }
+
+    /// GetCap. It is not cached, because a store may answer each user differently.
+    pub(crate) async fn capabilities(&self) -> Result<Capabilities> {
+        let options = format!("dataVersion={}", self.data_version().await?);
+        let reply = self.call(Function::GetCap, |call| call.string("OptionsIn", options)).await?;
+        let refused = self.result_of(&reply).await.err();
+        if let Some(error) = refused
+            .filter(|error| matches!(error.kind, ErrorKind::NotSignedIn | ErrorKind::Forbidden))
+        {
+            return Err(error);
+        }
+        let document = wellgate_xml::parse_repairing(reply.part("CapabilitiesOut"));
+        Ok(document
+            .map(|document| Capabilities::read(self.schema(), &document))
+            .unwrap_or_default())
+    }
+
+    /// The types that can be read.
+    pub(crate) async fn kinds(&self) -> Result<Vec<Kind>> {
+        Ok(self.capabilities().await?.kinds(self.schema(), Function::GetFromStore))
+    }
+
+    /// GetFromStore. However the store says that nothing matched, the answer is no objects.
+    pub(crate) async fn get(&self, template: Template, items: Return) -> Result<Found> {
+        let (kind, element) = (template.kind(), template.into_element());
+        let asked = element.shell();
+        let options = if items == Return::All { "returnElements=all" } else { "" };
+        let reply = self.call_with(Function::GetFromStore, kind, element, options).await?;
+        let partial = match self.result_of(&reply).await {
+            Err(error) if error.kind == ErrorKind::NotFound => return Ok(Found::default()),
+            result => result? == PARTIAL,
+        };
+        let unreadable = |cause: String| {
+            ErrorKind::StoreFailed.error(format!("The store's document cannot be read: {cause}."))
+        };
+        let mut objects = match reply.part("XMLout").trim_ascii() {
+            "" => Vec::new(),
+            text => {
+                let root = wellgate_xml::parse_repairing(text)
+                    .map_err(|error| unreadable(error.to_string()))?;
+                Object::from_reply(kind, root).map_err(|error| unreadable(error.to_string()))?
+            }
+        };
+        // A store need not repeat the parents' uids that it was given.
+        for parent in
+            asked.attributes.iter().filter(|a| a.name.local() != "uid" && !a.value.is_empty())
+        {
+            for object in objects
+                .iter_mut()
+                .filter(|object| object.element.attribute(parent.name.local()).is_none())
+            {
+                object.element.attributes.push(parent.clone());
+            }
+        }
+        Ok(Found { objects, partial })
+    }
+
+    /// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if the reply is lost,
+    /// `read_back` is awaited to learn what happened.
+    pub(crate) async fn write(
+        &self,
+        function: Function,
+        kind: Kind,
+        element: Element,
+        read_back: impl Future<Output = Result<Landed>>,
+    ) -> Result<()> {
+        self.data_version().await?;
+        let answer =
+            async { self.result_of(&self.call_with(function, kind, element, "").await?).await };
+        let (effects, outcome) = match answer.await {
+            Ok(_) => (Effects::Partial, Ok(())),
+            Err(error) if error.effects == Effects::None => (Effects::None, Err(error)),
+            Err(error) => match read_back.await {
+                Ok(Landed::Yes) => (Effects::Partial, Ok(())),
+                // A store that is merely slow may still be working on it.
+                Ok(Landed::No) if error.kind != ErrorKind::StoreTooSlow => {
+                    (Effects::None, Err(error))
+                }
+                _ => (Effects::Unknown, Err(error)),
+            },
+        };
+        self.journal(|journal| journal.effects = journal.effects.max(effects));
+        outcome
+    }
+
+    /// Posts to the store when a call is free.
+    pub(crate) async fn post(
+        &self,
+        function: Function,
+        headers: HeaderMap,
+        body: Bytes,
+    ) -> Result<HttpReply> {
+        let transport = &self.shared.transport;
+        let _turn = transport.turn(self.state.begun.load(Ordering::Relaxed)).await?;
+        self.state.begun.store(true, Ordering::Relaxed);
+        tracing::debug!(function = function.name(), bytes = body.len(), "calling the store");
+        transport.post(&self.state.caller, headers, body).await
+    }
+
+    async fn call_with(
+        &self,
+        function: Function,
+        kind: Kind,
+        element: Element,
+        options: &str,
+    ) -> Result<RpcMessage> {
+        let document = kind.document(self.data_version().await?, [element]).to_string();
+        self.call(function, |call| {
+            call.string("WMLtypeIn", kind.name())
+                .string(function.document_part(), document)
+                .string("OptionsIn", options)
+                .string("CapabilitiesIn", "")
+        })
+        .await
+    }
+
+    async fn call(
+        &self,
+        function: Function,
+        parts: impl FnOnce(RpcMessage) -> RpcMessage,
+    ) -> Result<RpcMessage> {
+        let envelope =
+            parts(RpcMessage::new(MESSAGE_NAMESPACE, &function.operation())).into_envelope();
+        let body = Bytes::from(format!("{DECLARATION}{}", envelope.into_element()));
+        let mut headers = HeaderMap::new();
+        headers
+            .insert(header::CONTENT_TYPE, HeaderValue::from_static(Version::Soap11.content_type()));
+        if let Ok(action) = HeaderValue::from_str(&format!("\"{}\"", function.action())) {
+            headers.insert("soapaction", action);
+        }
+        let mut waits = BACKOFF.into_iter().filter(|_| !function.writes());
+        loop {
+            let reply = self.post(function, headers.clone(), body.clone()).await;
+            match (reply.and_then(|reply| read_reply(&reply, self.password())), waits.next()) {
+                (Err(error), Some(wait)) if error.kind == ErrorKind::StoreUnavailable => {
+                    tokio::time::sleep(wait).await
+                }
+                (reply, _) => return reply,
+            }
+        }
+    }
+
+    /// The result code of a reply, if it is a success. Asks GetBaseMsg about a code that is vague.
+    async fn result_of(&self, reply: &RpcMessage) -> Result<i32> {
+        let Ok(code) = reply.return_value().parse::<i16>().map(i32::from) else {
+            let error = ErrorKind::StoreFailed.error("The store's reply has no result code.");
+            return Err(Error { effects: Effects::Unknown, ..error });
+        };
+        if code > 0 {
+            return Ok(code);
+        }
+        let message = reply.part("SuppMsgOut");
+        let base = match is_known_code(code) && (!message.trim().is_empty() || code == -204) {
+            true => None,
+            false => {
+                self.call(Function::GetBaseMsg, |call| call.short("ReturnValueIn", code)).await.ok()
+            }
+        };
+        Err(refusal(
+            code,
+            [base.as_ref().map_or("", RpcMessage::return_value), message],
+            self.password(),
+        ))
+    }
+
+    fn password(&self) -> &[u8] {
+        self.state.caller.credentials.as_ref().map_or(&[], Credentials::password)
+    }
+}

@@ -1,0 +1,146 @@
+//! Reads objects whole, however the store cuts its replies.
+
+mod blocks;
+mod listing;
+mod log;
+mod narrow;
+mod nodes;
+mod pager;
+
+pub(crate) use blocks::block_rows;
+pub(crate) use log::LogCursor;
+pub(crate) use pager::Bounds;
+use wellgate_resource::{
+    Conditions, Detail, Error, ErrorKind, Read, Reading, Result, Selection, Version,
+};
+use wellgate_witsml::{Address, Growth, Object, Template};
+
+use crate::conversation::{Conversation, Found, Return};
+
+/// An object as the store has it: a log's header, or all of any other type.
+#[derive(Clone)]
+pub(crate) struct Loaded {
+    /// Its address as the store spells it.
+    pub(crate) address: Address,
+    pub(crate) object: Object,
+    pub(crate) version: Version,
+    /// What was asked for, so that it can be read back alike.
+    pub(crate) detail: Detail,
+}
+
+impl Conversation {
+    pub(crate) async fn read(
+        &self,
+        address: &Address,
+        selection: &Selection,
+        conditions: &Conditions,
+    ) -> Result<Read> {
+        narrow::check(address.kind(), selection)?;
+        let is_log = address.kind().growth() == Growth::Rows;
+        // A log's version is in its header, so a 304 costs no rows.
+        let detail = if is_log { Detail::NoRows } else { selection.detail };
+        let Loaded { address, mut object, version, .. } = self.require(address, detail).await?;
+        if !conditions.wants_read(&version)? {
+            return Ok(Read::Unchanged(version));
+        }
+        let rows = match is_log {
+            true => self.open_log(&address, &mut object, selection).await?,
+            false => narrow::apply(&mut object, selection).map(|()| None)?,
+        };
+        Ok(Read::Found(Box::new(Reading { object, version, rows })))
+    }
+
+    pub(crate) async fn require(&self, address: &Address, detail: Detail) -> Result<Loaded> {
+        self.load(address, detail).await?.ok_or_else(|| Error::not_found(address))
+    }
+
+    pub(crate) async fn load(&self, address: &Address, detail: Detail) -> Result<Option<Loaded>> {
+        let found = match address.kind().growth() {
+            Growth::None => self.whole(address).await?,
+            Growth::Nodes { range, types } => self.with_nodes(address, range, types).await?,
+            Growth::Blocks if detail != Detail::NoRows => self.with_blocks(address).await?,
+            Growth::Rows | Growth::Blocks => self.header(address).await?,
+        };
+        let Some(mut object) = found else { return Ok(None) };
+        let (address, version) = (object.address()?, Version::of(&object));
+        if address.kind().growth() == Growth::Rows && detail != Detail::NoRows {
+            self.open_log(&address, &mut object, &Selection::of(Detail::Header)).await?;
+        }
+        Ok(Some(Loaded { address, object, version, detail }))
+    }
+
+    /// The address of an object as the store spells it, if the object exists.
+    pub(crate) async fn locate(&self, address: &Address) -> Result<Option<Address>> {
+        let template = Template::summary(address.kind(), address.uids());
+        let (found, _) = self.find(address, template, Return::Requested).await?;
+        Ok(found.and_then(|object| object.address().ok()))
+    }
+
+    async fn whole(&self, address: &Address) -> Result<Option<Object>> {
+        match self.find(address, Template::whole(address), Return::All).await? {
+            (Some(_), true) => Err(incomplete("it sent only part of the object")),
+            (found, _) => Ok(found),
+        }
+    }
+
+    /// A growing object without what it grows by. Its range then describes all that is stored.
+    async fn header(&self, address: &Address) -> Result<Option<Object>> {
+        let (mut found, _) =
+            self.find(address, Template::header(address), Return::Requested).await?;
+        found.iter_mut().for_each(narrow::drop_growth);
+        Ok(found)
+    }
+
+    /// Runs a query for one object. Also tells whether the store called its reply partial.
+    async fn find(
+        &self,
+        address: &Address,
+        template: Template,
+        items: Return,
+    ) -> Result<(Option<Object>, bool)> {
+        match self.get(template, items).await {
+            Ok(Found { objects, partial }) => Ok((pick(objects, address), partial)),
+            Err(error)
+                if error.kind == ErrorKind::StoreFailed && self.is_surely_absent(address).await =>
+            {
+                Ok((None, false))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether a list shows that the object, or one that would hold it, does not exist. Some stores
+    /// have only a vague code for that.
+    async fn is_surely_absent(&self, address: &Address) -> bool {
+        for step in address.ancestors().iter().chain([address]) {
+            let parent = step.parent();
+            let siblings =
+                Template::summary(step.kind(), parent.as_ref().map_or(&[], Address::uids));
+            match self.get(siblings, Return::Requested).await {
+                Ok(Found { objects, partial: false }) => match pick(objects, step) {
+                    Some(_) => {}
+                    None => return true,
+                },
+                _ => return false,
+            }
+        }
+        false
+    }
+}
+
+/// The object at `address` among those that a store returned. A store may return more than was
+/// asked, such as objects whose uids differ only in case; then only the exact one will do.
+fn pick(objects: Vec<Object>, address: &Address) -> Option<Object> {
+    let folded = address.folded();
+    let alike = objects
+        .into_iter()
+        .filter_map(|object| Some((object.address().ok()?, object)))
+        .filter(|(at, _)| at.folded() == folded);
+    let (mut exact, mut others): (Vec<_>, Vec<_>) = alike.partition(|(at, _)| at == address);
+    exact.pop().or_else(|| others.pop().filter(|_| others.is_empty())).map(|(_, object)| object)
+}
+
+/// The error for data that cannot be shown to be whole.
+fn incomplete(cause: impl std::fmt::Display) -> Error {
+    ErrorKind::StoreFailed.error(format!("The data cannot be read whole from the store: {cause}."))
+}

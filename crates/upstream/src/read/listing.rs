@@ -1,0 +1,112 @@
+//! Lists objects by type and by what holds them.
+
+use std::collections::HashMap;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use wellgate_resource::{Entry, Error, ErrorKind, Listing, Result};
+use wellgate_witsml::{Address, Kind, Template};
+
+use super::incomplete;
+use crate::conversation::{Conversation, Return};
+
+/// How many types are listed at once.
+const CONCURRENCY: usize = 4;
+
+impl Conversation {
+    pub(crate) async fn list(&self, listing: &Listing) -> Result<Vec<Entry>> {
+        let locate = async |parent: &Address| {
+            self.locate(parent).await?.ok_or_else(|| Error::not_found(parent))
+        };
+        match listing {
+            Listing::Members(collection) => match &collection.parent {
+                Some(parent) => self.members(collection.kind, Some(&locate(parent).await?)).await,
+                None => self.members(collection.kind, None).await,
+            },
+            Listing::Contents(parent) => {
+                self.inside(&locate(parent).await?, |kind| kind.parent() == Some(parent.kind()))
+                    .await
+            }
+        }
+    }
+
+    /// The objects at any depth in `holder` whose type `wanted` accepts.
+    pub(crate) async fn inside(
+        &self,
+        holder: &Address,
+        wanted: impl Fn(Kind) -> bool,
+    ) -> Result<Vec<Entry>> {
+        let mut kinds = self.kinds().await?;
+        kinds.retain(|kind| {
+            kind.ancestors().any(|ancestor| ancestor == holder.kind()) && wanted(*kind)
+        });
+        let lists = kinds.into_iter().map(|kind| async move {
+            match self.members(kind, Some(holder)).await {
+                Err(error) if error.kind == ErrorKind::Unsupported => Ok(Vec::new()),
+                members => members,
+            }
+        });
+        stream::iter(lists.collect::<Vec<_>>()).buffered(CONCURRENCY).try_concat().await
+    }
+
+    async fn members(&self, kind: Kind, holder: Option<&Address>) -> Result<Vec<Entry>> {
+        let found = self
+            .get(Template::summary(kind, holder.map_or(&[], Address::uids)), Return::Requested)
+            .await;
+        let found = found.and_then(|found| {
+            if found.partial { Err(incomplete("it sent only part of a list")) } else { Ok(found) }
+        });
+        let between = kind.parent().filter(|parent| Some(*parent) != holder.map(Address::kind));
+        let mut entries = Vec::new();
+        match (found, between) {
+            (Ok(found), _) => {
+                let named = found
+                    .objects
+                    .iter()
+                    .filter_map(|object| Some(Entry::new(object.address().ok()?, object)));
+                entries = self.held_by(holder, named.collect()).await?;
+            }
+            // Some stores need every parent's uid, and some find the whole list too long.
+            (Err(error), Some(between))
+                if matches!(
+                    error.kind,
+                    ErrorKind::Invalid | ErrorKind::TooLarge | ErrorKind::StoreFailed
+                ) =>
+            {
+                for parent in Box::pin(self.members(between, holder)).await? {
+                    entries.extend(Box::pin(self.members(kind, Some(&parent.address))).await?);
+                }
+            }
+            (Err(error), _) => return Err(error),
+        }
+        entries.sort_by(|a, b| a.address.uids().cmp(b.address.uids()));
+        entries.dedup_by(|a, b| a.address == b.address);
+        Ok(entries)
+    }
+
+    /// Keeps the entries that lie in `holder`. One that spells the holder's uid in another case
+    /// does so only if the store has no other object of that spelling.
+    async fn held_by(&self, holder: Option<&Address>, entries: Vec<Entry>) -> Result<Vec<Entry>> {
+        let Some(holder) = holder else { return Ok(entries) };
+        let mut spellings: HashMap<Vec<String>, bool> =
+            HashMap::from([(holder.uids().to_vec(), true)]);
+        let mut kept = Vec::new();
+        for entry in entries {
+            let claimed = entry
+                .address
+                .ancestors()
+                .into_iter()
+                .find(|ancestor| ancestor.folded() == holder.folded());
+            let Some(claimed) = claimed else { continue };
+            if !spellings.contains_key(claimed.uids()) {
+                spellings.insert(
+                    claimed.uids().to_vec(),
+                    self.locate(&claimed).await?.as_ref() == Some(holder),
+                );
+            }
+            if spellings.get(claimed.uids()) == Some(&true) {
+                kept.push(entry);
+            }
+        }
+        Ok(kept)
+    }
+}

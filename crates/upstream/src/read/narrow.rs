@@ -1,0 +1,145 @@
+//! Applies a selection in the gateway, so that it holds whatever the store makes of it.
+
+use std::collections::{HashMap, HashSet};
+
+use wellgate_resource::{Detail, ErrorKind, Result, Selection};
+use wellgate_witsml::{Axis, Growth, Kind, Layout, NodeType, Object, block_of};
+use wellgate_xml::Element;
+
+use super::{Bounds, block_rows, incomplete};
+
+/// Refuses a selection that makes no sense for the type.
+pub(super) fn check(kind: Kind, selection: &Selection) -> Result<()> {
+    let lacking = match kind.growth() {
+        Growth::None if selection.is_narrowed() => "no rows, so start, end, limit and mnemonic do",
+        Growth::Nodes { .. } if !selection.mnemonics.is_empty() => "no curves, so mnemonic does",
+        _ => return Ok(()),
+    };
+    Err(ErrorKind::Invalid.error(format!("A {kind} has {lacking} not apply.")))
+}
+
+/// Narrows an object that is held whole.
+pub(super) fn apply(object: &mut Object, selection: &Selection) -> Result<()> {
+    match object.kind.growth() {
+        Growth::Nodes { types, .. } if selection.is_narrowed() => {
+            nodes(&mut object.element, types, selection)?
+        }
+        Growth::Blocks if selection.is_narrowed() => blocks(object, selection)?,
+        _ => {}
+    }
+    if selection.detail == Detail::Header {
+        drop_growth(object);
+    }
+    Ok(())
+}
+
+pub(super) fn drop_growth(object: &mut Object) {
+    for name in object.kind.growth().elements() {
+        object.element.take(name);
+    }
+}
+
+/// The layout with the index and the named curves, in the store's order.
+pub(super) fn curves(layout: &Layout, mnemonics: &[String]) -> Result<Layout> {
+    require_known(std::slice::from_ref(layout), mnemonics)?;
+    Ok(chosen(layout, mnemonics))
+}
+
+fn chosen(layout: &Layout, mnemonics: &[String]) -> Layout {
+    let ids: HashSet<&str> = mnemonics
+        .iter()
+        .filter_map(|mnemonic| layout.curve(mnemonic))
+        .map(|curve| curve.id.as_str())
+        .collect();
+    layout.narrowed(|curve| mnemonics.is_empty() || ids.contains(curve.id.as_str()))
+}
+
+fn require_known(layouts: &[Layout], mnemonics: &[String]) -> Result<()> {
+    let has = |layout: &Layout, mnemonic: &str| {
+        layout.curve(mnemonic).is_some() || layout.index_name() == mnemonic
+    };
+    let Some(unknown) =
+        mnemonics.iter().find(|mnemonic| !layouts.iter().any(|layout| has(layout, mnemonic)))
+    else {
+        return Ok(());
+    };
+    let known: Vec<&str> =
+        layouts.iter().flat_map(Layout::curves).map(|curve| curve.mnemonic.as_str()).collect();
+    Err(ErrorKind::Invalid
+        .error(format!("There is no curve {unknown:?}. The curves are: {}.", known.join(", "))))
+}
+
+/// Keeps the nodes that lie wholly inside the range; with a limit, the shallowest of those.
+fn nodes(element: &mut Element, types: &[NodeType], selection: &Selection) -> Result<()> {
+    let bounds = Bounds::of(selection, Axis::DEPTH)?;
+    let type_of = |child: &Element| types.iter().find(|of| child.local() == of.name);
+    let key = |depth: f64| Axis::DEPTH.key(&depth.to_string());
+    let inside = element.elements().enumerate().filter_map(|(position, child)| {
+        let span = type_of(child)?.span(child).and_then(|(top, bottom)| key(top).zip(key(bottom)));
+        let unbounded = bounds.start.is_none() && bounds.end.is_none();
+        span.map_or(unbounded, |(top, bottom)| bounds.contain(top) && bounds.contain(bottom))
+            .then_some((span, position))
+    });
+    let mut inside: Vec<_> = inside.collect();
+    inside.sort_unstable();
+    let kept: HashSet<usize> = inside
+        .into_iter()
+        .take(bounds.limit.unwrap_or(usize::MAX))
+        .map(|(_, position)| position)
+        .collect();
+    let mut positions = 0..;
+    element.retain(|child| {
+        positions.next().is_some_and(|position| kept.contains(&position))
+            || type_of(child).is_none()
+    });
+    Ok(())
+}
+
+fn blocks(object: &mut Object, selection: &Selection) -> Result<()> {
+    let (whole, shape) = (object.element.clone(), object.kind.shape());
+    let layouts = whole
+        .children("blockInfo")
+        .map(|block| Layout::of_block(&whole, block).map_err(incomplete));
+    let layouts: Vec<Layout> = layouts.collect::<Result<_>>()?;
+    require_known(&layouts, &selection.mnemonics)?;
+
+    let mut lines = HashMap::new();
+    let mut curves_in_use = HashSet::new();
+    for (block, stored) in object.element.children_mut("blockInfo").zip(&layouts) {
+        let (layout, bounds) =
+            (chosen(stored, &selection.mnemonics), Bounds::of(selection, stored.axis())?);
+        let map = stored.map_to(&layout);
+        let rows = block_rows(&whole, block, stored).map_err(incomplete)?;
+        let start = rows
+            .iter()
+            .find(|row| layout.step().is_some() && bounds.contain(row.key))
+            .map(|row| layout.index_text(row));
+        let rows =
+            rows.into_iter().map(|row| bounds.contain(row.key).then(|| map.apply(row)).transpose());
+        let rows: Vec<_> = rows.collect::<std::result::Result<_, _>>().map_err(incomplete)?;
+        lines.insert(block.attribute("uid").map(str::to_owned), rows.into_iter());
+        curves_in_use.extend(
+            layout
+                .curves()
+                .iter()
+                .map(|curve| curve.id.clone())
+                .chain([layout.index_name().to_owned()]),
+        );
+        layout.describe(block, object.kind.block_shape());
+        layout.set_range(block, object.kind.block_shape(), [start.as_deref(), None]);
+    }
+    let rows =
+        whole.children("logData").flat_map(|data| data.children("data")).filter_map(|data| {
+            let uid = block_of(&whole, data)?.attribute("uid").map(str::to_owned);
+            Some(data.shell().with_text(lines.get_mut(&uid)?.next()??.line))
+        });
+    let data =
+        whole.new_child("logData").with_children(rows.take(selection.limit.unwrap_or(usize::MAX)));
+    shape.put(&mut object.element, "logData", Some(data).filter(|data| !data.nodes.is_empty()));
+    if !selection.mnemonics.is_empty() {
+        let in_use =
+            |info: &Element| info.attribute("uid").is_some_and(|uid| curves_in_use.contains(uid));
+        object.element.retain(|child| child.local() != "logCurveInfo" || in_use(child));
+    }
+    Ok(())
+}

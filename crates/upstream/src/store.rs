@@ -1,0 +1,11 @@
+//! The wire to the store: HTTP, SOAP replies, result codes and capabilities.
+
+mod capabilities;
+mod reply;
+mod transport;
+mod verdict;
+
+pub(crate) use capabilities::Capabilities;
+pub(crate) use reply::read_reply;
+pub(crate) use transport::{HttpReply, Transport};
+pub(crate) use verdict::{is_known_code, refusal};

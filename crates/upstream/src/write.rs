@@ -1,0 +1,94 @@
+//! Writes. Each one checks all that it can before its first call, runs under its object's lock,
+//! and either does what was asked or says what it did.
+
+mod append;
+mod batch;
+mod create;
+mod delete;
+mod removal;
+mod replace;
+mod rows;
+mod series;
+mod update;
+
+pub(crate) use create::address_within;
+use wellgate_resource::{Error, ErrorKind, Fidelity, Result, Written};
+use wellgate_witsml::{Address, Diff, Kind, Object, is_maintained};
+use wellgate_xml::Element;
+
+use crate::{conversation::Conversation, read::Loaded};
+
+pub(crate) fn require_writable(kind: Kind) -> Result<()> {
+    match kind.is_snapshot() {
+        true => Err(ErrorKind::NotAllowed
+            .error(format!("A {kind} can only be read. To store its values, post it to a log."))),
+        false => Ok(()),
+    }
+}
+
+/// Gives `object` the uids of `address` that it lacks, and refuses any that differ by more than case.
+/// The address is that of the object, or of one that holds it.
+fn bind(object: &mut Object, address: &Address) -> Result<()> {
+    for (name, uid) in object.kind.identifiers().zip(address.uids()) {
+        match object.element.attribute(name) {
+            None => object.element.set_attribute(name, uid),
+            Some(given) if given.to_lowercase() == uid.to_lowercase() => {}
+            Some(given) => return Err(names_another(name, given, uid)),
+        }
+    }
+    Ok(())
+}
+
+fn names_another(name: &str, given: &str, uid: &str) -> Error {
+    ErrorKind::Invalid
+        .error(format!("The document has {name}={given:?}, but its address says {uid:?}."))
+}
+
+impl Conversation {
+    /// Refuses a document's address that differs in case from the request's, unless the store
+    /// takes both for the same object.
+    async fn require_same_object(&self, in_document: &Address, in_request: &Address) -> Result<()> {
+        let mut pairs =
+            in_request.kind().identifiers().zip(in_document.uids().iter().zip(in_request.uids()));
+        let Some((name, (given, uid))) = pairs.find(|(_, (given, uid))| given != uid) else {
+            return Ok(());
+        };
+        match (self.locate(in_document).await?, self.locate(in_request).await?) {
+            (Some(one), Some(other)) if one == other => Ok(()),
+            _ => Err(names_another(name, given, uid)),
+        }
+    }
+}
+
+/// The answer to a write that succeeded, given what was sent and what was read back.
+fn written(address: &Address, created: bool, sent: &Object, stored: Option<Loaded>) -> Written {
+    let Some(Loaded { address, object, version, .. }) = stored else {
+        return Written {
+            address: address.clone(),
+            created,
+            stored: None,
+            fidelity: Fidelity::Overridden,
+        };
+    };
+    let fidelity = match Diff::between(&object, sent) {
+        _ if sent.fingerprint() == without_rows(&object).fingerprint() => Fidelity::Verbatim,
+        Ok(diff) if diff.changes.is_empty() && !overrides(&object.element, &sent.element) => {
+            Fidelity::Completed
+        }
+        _ => Fidelity::Overridden,
+    };
+    Written { address, created, stored: Some((object, version)), fidelity }
+}
+
+/// Whether the store has replaced one of the values that it maintains, which no diff shows.
+fn overrides(stored: &Element, sent: &Element) -> bool {
+    sent.elements().any(|child| match (child.local(), stored.child(child.local())) {
+        ("commonData", Some(twin)) => overrides(twin, child),
+        (name, twin) => is_maintained(sent.local(), name) && twin != Some(child),
+    })
+}
+
+fn without_rows(object: &Object) -> Object {
+    let children = object.element.elements().filter(|child| child.local() != "logData").cloned();
+    Object { kind: object.kind, element: object.element.shell().with_children(children) }
+}

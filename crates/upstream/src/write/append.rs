@@ -1,0 +1,190 @@
+//! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
+
+use std::collections::HashMap;
+
+use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
+use wellgate_witsml::{
+    Address, Diff, Growth, Key, NodeType, Object, Row, realtime_rows, supply_uids,
+};
+use wellgate_xml::Element;
+
+use super::{
+    batch::Batches,
+    bind,
+    rows::first_missing,
+    series::{SentRows, Series},
+};
+use crate::{
+    conversation::Conversation,
+    read::{Bounds, Loaded, block_rows},
+};
+
+impl Conversation {
+    pub(crate) async fn append(
+        &self,
+        address: &Address,
+        fragment: Vec<Element>,
+        conditions: &Conditions,
+    ) -> Result<()> {
+        let growth = address.kind().growth();
+        if growth == Growth::None {
+            return Err(ErrorKind::NotAllowed.error(format!(
+                "A {} does not grow, so nothing can be appended to it.",
+                address.kind()
+            )));
+        }
+        let stored = self
+            .require(
+                address,
+                if growth == Growth::Rows { Detail::NoRows } else { Detail::Everything },
+            )
+            .await?;
+        conditions.allow_write(Some(&stored.version))?;
+        match growth {
+            Growth::Nodes { types, .. } => {
+                self.update_nodes(
+                    &stored,
+                    &new_nodes(&stored, types, fragment)?,
+                    &mut Batches::new(),
+                )
+                .await
+            }
+            _ => self.append_data(&stored, fragment).await,
+        }
+    }
+
+    async fn append_data(&self, stored: &Loaded, fragment: Vec<Element>) -> Result<()> {
+        let mut all = Series::all_in(&stored.address, &stored.object)?;
+        let data = data_elements(stored, &all, fragment)?;
+        let mut last_keys = Vec::new();
+        for series in &mut all {
+            let last = self.last_key(stored, series).await?;
+            if let Some((last, step)) = last.zip(series.layout.step()) {
+                series.layout = series
+                    .layout
+                    .clone()
+                    .starting_at(Some(series.layout.axis().advance(last, step)));
+            }
+            last_keys.push(last);
+        }
+        let sent = Series::receive(all, &stored.object, &data)?;
+        let mut news = Vec::new();
+        for (SentRows { series, rows }, last) in sent.iter().zip(last_keys) {
+            let (old, new) = rows.split_at(rows.partition_point(|row| Some(row.key) <= last));
+            self.require_stored(series, old, last).await?;
+            news.push((series, new));
+        }
+        for (series, new) in news {
+            self.append_rows(series, new, &mut Batches::new()).await?;
+        }
+        Ok(())
+    }
+
+    /// The last stored index. A log's header gives it; if it does not, the rows are asked.
+    async fn last_key(&self, stored: &Loaded, series: &Series) -> Result<Option<Key>> {
+        let rows = match series.extent() {
+            _ if series.is_block() => {
+                block_rows(&stored.object.element, &series.header, &series.layout)?
+            }
+            [_, Some((last, _))] => return Ok(Some(last)),
+            _ => series.stored_rows(self, Bounds::default()).await?,
+        };
+        Ok(rows.iter().map(|row| row.key).max())
+    }
+
+    /// Refuses rows at or before the last index, unless each is stored already.
+    async fn require_stored(&self, series: &Series, rows: &[Row], last: Option<Key>) -> Result<()> {
+        let (layout, Some(last), Some(_)) = (&series.layout, last, rows.first()) else {
+            return Ok(());
+        };
+        let stored =
+            series.stored_rows(self, Bounds::between(layout, rows.first(), rows.last())).await?;
+        let Some(row) = first_missing(layout, &stored, rows) else { return Ok(()) };
+        Err(ErrorKind::DataConflict.error(format!(
+            "The row at index {} is not after the last stored index, {}, and is not stored with these values. Nothing was written.",
+            layout.index_text(row),
+            layout.axis().text(last),
+        )))
+    }
+}
+
+/// The `data` elements that a fragment comes to.
+fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Result<Vec<Element>> {
+    let mut data = Vec::with_capacity(fragment.len());
+    for element in fragment {
+        match (element.local(), all) {
+            ("data", _) => data.push(element),
+            ("logData", _) if !element.has_text() => data.extend(element.into_elements()),
+            ("realtimes" | "realtime", [log]) if !log.is_block() && log.layout.step().is_none() => {
+                for mut snapshot in Object::from_document(stored.object.kind.schema(), element)? {
+                    stored
+                        .address
+                        .parent()
+                        .iter()
+                        .try_for_each(|wellbore| bind(&mut snapshot, wellbore))?;
+                    let lines = realtime_rows(&snapshot.element, &log.layout)?;
+                    data.extend(
+                        lines.into_iter().map(|line| log.header.new_child("data").with_text(line)),
+                    );
+                }
+            }
+            _ => return Err(does_not_grow_by(stored, &element, "<data> rows")),
+        }
+    }
+    Ok(data)
+}
+
+/// The nodes of a fragment that are not stored yet.
+fn new_nodes(stored: &Loaded, types: &[NodeType], fragment: Vec<Element>) -> Result<Vec<Element>> {
+    let (kind, old) = (stored.object.kind, &stored.object.element);
+    let is_node = |element: &Element| {
+        types.iter().any(|of| of.name == element.local())
+            && ["", kind.schema().namespace()].contains(&element.name.namespace())
+    };
+    if let Some(stranger) = fragment.iter().find(|element| !is_node(element)) {
+        let names: Vec<String> = types.iter().map(|of| format!("<{}>", of.name)).collect();
+        return Err(does_not_grow_by(stored, stranger, &names.join(" and ")));
+    }
+    let count = fragment.len();
+    let mut sent = Object::from_client(kind, stored.address.element().with_children(fragment))?;
+    if sent.element.elements().count() < count {
+        return Err(ErrorKind::Invalid.error("The fragment holds an empty element."));
+    }
+    let keyed = old.elements().filter(|node| is_node(node) && node.attribute("uid").is_some());
+    if types.iter().flat_map(|of| old.children(of.name)).any(|node| node.attribute("uid").is_none())
+    {
+        // Supplied with uids of their own, new nodes go beside these and cannot replace them.
+        supply_uids(&mut sent, None);
+    } else {
+        supply_uids(&mut sent, Some(old));
+    }
+    let alone = |node: &Element| Object {
+        kind,
+        element: stored.address.element().with_child(node.clone()),
+    };
+    let mut known: HashMap<(&str, Option<&str>), &Element> =
+        keyed.map(|node| ((node.local(), node.attribute("uid")), node)).collect();
+    let mut new = Vec::new();
+    for node in sent.element.elements() {
+        match known.insert((node.local(), node.attribute("uid")), node) {
+            None => new.push(node.clone()),
+            Some(twin)
+                if Diff::between(&alone(twin), &alone(node))?
+                    .changes
+                    .iter()
+                    .all(|change| change.is_cosmetic) => {}
+            Some(_) => {
+                let (name, uid) = (node.local(), node.attribute("uid").unwrap_or_default());
+                return Err(ErrorKind::DataConflict.error(format!(
+                    "There is a {name} with the uid {uid:?} and other values. Nothing was written."
+                )));
+            }
+        }
+    }
+    Ok(new)
+}
+
+fn does_not_grow_by(stored: &Loaded, element: &Element, expected: &str) -> Error {
+    ErrorKind::Invalid
+        .error(format!("A {} grows by {expected}, not by <{}>.", stored.object.kind, element.name))
+}

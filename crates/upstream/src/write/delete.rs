@@ -1,0 +1,87 @@
+//! Deletes objects. A store may cascade, refuse or leave orphans, so it is never left to choose.
+
+use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
+use wellgate_witsml::{Address, Function, Growth};
+
+use super::removal::some_of;
+use crate::conversation::{Conversation, Landed};
+
+impl Conversation {
+    pub(crate) async fn delete(
+        &self,
+        address: &Address,
+        cascade: bool,
+        conditions: &Conditions,
+    ) -> Result<()> {
+        let address = if conditions.constrain_writes() {
+            let is_log = address.kind().growth() == Growth::Rows;
+            let stored = self
+                .require(address, if is_log { Detail::NoRows } else { Detail::Everything })
+                .await?;
+            conditions.allow_write(Some(&stored.version))?;
+            stored.address
+        } else {
+            self.locate(address).await?.ok_or_else(|| Error::not_found(address))?
+        };
+        // A trajectory's stations are part of it, even where a store also lists them as objects.
+        let guards_children =
+            address.kind().is_container() && address.kind().growth() == Growth::None;
+        if guards_children || (cascade && address.kind().is_container()) {
+            let inside = self.descendants(&address).await?;
+            if !inside.is_empty() && !cascade {
+                return Err(has_children(&address, inside));
+            }
+            for child in inside.iter().rev() {
+                self.delete_object(child).await?;
+            }
+        }
+        self.delete_object(&address).await
+    }
+
+    /// Everything in an object, outermost first. Each wellbore of a well is asked too, because some
+    /// stores list nothing unless they get every parent's uid.
+    pub(super) async fn descendants(&self, holder: &Address) -> Result<Vec<Address>> {
+        let inside = async |holder: &Address| -> Result<Vec<Address>> {
+            Ok(self
+                .inside(holder, |kind| !kind.is_snapshot())
+                .await?
+                .into_iter()
+                .map(|entry| entry.address)
+                .collect())
+        };
+        let mut found = inside(holder).await?;
+        for child in found
+            .clone()
+            .iter()
+            .filter(|child| child.kind().is_container() && child.kind().growth() == Growth::None)
+        {
+            found.extend(inside(child).await?);
+        }
+        found.sort_by_cached_key(|address| (address.uids().len(), address.to_string()));
+        found.dedup();
+        Ok(found)
+    }
+
+    pub(super) async fn delete_object(&self, address: &Address) -> Result<()> {
+        let read_back = async {
+            Ok(if self.locate(address).await?.as_ref() == Some(address) {
+                Landed::No
+            } else {
+                Landed::Yes
+            })
+        };
+        match self
+            .write(Function::DeleteFromStore, address.kind(), address.element(), read_back)
+            .await
+        {
+            Err(error) if error.kind == ErrorKind::NotFound => Ok(()),
+            outcome => outcome,
+        }
+    }
+}
+
+fn has_children(address: &Address, inside: Vec<Address>) -> Error {
+    let paths: Vec<String> = inside.iter().map(Address::to_string).collect();
+    let message = format!("The {} still holds {}.", address.kind(), some_of(&paths));
+    Error { objects: inside.into(), ..ErrorKind::HasChildren.error(message) }
+}

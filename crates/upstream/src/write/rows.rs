@@ -1,0 +1,255 @@
+//! Appends to a series, and replaces its rows.
+
+use wellgate_resource::{Detail, ErrorKind, Result, Selection};
+use wellgate_witsml::{Function, Layout, Row};
+use wellgate_xml::Element;
+
+use super::{batch::Batches, removal::object_lost, series::Series};
+use crate::{
+    conversation::{Conversation, Landed},
+    read::Bounds,
+};
+
+/// How a series has to change for its rows to equal the wanted ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RowChange {
+    None,
+    /// The stored rows are the wanted ones before this position.
+    AppendFrom(usize),
+    /// The rows before this position can stay.
+    ReplaceFrom(usize),
+}
+
+impl RowChange {
+    /// Compares rows as they are spelled. A store does not return a row that has only its index.
+    pub(super) fn between(layout: &Layout, stored: &[Row], wanted: &[Row]) -> Self {
+        let same = |a: &Row, b: &Row| {
+            a.key == b.key
+                && a.line.split(',').map(str::trim_ascii).eq(b.line.split(',').map(str::trim_ascii))
+        };
+        let mut stored = stored.iter().peekable();
+        let mut matched = 0;
+        for (position, row) in wanted.iter().enumerate() {
+            if stored.next_if(|old| same(old, row)).is_some() {
+                matched = position + 1;
+            } else if !layout.is_null_row(row) {
+                break;
+            }
+        }
+        let last_kept = matched.checked_sub(1).and_then(|last| wanted.get(last));
+        let rest = wanted.get(matched..).unwrap_or_default();
+        match (stored.next(), rest.first()) {
+            (None, None) => Self::None,
+            (None, Some(next)) if last_kept.is_none_or(|last| last.key < next.key) => {
+                Self::AppendFrom(matched)
+            }
+            _ => Self::ReplaceFrom(
+                last_kept.map_or(0, |last| wanted.partition_point(|row| row.key < last.key)),
+            ),
+        }
+    }
+}
+
+/// The first of `sent` that is not among `stored`, value for value. Both are in order.
+pub(super) fn first_missing<'a>(
+    layout: &Layout,
+    stored: &[Row],
+    sent: &'a [Row],
+) -> Option<&'a Row> {
+    let mut used = vec![false; stored.len()];
+    sent.iter().find(|row| {
+        let from = stored.partition_point(|old| old.key < row.key);
+        let mut candidates =
+            stored.iter().zip(&mut used).skip(from).take_while(|(old, _)| old.key == row.key);
+        match candidates.find(|(old, used)| !**used && layout.same_values(old, row)) {
+            Some((_, used)) => std::mem::replace(used, true),
+            None => !layout.is_null_row(row),
+        }
+    })
+}
+
+fn same_rows(layout: &Layout, stored: &[Row], wanted: &[Row]) -> bool {
+    first_missing(layout, stored, wanted).is_none()
+        && first_missing(layout, wanted, stored).is_none()
+}
+
+impl Conversation {
+    /// Adds rows that all lie after the stored ones. No range is sent, so nothing is replaced.
+    pub(super) async fn append_rows(
+        &self,
+        series: &Series,
+        rows: &[Row],
+        batches: &mut Batches,
+    ) -> Result<()> {
+        let mut done = 0;
+        while done < rows.len() {
+            let batch = rows.get(batches.of_rows(done, rows)).unwrap_or_default();
+            match self.send_rows(series, batch, [None, None]).await {
+                Ok(()) => done += batch.len(),
+                Err(error) => batches.shrink(batch.len(), error)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes `wanted` the rows of a series, and reads them back.
+    pub(super) async fn change_rows(
+        &self,
+        series: &Series,
+        wanted: &[Row],
+        change: RowChange,
+    ) -> Result<()> {
+        let stored_end = series.extent()[1].map(|(key, _)| key).filter(|_| !series.is_block());
+        match change {
+            RowChange::None => return Ok(()),
+            RowChange::AppendFrom(from) => {
+                // Null rows up to the header's end are stored already, though no read shows them.
+                let hidden =
+                    |row: &&Row| Some(row.key) <= stored_end && series.layout.is_null_row(row);
+                let rest = wanted.get(from..).unwrap_or_default();
+                let rest = rest.get(rest.iter().take_while(hidden).count()..).unwrap_or_default();
+                match rest.first() {
+                    None => return Ok(()),
+                    Some(next) if Some(next.key) > stored_end => {
+                        self.append_rows(series, rest, &mut Batches::new()).await?
+                    }
+                    Some(_) => self.overwrite(series, wanted, 0).await?,
+                }
+            }
+            RowChange::ReplaceFrom(from) => self.overwrite(series, wanted, from).await?,
+        }
+        if self.holds_exactly(series, wanted).await? {
+            return Ok(());
+        }
+        self.delete_outside(series, wanted).await?;
+        match self.holds_exactly(series, wanted).await? {
+            true => Ok(()),
+            false => Err(ErrorKind::NotApplied
+                .error("The store accepted the rows, but does not hold exactly those now.")),
+        }
+    }
+
+    /// Replaces the rows from position `from` on, by updates whose ranges leave no gap. The old rows
+    /// of each range go in the same call that brings the new, so no failure leaves a hole.
+    async fn overwrite(&self, series: &Series, wanted: &[Row], from: usize) -> Result<()> {
+        let (layout, [stored_start, stored_end]) = (&series.layout, series.extent());
+        if wanted.is_empty() && (stored_start.is_some() || stored_end.is_some()) {
+            return self
+                .delete_rows(
+                    series,
+                    [stored_start, stored_end].map(|end| end.map(|(_, text)| text)),
+                )
+                .await;
+        }
+        let (mut batches, mut done) = (Batches::new(), from);
+        while done < wanted.len() {
+            let piece = batches.of_rows(done, wanted);
+            // Each piece repeats the last index of the one before, to cover what lies between them.
+            let overlap =
+                done.checked_sub(1).and_then(|last| wanted.get(last)).filter(|_| done > from);
+            let start =
+                overlap.map_or(done, |last| wanted.partition_point(|row| row.key < last.key));
+            let batch = wanted.get(start..piece.end).unwrap_or_default();
+            let Some((first, last)) = batch.first().zip(batch.last()) else { break };
+            let own = [first, last].map(|row| layout.index_text(row));
+            let earlier = stored_start
+                .filter(|(key, _)| start == 0 && *key < first.key && layout.step().is_none());
+            let later = stored_end.filter(|(key, _)| piece.end == wanted.len() && *key > last.key);
+            let ends = [
+                earlier.map_or(own[0].as_str(), |(_, text)| text),
+                later.map_or(own[1].as_str(), |(_, text)| text),
+            ];
+            match self.send_rows(series, batch, ends.map(Some)).await {
+                Ok(()) => done = piece.end,
+                Err(error) => batches.shrink(piece.len(), error)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Deletes the rows before and after the wanted ones. They are left by a stale header, or by a
+    /// store that clears only between the first and last row that it is sent.
+    async fn delete_outside(&self, series: &Series, wanted: &[Row]) -> Result<()> {
+        let layout = &series.layout;
+        let after = Bounds {
+            limit: Some(wanted.len() + 1),
+            ..Bounds::between(layout, wanted.last(), None)
+        };
+        let after = series.stored_rows(self, after).await?;
+        if let Some(next) =
+            after.iter().find(|row| Some(row.key) > wanted.last().map(|last| last.key))
+        {
+            self.delete_rows(series, [Some(&layout.index_text(next)), None]).await?;
+        }
+        if let Some(first) = wanted.first() {
+            let before =
+                series.stored_rows(self, Bounds::between(layout, None, Some(first))).await?;
+            if let Some(previous) = before.iter().rfind(|row| row.key < first.key) {
+                self.delete_rows(series, [None, Some(&layout.index_text(previous))]).await?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) async fn holds_exactly(&self, series: &Series, wanted: &[Row]) -> Result<bool> {
+        let now = Series { header: self.current_header(series).await?, ..series.clone() };
+        Ok(same_rows(
+            &series.layout,
+            &now.stored_rows(self, Bounds::first(wanted.len() + 1)).await?,
+            wanted,
+        ))
+    }
+
+    async fn current_header(&self, series: &Series) -> Result<Element> {
+        match series.is_block() {
+            true => Ok(series.header.clone()),
+            false => Ok(self.require(&series.address, Detail::NoRows).await?.object.element),
+        }
+    }
+
+    async fn send_rows(
+        &self,
+        series: &Series,
+        batch: &[Row],
+        ends: [Option<&str>; 2],
+    ) -> Result<()> {
+        let layout = &series.layout;
+        let read_back = async {
+            let stored = series
+                .stored_rows(self, Bounds::between(layout, batch.first(), batch.last()))
+                .await?;
+            Ok(match stored.as_slice() {
+                [] if batch.iter().all(|row| layout.is_null_row(row)) => Landed::Unclear,
+                _ if same_rows(layout, &stored, batch) => Landed::Yes,
+                [] if ends == [None, None] => Landed::No,
+                _ => Landed::Unclear,
+            })
+        };
+        self.write(
+            Function::UpdateInStore,
+            series.address.kind(),
+            series.update(batch, ends),
+            read_back,
+        )
+        .await?;
+        self.journal(|journal| journal.last_index = batch.last().map(|row| layout.index_text(row)));
+        Ok(())
+    }
+
+    /// Deletes a range, of which at least one end must be given.
+    async fn delete_rows(&self, series: &Series, ends: [Option<&str>; 2]) -> Result<()> {
+        let read_back = async {
+            let [start, end] = ends.map(|end| end.map(str::to_owned));
+            let selection = Selection { start, end, limit: Some(1), ..Default::default() };
+            let left =
+                series.stored_rows(self, Bounds::of(&selection, series.layout.axis())?).await?;
+            Ok(if left.is_empty() { Landed::Yes } else { Landed::Unclear })
+        };
+        self.write(Function::DeleteFromStore, series.address.kind(), series.range(ends), read_back)
+            .await?;
+        match self.locate(&series.address).await? {
+            Some(_) => Ok(()),
+            None => Err(object_lost(&series.address)),
+        }
+    }
+}

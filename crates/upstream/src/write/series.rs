@@ -1,0 +1,204 @@
+//! A log and one block of a wellLog are the same thing to a writer: a series of rows.
+
+use wellgate_resource::{Detail, ErrorKind, Result};
+use wellgate_witsml::{Address, Growth, Key, Layout, Object, Row, block_of};
+use wellgate_xml::Element;
+
+use crate::{
+    conversation::Conversation,
+    read::{Bounds, LogCursor, block_rows},
+};
+
+#[derive(Clone)]
+pub(super) struct Series {
+    pub(super) address: Address,
+    /// The log's header, or the block.
+    pub(super) header: Element,
+    pub(super) layout: Layout,
+    /// What a wellLog's rows give as their `id`.
+    pub(super) row_id: Option<String>,
+}
+
+/// Rows that a client sent for one series, checked and in order.
+pub(super) struct SentRows {
+    pub(super) series: Series,
+    pub(super) rows: Vec<Row>,
+}
+
+impl Series {
+    /// Every series of an object, by its header.
+    pub(super) fn all_in(address: &Address, object: &Object) -> Result<Vec<Self>> {
+        let element = &object.element;
+        let series = |header: &Element, layout: Layout| {
+            let row_id = header
+                .attribute("uid")
+                .filter(|_| header.local() == "blockInfo")
+                .map(str::to_owned);
+            Self {
+                address: address.clone(),
+                header: header.shell().with_children(header_items(header)),
+                layout,
+                row_id,
+            }
+        };
+        match object.kind.growth() {
+            Growth::Blocks => element
+                .children("blockInfo")
+                .map(|block| Ok(series(block, Layout::of_block(element, block)?)))
+                .collect(),
+            _ => Ok(vec![series(element, Layout::of_log(element)?)]),
+        }
+    }
+
+    /// Sorts a client's `data` elements into their series. One bad row refuses them all.
+    pub(super) fn receive(
+        all: Vec<Self>,
+        object: &Object,
+        data: &[Element],
+    ) -> Result<Vec<SentRows>> {
+        let mut owners = Vec::with_capacity(data.len());
+        for (row, number) in data.iter().zip(1..) {
+            let block = block_of(&object.element, row);
+            let fault = match object.kind.growth() {
+                _ if row.local() != "data" => format!("is <{}>, not <data>", row.name),
+                _ if row.elements().next().is_some() => {
+                    "holds elements, where only cells belong".to_owned()
+                }
+                Growth::Blocks if block.is_none() => {
+                    "needs an id that is the uid of a blockInfo".to_owned()
+                }
+                _ => {
+                    owners.push(block.and_then(|block| block.attribute("uid")));
+                    continue;
+                }
+            };
+            return Err(ErrorKind::Invalid.error(format!("Row {number} {fault}.")));
+        }
+        let sorted = all.into_iter().map(|mut series| {
+            let own = || {
+                data.iter()
+                    .zip(&owners)
+                    .enumerate()
+                    .filter(|(_, (_, owner))| **owner == series.block_uid())
+            };
+            let mut rows = series
+                .layout
+                .checked_rows(own().map(|(position, (row, _))| (position, row.text())))?;
+            rows.sort_by_key(|row| row.key);
+            if own().next().is_some_and(|(_, (row, _))| row.attribute("id").is_none()) {
+                series.row_id = None;
+            }
+            Ok(SentRows { series, rows })
+        });
+        sorted.collect()
+    }
+
+    pub(super) fn is_block(&self) -> bool {
+        self.header.local() == "blockInfo"
+    }
+
+    pub(super) fn block_uid(&self) -> Option<&str> {
+        self.header.attribute("uid").filter(|_| self.is_block())
+    }
+
+    /// The same series as `stored` has it, taking rows that are labelled as this one's are.
+    pub(super) fn twin_in(&self, stored: &[Self]) -> Option<Self> {
+        let twin = stored.iter().find(|twin| twin.block_uid() == self.block_uid())?;
+        Some(Self { row_id: self.row_id.clone(), ..twin.clone() })
+    }
+
+    /// The first and last index by the header, as keys and as the store wrote them.
+    pub(super) fn extent(&self) -> [Option<(Key, &str)>; 2] {
+        let axis = self.layout.axis();
+        axis.range_names()
+            .map(|name| self.header.value(name).and_then(|text| Some((axis.key(text)?, text))))
+    }
+
+    pub(super) fn data<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Element> + 'a {
+        let blank = self
+            .row_id
+            .iter()
+            .fold(self.header.new_child("data"), |data, id| data.with_attribute("id", id));
+        rows.iter().map(move |row| blank.clone().with_text(&row.line))
+    }
+
+    /// The object's uids and a range of this series: a delete template as it stands.
+    pub(super) fn range(&self, ends: [Option<&str>; 2]) -> Element {
+        self.wrap(self.header.shell(), ends)
+    }
+
+    /// An update that holds `rows`, and just enough of the header to say what their cells are.
+    pub(super) fn update(&self, rows: &[Row], ends: [Option<&str>; 2]) -> Element {
+        let mut header =
+            self.header.shell().with_children(self.header.child("indexCurve").cloned());
+        let columns = self
+            .header
+            .elements()
+            .filter(|child| matches!(child.local(), "logCurveInfo" | "blockCurveInfo"));
+        // A block's columns without uids would be replaced as a list, and lose what is left out here.
+        if !self.is_block() || columns.clone().all(|column| column.attribute("uid").is_some()) {
+            header = header.with_children(columns.map(column_handle));
+            self.layout.describe(&mut header, self.address.kind().block_shape());
+        }
+        let mut update = self.wrap(header, ends);
+        update.push(update.new_child("logData").with_children(self.data(rows)));
+        update
+    }
+
+    fn wrap(&self, mut header: Element, ends: [Option<&str>; 2]) -> Element {
+        self.layout.set_range(&mut header, self.address.kind().block_shape(), ends);
+        match self.is_block() {
+            true => self.address.element().with_child(header),
+            false => self.address.element().with_children(header.into_elements()),
+        }
+    }
+
+    /// The rows that the store has now.
+    pub(super) async fn stored_rows(
+        &self,
+        store: &Conversation,
+        bounds: Bounds,
+    ) -> Result<Vec<Row>> {
+        if !self.is_block() {
+            return LogCursor::new(
+                store,
+                &self.address,
+                &self.header,
+                self.layout.clone(),
+                self.layout.clone(),
+                bounds,
+            )
+            .collect()
+            .await;
+        }
+        let now = store.require(&self.address, Detail::Everything).await?;
+        let Some(twin) = self.twin_in(&Self::all_in(&self.address, &now.object)?) else {
+            return Ok(Vec::new());
+        };
+        let map = twin.layout.map_to(&self.layout);
+        let mut rows = block_rows(&now.object.element, &twin.header, &twin.layout)?;
+        rows.retain(|row| bounds.contain(row.key));
+        rows.sort_by_key(|row| row.key);
+        Ok(rows
+            .into_iter()
+            .take(bounds.limit.unwrap_or(usize::MAX))
+            .map(|row| map.apply(row))
+            .collect::<std::result::Result<_, _>>()?)
+    }
+}
+
+fn header_items(header: &Element) -> impl Iterator<Item = Element> {
+    header.elements().filter(|child| child.local() != "logData").cloned()
+}
+
+/// A curve with only what identifies it and its column.
+pub(super) fn column_handle(curve: &Element) -> Element {
+    let kept = curve
+        .elements()
+        .filter(|child| matches!(child.local(), "mnemonic" | "curveId" | "unit" | "columnIndex"));
+    let mut handle = curve.shell().with_children(kept.cloned());
+    if let (None, Some(mnemonic)) = (curve.attribute("uid"), curve.value("mnemonic")) {
+        handle.set_attribute("uid", mnemonic.replace(' ', "_"));
+    }
+    handle
+}

@@ -1,0 +1,112 @@
+//! UpdateInStore for everything but rows.
+
+use wellgate_resource::Result;
+use wellgate_witsml::{Diff, Function, Growth, Layout, Object, merge};
+use wellgate_xml::Element;
+
+use super::{batch::Batches, series::column_handle};
+use crate::{
+    conversation::{Conversation, Landed},
+    read::Loaded,
+};
+
+impl Conversation {
+    /// Merges `children` into a stored object, in as many calls as the store needs.
+    pub(super) async fn update(&self, stored: &Loaded, children: Vec<Element>) -> Result<()> {
+        let growing = stored.object.kind.growth().elements();
+        let (nodes, rest): (Vec<Element>, Vec<Element>) =
+            children.into_iter().partition(|child| growing.contains(&child.local()));
+        let index = index_curve(&stored.object);
+        let is_new_curve = |child: &Element| {
+            let mut curves = stored.object.element.children("logCurveInfo");
+            index.is_some()
+                && child.local() == "logCurveInfo"
+                && !curves.any(|curve| curve.value("mnemonic") == child.value("mnemonic"))
+        };
+        let (curves, header): (Vec<Element>, Vec<Element>) =
+            rest.into_iter().partition(is_new_curve);
+        if !header.is_empty() {
+            self.update_once(stored, header).await?;
+        }
+        // The standard adds a curve by sending it with the index curve alone.
+        for (mut curve, (index, next_column)) in curves.into_iter().zip(index.iter().cycle()) {
+            set_column(&mut curve, &stored.object, *next_column);
+            self.update_once(stored, vec![index.clone(), curve]).await?;
+        }
+        self.update_nodes(stored, &nodes, &mut Batches::new()).await
+    }
+
+    /// Adds or changes growing nodes.
+    pub(super) async fn update_nodes(
+        &self,
+        stored: &Loaded,
+        nodes: &[Element],
+        batches: &mut Batches,
+    ) -> Result<()> {
+        // Nodes without uids are replaced as a whole list, so they cannot be sent in pieces.
+        if nodes.iter().any(|node| node.attribute("uid").is_none()) {
+            return self.update_once(stored, nodes.to_vec()).await;
+        }
+        let mut done = 0;
+        while done < nodes.len() {
+            let batch = nodes.get(batches.of_nodes(done, nodes.len())).unwrap_or_default();
+            match self.update_once(stored, batch.to_vec()).await {
+                Ok(()) => {
+                    done += batch.len();
+                    self.note_last_node(&stored.object, batch);
+                }
+                Err(error) => batches.shrink(batch.len(), error)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn note_last_node(&self, object: &Object, nodes: &[Element]) {
+        if let (Growth::Nodes { types, .. }, Some(node)) = (object.kind.growth(), nodes.last()) {
+            let depth = types.iter().find_map(|of| node.value(of.top));
+            self.journal(|journal| journal.last_index = depth.map(str::to_owned));
+        }
+    }
+
+    pub(super) async fn update_once(&self, stored: &Loaded, children: Vec<Element>) -> Result<()> {
+        let kind = stored.object.kind;
+        let mut update = stored.address.element().with_children(children);
+        kind.shape().sort(&mut update);
+        let sent = update.clone();
+        let read_back = async {
+            let now = self.require(&stored.address, stored.detail).await?.object;
+            let would_change = |object: &Object| -> Result<usize> {
+                let mut merged = object.clone();
+                merge(&mut merged.element, sent.clone(), kind.shape());
+                let diff = Diff::between(object, &merged)?;
+                Ok(diff.changes.iter().filter(|change| !change.is_cosmetic).count()
+                    + diff.removals.len())
+            };
+            Ok(match would_change(&now)? {
+                0 => Landed::Yes,
+                left if left == would_change(&stored.object)? => Landed::No,
+                _ => Landed::Unclear,
+            })
+        };
+        self.write(Function::UpdateInStore, kind, update, read_back).await
+    }
+}
+
+/// A log's index curve as the first column of an update, and the number of the column after it.
+fn index_curve(object: &Object) -> Option<(Element, usize)> {
+    let layout =
+        Layout::of_log(&object.element).ok().filter(|_| object.kind.growth() == Growth::Rows)?;
+    let mut curves = object.element.children("logCurveInfo");
+    let mut index =
+        column_handle(curves.find(|curve| curve.value("mnemonic") == Some(layout.index_name()))?);
+    let column = usize::from(layout.step().is_none());
+    set_column(&mut index, object, column);
+    Some((index, column + 1))
+}
+
+fn set_column(curve: &mut Element, log: &Object, column: usize) {
+    if let Some(shape) = log.kind.shape().child("logCurveInfo") {
+        let item = curve.new_child("columnIndex").with_text(column.to_string());
+        shape.put(curve, "columnIndex", [item]);
+    }
+}
