@@ -1,0 +1,41 @@
+use std::{fmt::Display, time::Duration};
+
+use wellgate_resource::Session;
+use wellgate_witsml::Schema;
+use wellgate_xml::Parser;
+
+/// Everything that a door needs beside the request.
+#[derive(Clone)]
+pub struct Context {
+    /// The caller's way to the resources.
+    pub session: Session,
+    /// The version of WITSML that is served.
+    pub schema: &'static Schema,
+    /// What links start with. It has no trailing slash.
+    pub base_url: String,
+    /// The limits on a request's body.
+    pub limits: Limits,
+}
+
+/// The limits on a request's body.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// Its size, after decompression.
+    pub max_body_bytes: usize,
+    /// How deeply its elements may nest.
+    pub max_depth: usize,
+    /// The longest pause while it arrives.
+    pub body_timeout: Duration,
+}
+
+impl Context {
+    /// The address of `path` behind the door at `route`.
+    pub fn url(&self, route: &str, path: impl Display) -> String {
+        format!("{}/{route}/{path}", self.base_url).trim_end_matches('/').to_owned()
+    }
+
+    /// A parser for the request's body.
+    pub fn parser(&self) -> Parser {
+        Parser::new(self.limits.max_depth)
+    }
+}

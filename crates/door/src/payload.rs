@@ -1,0 +1,110 @@
+//! A request's body, read within the limits and decoded in one way for every door.
+
+use std::{borrow::Cow, io::Read};
+
+use axum::{
+    body::Body,
+    http::{HeaderMap, HeaderName, header},
+};
+use bytes::Bytes;
+use futures_util::StreamExt;
+use mime::Mime;
+use wellgate_resource::{Error, ErrorKind, Result};
+
+use crate::Limits;
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// A body that has arrived whole.
+#[derive(Debug)]
+pub struct Payload {
+    /// Its bytes, decompressed.
+    pub bytes: Bytes,
+    /// Its Content-Type. Clients send anything here, so doors go by the content.
+    pub media_type: Option<Mime>,
+}
+
+impl Payload {
+    /// Reads a body to its end.
+    pub async fn read(headers: &HeaderMap, body: Body, limits: Limits) -> Result<Self> {
+        let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
+        let limit = limits.max_body_bytes;
+        if text(header::CONTENT_LENGTH)
+            .and_then(|length| length.parse::<usize>().ok())
+            .is_some_and(|length| length > limit)
+        {
+            return Err(too_large(limit));
+        }
+        let coding = text(header::CONTENT_ENCODING).unwrap_or_default().trim().to_ascii_lowercase();
+        if !matches!(coding.as_str(), "" | "identity" | "gzip" | "x-gzip") {
+            return Err(ErrorKind::WrongMediaType.error(format!(
+                "The Content-Encoding {coding:?} is not supported; use gzip or none."
+            )));
+        }
+        let mut bytes = receive(body, limits).await?;
+        // No XML starts with these bytes, so a .gz file is known even if nothing labels it.
+        if coding.ends_with("gzip") || bytes.starts_with(&GZIP_MAGIC) {
+            bytes = decompress(&bytes, limit)?;
+        }
+        Ok(Self {
+            bytes: bytes.into(),
+            media_type: text(header::CONTENT_TYPE).and_then(|value| value.parse().ok()),
+        })
+    }
+
+    /// The body as text.
+    pub fn text(&self) -> Result<Cow<'_, str>> {
+        if self.bytes.trim_ascii().is_empty() {
+            return Err(ErrorKind::Invalid.error("The body is empty."));
+        }
+        Ok(wellgate_xml::decode(&self.bytes, self.parameter("charset"))?)
+    }
+
+    /// A parameter of the Content-Type.
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        self.media_type
+            .as_ref()?
+            .params()
+            .find(|(key, _)| *key == name)
+            .map(|(_, value)| value.as_str())
+    }
+
+    /// Whether the Content-Type is `essence`, such as `text/xml`.
+    pub fn is(&self, essence: &str) -> bool {
+        self.media_type.as_ref().is_some_and(|media_type| media_type.essence_str() == essence)
+    }
+}
+
+async fn receive(body: Body, limits: Limits) -> Result<Vec<u8>> {
+    let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+    let stalled = |_| {
+        ErrorKind::ClientTooSlow
+            .error(format!("No more of the body came for {:?}.", limits.body_timeout))
+    };
+    while let Some(chunk) =
+        tokio::time::timeout(limits.body_timeout, chunks.next()).await.map_err(stalled)?
+    {
+        let chunk =
+            chunk.map_err(|_| ErrorKind::Invalid.error("The body broke off before its end."))?;
+        if bytes.len() + chunk.len() > limits.max_body_bytes {
+            return Err(too_large(limits.max_body_bytes));
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(bytes)
+}
+
+fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = flate2::read::MultiGzDecoder::new(compressed)
+        .take(limit as u64 + 1)
+        .read_to_end(&mut bytes);
+    read.map_err(|error| {
+        ErrorKind::Invalid.error(format!("The body is not valid gzip: {error}."))
+    })?;
+    if bytes.len() > limit { Err(too_large(limit)) } else { Ok(bytes) }
+}
+
+fn too_large(limit: usize) -> Error {
+    ErrorKind::TooLarge.error(format!("The body is larger than --max-body, {limit} bytes."))
+}

@@ -1,0 +1,43 @@
+//! The conditional headers of RFC 9110.
+
+use axum::http::{HeaderMap, HeaderName, header};
+use jiff::Timestamp;
+use wellgate_resource::{Conditions, ErrorKind, Result, Tags};
+
+pub(crate) fn parse(headers: &HeaderMap) -> Result<Conditions> {
+    let if_unmodified_since = date(headers, &header::IF_UNMODIFIED_SINCE);
+    // The RFC would have this ignored, but then a write that was meant to be guarded is not.
+    if if_unmodified_since.is_none() && headers.contains_key(header::IF_UNMODIFIED_SINCE) {
+        return Err(ErrorKind::Invalid.error(
+            "If-Unmodified-Since is not an HTTP date such as Wed, 01 May 2024 12:00:00 GMT.",
+        ));
+    }
+    Ok(Conditions {
+        // If-Match compares strongly, so a weak tag keeps its prefix and matches nothing.
+        if_match: tags(headers, &header::IF_MATCH, ""),
+        if_none_match: tags(headers, &header::IF_NONE_MATCH, "W/"),
+        if_modified_since: date(headers, &header::IF_MODIFIED_SINCE),
+        if_unmodified_since,
+    })
+}
+
+fn tags(headers: &HeaderMap, name: &HeaderName, ignored_prefix: &str) -> Option<Tags> {
+    let lines: Vec<_> = headers
+        .get_all(name)
+        .iter()
+        .map(|value| String::from_utf8_lossy(value.as_bytes()))
+        .collect();
+    let items: Vec<&str> = lines.iter().flat_map(|line| line.split(',')).map(str::trim).collect();
+    let bare = |item: &&str| {
+        item.strip_prefix(ignored_prefix).unwrap_or(item).trim_matches('"').to_owned()
+    };
+    match items.as_slice() {
+        [] => None,
+        ["*"] => Some(Tags::Any),
+        items => Some(Tags::Listed(items.iter().map(bare).collect())),
+    }
+}
+
+fn date(headers: &HeaderMap, name: &HeaderName) -> Option<Timestamp> {
+    httpdate::parse_http_date(headers.get(name)?.to_str().ok()?).ok()?.try_into().ok()
+}
