@@ -1,1 +1,20 @@
-//! x
+//! A WITSML 1.3.1 store on SQLite, reached over SOAP like any other.
+//!
+//! [`Store`] answers the STORE functions, each in one transaction; [`router`] serves it. It asks
+//! for no sign-in.
+
+mod database;
+mod delete;
+mod nodes;
+mod query;
+mod refusal;
+mod select;
+mod series;
+mod service;
+mod store;
+mod write;
+
+pub use database::OpenError;
+pub use refusal::Refusal;
+pub use service::{ROUTE, router};
+pub use store::Store;

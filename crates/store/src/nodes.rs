@@ -1,0 +1,94 @@
+//! Ranges in trajectories and mud logs.
+
+use wellgate_witsml::{NodeType, Object};
+use wellgate_xml::Element;
+
+use crate::{
+    query::Budget,
+    refusal::{Code, Refusal},
+};
+
+/// The depths that a template or an update gives, unless it gives none.
+pub(crate) fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f64; 2]>, Refusal> {
+    let [low, high] = range.map(|name| {
+        let parse = |text: &str| {
+            text.parse::<f64>()
+                .map_err(|_| Code::Unmappable.because(format!("<{name}> is not a number")))
+        };
+        element.value(name).map(parse).transpose()
+    });
+    Ok(match (low?, high?) {
+        (None, None) => None,
+        (low, high) => Some([low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY)]),
+    })
+}
+
+/// Whether `child` is a growing node, and if so whether it lies wholly inside the range.
+pub(crate) fn is_inside(
+    child: &Element,
+    types: &[NodeType],
+    [low, high]: [f64; 2],
+) -> Option<bool> {
+    let of = types.iter().find(|of| of.name == child.local())?;
+    Some(of.span(child).is_some_and(|(top, bottom)| low <= top && bottom <= high))
+}
+
+/// Narrows an object to the nodes that a template asks for. Over the budget, the shallowest stay.
+pub(crate) fn view(
+    object: &mut Object,
+    template: &Element,
+    range: [&'static str; 2],
+    types: &[NodeType],
+    budget: &mut Budget,
+) -> Result<(), Refusal> {
+    let asked: Vec<NodeType> =
+        types.iter().filter(|of| template.child(of.name).is_some()).copied().collect();
+    if let Some(depths) = range_in(template, range)? {
+        object.element.retain(|child| is_inside(child, types, depths) != Some(false));
+    }
+    for of in &asked {
+        let mut nodes = object.element.take(of.name);
+        let uids: Vec<&str> = template
+            .children(of.name)
+            .map(|pattern| pattern.attribute("uid").unwrap_or_default())
+            .collect();
+        nodes.retain(|node| {
+            uids.iter().any(|uid| {
+                uid.is_empty()
+                    || node.attribute("uid").is_some_and(|own| own.eq_ignore_ascii_case(uid))
+            })
+        });
+        if nodes.len() > budget.left {
+            let top = |node: &Element| of.span(node).map_or(f64::NEG_INFINITY, |(top, _)| top);
+            nodes.sort_by(|a, b| top(a).total_cmp(&top(b)));
+            nodes.truncate(budget.left);
+            budget.exceeded = true;
+        }
+        budget.left -= nodes.len();
+        object.kind.shape().put(&mut object.element, of.name, nodes);
+    }
+    if asked.iter().any(|of| object.element.child(of.name).is_some()) {
+        measure(object, range, &asked);
+    }
+    Ok(())
+}
+
+/// Sets the header's range to that of the nodes.
+pub(crate) fn measure(object: &mut Object, [low, high]: [&'static str; 2], types: &[NodeType]) {
+    let element = &object.element;
+    let ends = types.iter().flat_map(|of| {
+        element.children(of.name).flat_map(|node| [node.child(of.top), node.child(of.bottom)])
+    });
+    let depths =
+        ends.flatten().filter_map(|end| Some((end.text().trim().parse::<f64>().ok()?, end)));
+    let depths: Vec<(f64, &Element)> = depths.collect();
+    let named = |name: &str, end: Option<&(f64, &Element)>| {
+        let mut end = end?.1.clone();
+        end.name = element.name.sibling(name);
+        Some(end)
+    };
+    let least = named(low, depths.iter().min_by(|a, b| a.0.total_cmp(&b.0)));
+    let greatest = named(high, depths.iter().max_by(|a, b| a.0.total_cmp(&b.0)));
+    object.kind.shape().put(&mut object.element, low, least);
+    object.kind.shape().put(&mut object.element, high, greatest);
+}

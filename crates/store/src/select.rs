@@ -1,0 +1,72 @@
+//! Matches a template against a stored element.
+
+use wellgate_witsml::{Content, Shape, parse_instant};
+use wellgate_xml::Element;
+
+/// What `template` asks for in `source`, or `None` if one of its filters rejects it. Filters are
+/// ANDed, and repeats of a recurring element are ORed.
+pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Option<Element> {
+    let mut reply = source.shell();
+    for wanted in template
+        .attributes
+        .iter()
+        .filter(|a| is_filter(a.name.local(), &a.value) && shape.has_attribute(a.name.local()))
+    {
+        equal(source.attribute(wanted.name.local())?, &wanted.value).then_some(())?;
+    }
+    // A measure means nothing without its unit, so that is given unasked.
+    reply.attributes.retain(|a| {
+        a.name.local() == "uom" || template.attributes.iter().any(|asked| asked.name == a.name)
+    });
+    if shape.content != Content::Elements {
+        reply.nodes.clone_from(&source.nodes);
+        return (!template.has_text() || accepts(template.text(), source.text(), shape))
+            .then_some(reply);
+    }
+    for inner in &shape.children {
+        let patterns: Vec<&Element> = template.children(inner.name).collect();
+        let items = source.children(inner.name).filter(|_| !patterns.is_empty());
+        let hits: Vec<Element> = items
+            .filter_map(|item| patterns.iter().find_map(|pattern| select(pattern, item, inner)))
+            .collect();
+        if hits.is_empty()
+            && !patterns.is_empty()
+            && patterns.iter().all(|pattern| filters(pattern))
+        {
+            return None;
+        }
+        reply = reply.with_children(
+            hits.into_iter().filter(|hit| !hit.nodes.is_empty() || !hit.attributes.is_empty()),
+        );
+    }
+    Some(reply)
+}
+
+/// `uom` is a wish for a conversion, which this store does not grant.
+fn is_filter(attribute: &str, value: &str) -> bool {
+    attribute != "uom" && !value.is_empty()
+}
+
+fn filters(pattern: &Element) -> bool {
+    pattern.has_text()
+        || pattern.attributes.iter().any(|a| is_filter(a.name.local(), &a.value))
+        || pattern.elements().any(filters)
+}
+
+fn accepts(wanted: &str, stored: &str, shape: &Shape) -> bool {
+    let instants = || parse_instant(wanted).zip(parse_instant(stored));
+    match shape.content {
+        Content::Timestamp if matches!(shape.name, "dTimCreation" | "dTimLastChange") => {
+            instants().is_some_and(|(since, at)| at > since)
+        }
+        Content::Timestamp => instants().is_some_and(|(a, b)| a == b),
+        Content::Number | Content::Integer => {
+            wanted.trim().parse::<f64>().is_ok_and(|number| stored.trim().parse() == Ok(number))
+        }
+        _ => equal(wanted, stored),
+    }
+}
+
+fn equal(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}

@@ -1,0 +1,71 @@
+//! The store over HTTP.
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    body::Bytes,
+    extract::{DefaultBodyLimit, State},
+    http::{HeaderMap, StatusCode, header},
+    response::{IntoResponse, Response},
+    routing::post,
+};
+use wellgate_soap::{Code, Envelope, Fault, RpcMessage, Version};
+use wellgate_witsml::Function;
+use wellgate_xml::DECLARATION;
+
+use crate::Store;
+
+/// The path of the STORE endpoint.
+pub const ROUTE: &str = "/witsml/store";
+
+const MAX_REQUEST_BYTES: usize = 256 << 20;
+
+/// Serves `store` at [`ROUTE`]: calls by POST, and its WSDL by GET.
+pub fn router(store: Store) -> Router {
+    Router::new()
+        .route(ROUTE, post(call).get(wsdl))
+        .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
+        .with_state(Arc::new(store))
+}
+
+async fn wsdl(headers: HeaderMap) -> Response {
+    let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or("localhost");
+    let description = wellgate_wsdl::document(wellgate_wsdl::STORE, &format!("http://{host}"), "")
+        .unwrap_or_default();
+    ([(header::CONTENT_TYPE, Version::Soap11.content_type())], description).into_response()
+}
+
+async fn call(State(store): State<Arc<Store>>, headers: HeaderMap, body: Bytes) -> Response {
+    let answer = tokio::task::spawn_blocking(move || {
+        let (function, call) = read_call(&headers, &body)?;
+        Ok(store.answer(function, &call))
+    });
+    let (status, envelope) = match answer
+        .await
+        .unwrap_or_else(|error| Err(Fault::new(Code::Receiver, error.to_string())))
+    {
+        Ok(reply) => (StatusCode::OK, reply.into_envelope()),
+        Err(fault) => (StatusCode::INTERNAL_SERVER_ERROR, fault.into_envelope(Version::Soap11)),
+    };
+    (
+        status,
+        [(header::CONTENT_TYPE, Version::Soap11.content_type())],
+        format!("{DECLARATION}{}", envelope.into_element()),
+    )
+        .into_response()
+}
+
+fn read_call(headers: &HeaderMap, body: &[u8]) -> Result<(Function, RpcMessage), Fault> {
+    let media_type = headers
+        .get(header::CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok()?.parse::<mime::Mime>().ok());
+    let charset = media_type.as_ref().and_then(|media_type| media_type.get_param(mime::CHARSET));
+    let root = wellgate_xml::decode(body, charset.as_ref().map(mime::Name::as_str))
+        .and_then(|text| wellgate_xml::parse(&text));
+    let envelope =
+        Envelope::read(root.map_err(|error| Fault::new(Code::Sender, error.to_string()))?)?;
+    let call = RpcMessage::read(&envelope.body)
+        .and_then(|call| Some((Function::named(call.operation())?, call)));
+    call.ok_or_else(|| Fault::new(Code::Sender, "the body holds no STORE call"))
+}
