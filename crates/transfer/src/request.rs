@@ -1,0 +1,234 @@
+//! The body of a request, in whichever generation, as one of four things to do.
+
+use wellgate_resource::ErrorKind;
+use wellgate_xml::{Element, Node};
+
+use crate::{
+    expression::{self, Expression},
+    failure::{Failure, FragmentFault},
+    fragment::{Item, Matches, Mode},
+    generation::{Generation, Verb, WS_FRAGMENT},
+};
+
+pub(crate) enum Request {
+    Get(Option<Selector>),
+    Put(Element),
+    Delete,
+    /// With no document, an object of default values is asked for.
+    Create(Option<Element>),
+    /// A Put, Delete or Create of a fragment.
+    Change(Selector, Mode, Vec<Item>),
+}
+
+/// An expression, and how it is to be read.
+#[derive(Clone)]
+pub(crate) struct Selector {
+    pub(crate) expression: Expression,
+    pub(crate) matches: Matches,
+    /// The element that held it, for a fault to quote.
+    pub(crate) source: Element,
+}
+
+impl Request {
+    pub(crate) fn read(
+        generation: Generation,
+        verb: Verb,
+        body: Vec<Element>,
+    ) -> Result<Self, Failure> {
+        let first = body.into_iter().next();
+        let wrapper = match (generation, first) {
+            (Generation::Submission, first) => return Self::whole(verb, first),
+            (_, Some(wrapper)) if wrapper.name == generation.name(verb.name()) => wrapper,
+            (_, other) => {
+                let found = other.map_or_else(
+                    || "nothing".to_owned(),
+                    |other| format!("{{{}}}{}", other.name.namespace(), other.local()),
+                );
+                let expected = format!("{{{}}}{}", generation.namespace(), verb.name());
+                return Err(Failure::Malformed(format!(
+                    "For this action the body must hold {expected}, but it holds {found}."
+                )));
+            }
+        };
+        // Found in any namespace: to overlook it would turn the Delete of a fragment into that of the object.
+        let dialect = wrapper
+            .attributes
+            .iter()
+            .find(|attribute| attribute.name.local() == "Dialect")
+            .map(|dialect| dialect.value.trim());
+        match dialect {
+            Some(dialect) if Some(dialect) == generation.dialect(verb) => {
+                Self::fragment(generation, verb, &wrapper)
+            }
+            Some(dialect) => Err(Failure::Fragment(
+                FragmentFault::Dialect(dialect.to_owned()),
+                format!("{dialect:?} is not a dialect of this operation."),
+            )),
+            None => Self::whole(verb, representation(generation, wrapper)),
+        }
+    }
+
+    fn whole(verb: Verb, document: Option<Element>) -> Result<Self, Failure> {
+        Ok(match verb {
+            Verb::Get => Self::Get(None),
+            Verb::Put => {
+                Self::Put(document.ok_or_else(|| invalid("A Put needs a representation."))?)
+            }
+            Verb::Delete => Self::Delete,
+            Verb::Create => Self::Create(document),
+        })
+    }
+
+    fn fragment(generation: Generation, verb: Verb, wrapper: &Element) -> Result<Self, Failure> {
+        let find = |parent: &'_ Element, local: &str| -> Vec<Element> {
+            parent
+                .elements()
+                .filter(|child| child.name == generation.fragment_name(local))
+                .cloned()
+                .collect()
+        };
+        let holder = match (verb, <[Element; 1]>::try_from(find(wrapper, "Fragment"))) {
+            (Verb::Get | Verb::Delete, _) => wrapper.clone(),
+            (_, Ok([fragment])) => fragment,
+            _ => {
+                return Err(invalid(
+                    "With this dialect, the request must hold exactly one Fragment.",
+                ));
+            }
+        };
+        let source = <[Element; 1]>::try_from(find(&holder, "Expression"));
+        let [source] = source.map_err(|_| {
+            Failure::Fragment(
+                FragmentFault::Syntax(None),
+                "The request must hold exactly one Expression.".to_owned(),
+            )
+        })?;
+        let mode = match (verb, generation) {
+            (Verb::Get, _) => return Ok(Self::Get(Some(Selector::read(generation, source)?))),
+            (Verb::Delete, _) => {
+                return Ok(Self::Change(
+                    Selector::read(generation, source)?,
+                    Mode::Remove,
+                    Vec::new(),
+                ));
+            }
+            (Verb::Create, _) => Mode::Create,
+            (Verb::Put, Generation::Recommendation) => mode_of(&source)?,
+            (Verb::Put, _) => Mode::Replace,
+        };
+        let selector = Selector::read(generation, source)?;
+        match (mode, find(&holder, "Value").as_slice()) {
+            (Mode::Remove, []) => Ok(Self::Change(selector, mode, Vec::new())),
+            (Mode::Remove, _) => Err(invalid("The mode Remove takes no Value.")),
+            (_, [value]) => Ok(Self::Change(selector, mode, items(generation, value)?)),
+            _ => Err(invalid("The Fragment must hold exactly one Value.")),
+        }
+    }
+}
+
+impl Selector {
+    fn read(generation: Generation, source: Element) -> Result<Self, Failure> {
+        let language = source.attribute("Language").map(str::trim);
+        let (parsed, matches) =
+            match (generation, language.map(|language| language.strip_prefix(WS_FRAGMENT))) {
+                _ if source.elements().next().is_some() => {
+                    (Err("it holds elements".to_owned()), Matches::First)
+                }
+                (Generation::Recommendation, None | Some(Some("/XPath10"))) => {
+                    (Expression::parse_xpath(&source), Matches::Siblings)
+                }
+                (Generation::Recommendation, Some(Some("/QName"))) => {
+                    (Expression::parse_qname(&source), Matches::Siblings)
+                }
+                (Generation::Recommendation, Some(_)) => {
+                    let fault = FragmentFault::Language(language.unwrap_or_default().to_owned());
+                    return Err(Failure::Fragment(
+                        fault,
+                        format!("The languages are {WS_FRAGMENT}/QName and {WS_FRAGMENT}/XPath10."),
+                    ));
+                }
+                _ => (Expression::parse(&source), Matches::First),
+            };
+        match parsed {
+            Ok(expression) => Ok(Self { expression, matches, source }),
+            Err(cause) => Err(Failure::Fragment(
+                FragmentFault::Syntax(Some(source)),
+                format!("The expression is not XPath Level 1: {cause}."),
+            )),
+        }
+    }
+
+    /// The fault for an expression that is well-formed, but of no use here.
+    pub(crate) fn useless(&self, cause: &str) -> Failure {
+        Failure::Fragment(
+            FragmentFault::Value(self.source.clone()),
+            format!("The expression cannot be used: {cause}."),
+        )
+    }
+}
+
+/// The document in a Put or Create. The Recommendation wraps it once more.
+fn representation(generation: Generation, wrapper: Element) -> Option<Element> {
+    let first = wrapper.into_elements().next()?;
+    if first.name == generation.name("Representation") {
+        first.into_elements().next()
+    } else {
+        Some(first)
+    }
+}
+
+fn mode_of(expression: &Element) -> Result<Mode, Failure> {
+    let Some(mode) = expression.attribute("Mode").map(str::trim) else {
+        return Ok(Mode::ReplaceOrAdd);
+    };
+    match mode.strip_prefix(WS_FRAGMENT).and_then(|mode| mode.strip_prefix("/Modes/")) {
+        Some("Replace") => Ok(Mode::ReplaceOrAdd),
+        Some("Add") => Ok(Mode::Add),
+        Some("InsertBefore") => Ok(Mode::InsertBefore),
+        Some("InsertAfter") => Ok(Mode::InsertAfter),
+        Some("Remove") => Ok(Mode::Remove),
+        _ => Err(Failure::Fragment(
+            FragmentFault::Mode(mode.to_owned()),
+            "The modes are Replace, Add, InsertBefore, InsertAfter and Remove.".to_owned(),
+        )),
+    }
+}
+
+fn items(generation: Generation, value: &Element) -> Result<Vec<Item>, Failure> {
+    let is_layout = |node: &&Node| matches!(node, Node::Text(text) if text.trim_ascii().is_empty());
+    let item = |node: &Node| match node {
+        Node::Text(text) => Ok(Item::Text(text.trim_ascii().to_owned())),
+        Node::Element(text) if text.name == generation.fragment_name("TextNode") => {
+            Ok(Item::Text(text.text().to_owned()))
+        }
+        Node::Element(attribute) if attribute.name == generation.fragment_name("AttributeNode") => {
+            let written = attribute
+                .attributes
+                .iter()
+                .find(|a| a.name.local() == "name")
+                .map_or("", |name| name.value.trim());
+            match expression::name(written, attribute) {
+                Ok(name) if written != "xmlns" => {
+                    Ok(Item::Attribute(name, attribute.text().to_owned()))
+                }
+                _ => Err(invalid(&format!(
+                    "An AttributeNode needs the name of an attribute, not {written:?}."
+                ))),
+            }
+        }
+        Node::Element(stray)
+            if [generation.namespace(), WS_FRAGMENT].contains(&stray.name.namespace()) =>
+        {
+            Err(invalid(&format!(
+                "<{}> has inherited the namespace of WS-Transfer. Give it WITSML's, or none.",
+                stray.name
+            )))
+        }
+        Node::Element(element) => Ok(Item::Element(element.clone())),
+    };
+    value.nodes.iter().filter(|node| !is_layout(node)).map(item).collect()
+}
+
+fn invalid(message: &str) -> Failure {
+    Failure::Resource(ErrorKind::Invalid.error(message))
+}
