@@ -1,0 +1,103 @@
+//! ETags, dates, and writers that race.
+
+use crate::harness::{Site, documents::*};
+
+const LONG_AGO: &str = "Sat, 01 Jan 2000 00:00:00 GMT";
+
+#[test]
+fn an_unchanged_object_is_304_and_a_changed_one_fails_its_conditions() {
+    let site = Site::new();
+    let first = site.get(&site.well);
+    let (tag, date) = (first.header("etag"), first.header("last-modified"));
+    let read = |name, value: &str| site.send("GET", &site.well, &[(name, value)], "").status;
+    assert_eq!(read("if-none-match", &format!("\"other\", W/{tag}")), 304);
+    assert_eq!((read("if-modified-since", &date), read("if-modified-since", LONG_AGO)), (304, 200));
+    assert_eq!(
+        (
+            read("if-match", &tag),
+            read("if-match", "\"other\""),
+            read("if-match", &format!("W/{tag}"))
+        ),
+        (200, 412, 412)
+    );
+
+    let write = |name, value: &str| {
+        site.send("PUT", &site.well, &[(name, value)], well("<field>New</field>")).status
+    };
+    assert_eq!(
+        (
+            write("if-unmodified-since", LONG_AGO),
+            write("if-unmodified-since", "soon"),
+            write("if-none-match", "*")
+        ),
+        (412, 400, 412)
+    );
+    assert!(site.tap.writes().is_empty());
+    assert_eq!(
+        (write("if-match", &tag), write("if-match", &tag), read("if-none-match", &tag)),
+        (200, 412, 200)
+    );
+    site.send("DELETE", &site.bore, &[("if-match", &tag)], "").problem(412, "precondition-failed");
+
+    let rig = format!("{}/rig/r", site.bore);
+    site.send("PUT", &rig, &[("if-match", "*")], object("rig", "r", "")).expect(412);
+    site.send("PUT", &rig, &[("if-none-match", "*")], object("rig", "r", "")).expect(201);
+}
+
+#[test]
+fn a_growing_object_never_looks_unchanged_after_it_grew() {
+    let site = Site::new();
+    for (document, fragment) in [
+        (log(&rows(0..3)), data(&rows(3..4))),
+        (trajectory(0..2), station(2)),
+        (object("mudLog", "M", &interval("a", 0, 10)), interval("b", 2, 5)),
+        (well_log(&["9,1"], &["1,1"]), "<data id='up'>8,1</data>".to_owned()),
+    ] {
+        let path = site.create(document.clone());
+        let tag = site.get(&path).header("etag");
+        site.send("GET", &path, &[("if-none-match", &tag)], "").expect(304);
+        site.send("POST", &path, &[("if-match", &tag)], fragment.clone()).expect(204);
+        let tomorrow = "Fri, 01 Jan 2100 00:00:00 GMT";
+        site.send("GET", &path, &[("if-none-match", &tag)], "").expect(200);
+        site.send("GET", &path, &[("if-modified-since", tomorrow)], "").expect(200);
+        site.send("POST", &path, &[("if-match", &tag)], fragment).expect(412);
+        site.send("PUT", &path, &[("if-unmodified-since", tomorrow)], document).expect(412);
+    }
+}
+
+#[test]
+fn a_304_on_a_log_is_one_call_with_no_rows() {
+    let site = Site::new();
+    let path = site.create(log(&rows(0..3)));
+    let tag = site.get(&path).header("etag");
+    site.tap.take();
+    site.send("GET", &path, &[("if-none-match", &tag)], "").expect(304);
+    assert!(matches!(site.tap.take().as_slice(), [call] if !call.asks_for_rows()));
+}
+
+#[test]
+fn of_writers_with_the_same_tag_one_wins() {
+    let site = Site::new();
+    let (tag, site) = (&site.get(&site.well).header("etag"), &site);
+    let mut statuses: Vec<u16> = std::thread::scope(|scope| {
+        let write = |n| {
+            scope.spawn(move || {
+                site.send(
+                    "PUT",
+                    &site.well,
+                    &[("if-match", tag)],
+                    well(&format!("<field>{n}</field>")),
+                )
+                .status
+            })
+        };
+        (0..6)
+            .map(write)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|writer| writer.join().unwrap())
+            .collect()
+    });
+    statuses.sort_unstable();
+    assert_eq!(statuses, [200, 412, 412, 412, 412, 412]);
+}

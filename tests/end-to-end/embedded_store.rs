@@ -1,0 +1,198 @@
+//! The embedded store as a WITSML client sees it, through the gateway's relay.
+
+use wellgate_soap::{Envelope, RpcMessage};
+use wellgate_witsml::{Function, MESSAGE_NAMESPACE};
+use wellgate_xml::{Element, parse};
+
+use crate::harness::{Client, Process, Site, documents::*, fixture};
+
+pub fn store_call(function: Function, kind: &str, document: &str) -> String {
+    let document = format!(
+        "<{kind}s xmlns='http://www.witsml.org/schemas/131' version='1.3.1.1'>{document}</{kind}s>"
+    );
+    let call = RpcMessage::new(MESSAGE_NAMESPACE, &function.operation())
+        .string("WMLtypeIn", kind)
+        .string(function.document_part(), document);
+    call.string("OptionsIn", "")
+        .string("CapabilitiesIn", "")
+        .into_envelope()
+        .into_element()
+        .to_string()
+}
+
+/// The result code, and the objects in the reply.
+fn call(client: &Client, function: Function, kind: &str, document: &str) -> (i32, Vec<Element>) {
+    let headers =
+        [("content-type", "text/xml"), ("soapaction", &format!("\"{}\"", function.action()))];
+    let answer = client
+        .send("POST", "/witsml/store", &headers, store_call(function, kind, document))
+        .expect(200);
+    let reply = RpcMessage::read(&Envelope::read(answer.xml()).unwrap().body).unwrap();
+    (
+        reply.return_value().parse().unwrap(),
+        parse(reply.part("XMLout")).into_iter().flat_map(Element::into_elements).collect(),
+    )
+}
+
+#[test]
+fn the_relay_passes_a_call_to_any_store_and_nothing_else() {
+    let site = Site::new();
+    let (code, wells) = call(
+        &site,
+        Function::GetFromStore,
+        "well",
+        &format!("<well uid='{}'><name/></well>", site.uid),
+    );
+    assert_eq!((code, wells[0].value("name")), (1, Some("Test")));
+    site.tap.take();
+    let delete = format!("\"{}\"", Function::DeleteFromStore.action());
+    site.send(
+        "POST",
+        "/witsml/store",
+        &[("soapaction", &delete)],
+        store_call(Function::GetFromStore, "well", "<well/>"),
+    )
+    .expect(500);
+    site.post("/witsml/store", "<other/>").expect(500);
+    assert!(site.tap.take().is_empty());
+}
+
+#[test]
+fn a_template_gets_what_it_names_and_filters_by_what_it_gives() {
+    let site = Site::embedded(400, &[]);
+    for (uid, country, datum) in
+        [("1", "Norway", "KB"), ("2", "Norway", "DF"), ("3", "Ghana", "KB")]
+    {
+        let document = well(&format!(
+            "<country>{country}</country><wellDatum uid='d'><code>{datum}</code></wellDatum>"
+        ));
+        assert_eq!(
+            call(
+                &site,
+                Function::AddToStore,
+                "well",
+                &document.replace("<well>", &format!("<well uid='{uid}'>"))
+            )
+            .0,
+            1
+        );
+    }
+    let found = |template: &str| {
+        let (_, wells) =
+            call(&site, Function::GetFromStore, "well", &format!("<well uid=''>{template}</well>"));
+        assert!(wells.iter().all(|well| well.child("name").is_none()));
+        wells.iter().map(|well| well.attribute("uid").unwrap()).collect::<String>()
+    };
+    assert_eq!(found("<country>NORWAY</country>"), "12");
+    assert_eq!(found("<country>Norway</country><wellDatum><code>KB</code></wellDatum>"), "1");
+    assert_eq!(
+        found("<wellDatum><code>KB</code></wellDatum><wellDatum><code>DF</code></wellDatum>"),
+        "123"
+    );
+    assert_eq!(
+        found("<commonData><dTimLastChange>2100-01-01T00:00:00Z</dTimLastChange></commonData>"),
+        ""
+    );
+}
+
+#[test]
+fn mistakes_get_their_result_codes() {
+    let site = Site::embedded(400, &[]);
+    let own = format!("<well uid='{}'/>", site.uid.to_uppercase());
+    for (function, kind, document, code) in [
+        (Function::AddToStore, "well", own.as_str(), -201),
+        (Function::DeleteFromStore, "well", &own, -432),
+        (Function::DeleteFromStore, "well", "<well uid=''/>", -103),
+        (Function::UpdateInStore, "well", "<well uid='none'/>", -204),
+        (Function::AddToStore, "wellbore", "<wellbore uidWell='none' uid='b'/>", -481),
+        (Function::AddToStore, "well", "<well/><well/>", -203),
+        (Function::AddToStore, "realtime", "<realtime/>", -101),
+        (Function::GetFromStore, "well", "<well", -202),
+    ] {
+        assert_eq!(call(&site, function, kind, document).0, code, "{document}");
+    }
+}
+
+#[test]
+fn ranges_select_replace_and_delete_rows() {
+    let site = Site::embedded(3, &[]);
+    let path = site.create(log(&["1,1,1", "2,2,2", "3,3,3", "4,4,4", "5,5,5"]));
+    let on_log = |function, content: &str| {
+        call(
+            &site,
+            function,
+            "log",
+            &format!("<log uidWell='{}' uidWellbore='b' uid='L'>{content}</log>", site.uid),
+        )
+    };
+    let range = |start, end| format!("<startIndex>{start}</startIndex><endIndex>{end}</endIndex>");
+
+    let (code, logs) =
+        on_log(Function::GetFromStore, "<dataRowCount/><endIndex/><logData><data/></logData>");
+    assert_eq!(
+        (code, logs[0].value("dataRowCount"), logs[0].value("endIndex")),
+        (2, Some("5"), Some("3"))
+    );
+    on_log(
+        Function::UpdateInStore,
+        &format!("{}{}<logData><data>9,2.5</data></logData>", range(2, 3), curves(&["ROP", "MD"])),
+    );
+    on_log(
+        Function::DeleteFromStore,
+        &format!("{}<logCurveInfo><mnemonic>GR</mnemonic></logCurveInfo>", range(4, 4)),
+    );
+    on_log(Function::DeleteFromStore, &range(5, 9));
+    assert_eq!(site.rows(&path), ["1,1,1", "2.5,,9", "4,,4"]);
+    let header = site.object(&path);
+    assert_eq!(
+        (
+            header.value("endIndex"),
+            header.children("logCurveInfo").nth(1).unwrap().value("maxIndex")
+        ),
+        (Some("4"), Some("1"))
+    );
+
+    assert_eq!(
+        on_log(Function::UpdateInStore, "<name>New</name><logData><data>6,6</data></logData>").0,
+        -203
+    );
+    assert_eq!(site.object(&path).value("name"), Some("Test"));
+}
+
+/// Runs `work` on a store in `file`, and then kills it.
+fn with_store_in(file: &std::path::Path, work: impl FnOnce(&Client)) {
+    let store = Process::start(&["store", "--data", file.to_str().unwrap()]);
+    let gateway = Process::start(&["serve", "--upstream", &store.url]);
+    work(&Client::new(&gateway.url));
+}
+
+const GAMMA: &str = "/repository/well/B-7/wellbore/main/log/gamma";
+
+#[test]
+fn an_acknowledged_write_survives_kill_9() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("wells.db");
+    with_store_in(&file, |client| {
+        for name in ["well.xml", "wellbore.xml", "log.xml"] {
+            client.post("/repository", std::fs::read(fixture(name)).unwrap()).expect(201);
+        }
+        client.post(GAMMA, "<data>901.5,70.00,40.0</data>").expect(204);
+    });
+    with_store_in(&file, |client| {
+        assert_eq!(client.rows(GAMMA)[2..], ["901.0,74.05,39.8", "901.5,70.00,40.0"])
+    });
+}
+
+#[test]
+fn a_file_of_format_1_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("wells.db");
+    std::fs::write(&file, std::fs::read(fixture("store-format-1.db")).unwrap()).unwrap();
+    with_store_in(&file, |client| {
+        for (path, name) in [("/repository/well/B-7", "well.xml"), (GAMMA, "log.xml")] {
+            let sent = parse(&std::fs::read_to_string(fixture(name)).unwrap()).unwrap();
+            assert_eq!(values(&client.object(path)), values(sent.elements().next().unwrap()));
+        }
+        assert_eq!(client.rows(&format!("{GAMMA}?start=900.5&end=900.9")), ["900.5,68.90,-999.25"]);
+    });
+}

@@ -1,0 +1,120 @@
+//! A gateway, a store, and between them a tap that sees every call and can meddle with it.
+
+mod client;
+pub mod documents;
+mod process;
+pub mod soap;
+mod tap;
+
+pub use client::{Answer, Client};
+pub use process::{Process, command, fixture};
+pub use tap::{Call, Meddle, Tap};
+
+/// A gateway in front of a store, with a well of this test's own.
+pub struct Site {
+    pub client: Client,
+    pub tap: Tap,
+    pub gateway: Process,
+    /// The uid of the test's well, and the paths of it and of its wellbore.
+    pub uid: String,
+    pub well: String,
+    pub bore: String,
+    store: Option<Process>,
+}
+
+impl Site {
+    /// In front of the store under test, with the well and its wellbore created.
+    pub fn new() -> Self {
+        Self::with(&[])
+    }
+
+    pub fn with(flags: &[&str]) -> Self {
+        Self::empty(flags).with_wellbore()
+    }
+
+    /// In front of the store under test, with nothing created.
+    pub fn empty(flags: &[&str]) -> Self {
+        match std::env::var("WELLGATE_TEST_UPSTREAM") {
+            Ok(upstream) => Self::start(&upstream, None, flags),
+            Err(_) => Self::embedded_empty(400, flags),
+        }
+    }
+
+    /// In front of an embedded store whatever the environment says, for what not every store can do.
+    pub fn embedded(max_rows: usize, flags: &[&str]) -> Self {
+        Self::embedded_empty(max_rows, flags).with_wellbore()
+    }
+
+    fn embedded_empty(max_rows: usize, flags: &[&str]) -> Self {
+        let store = Process::start(&["store", "--max-rows", &max_rows.to_string()]);
+        Self::start(&store.url.clone(), Some(store), flags)
+    }
+
+    fn start(upstream: &str, store: Option<Process>, flags: &[&str]) -> Self {
+        let tap = Tap::start(upstream);
+        let gateway = Process::start(&[&["serve", "--upstream", &tap.url], flags].concat());
+        let uid = format!("test-{}", uuid::Uuid::new_v4().simple());
+        let well = format!("/repository/well/{uid}");
+        Self {
+            client: Client::new(&gateway.url),
+            tap,
+            gateway,
+            bore: format!("{well}/wellbore/b"),
+            well,
+            uid,
+            store,
+        }
+    }
+
+    pub fn with_wellbore(self) -> Self {
+        self.put(&self.well, documents::well("")).expect(201);
+        self.put(&self.bore, documents::wellbore()).expect(201);
+        self.tap.take();
+        self
+    }
+
+    /// Creates an object in the wellbore, and returns its path.
+    pub fn create(&self, document: impl Into<String>) -> String {
+        let location = self.post(&self.bore, document.into()).expect(201).header("location");
+        self.tap.take();
+        location.strip_prefix(&self.gateway.url).unwrap().to_owned()
+    }
+
+    /// Whether the store under test has this type.
+    pub fn supports(&self, kind: &str) -> bool {
+        self.get("/repository")
+            .expect(200)
+            .xml()
+            .children("object")
+            .any(|object| object.attribute("type") == Some(kind))
+    }
+}
+
+impl std::ops::Deref for Site {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+/// Leaves nothing behind in somebody's store.
+impl Drop for Site {
+    fn drop(&mut self) {
+        if self.store.is_none() {
+            self.tap.meddle(|_| Meddle::Pass);
+            let _ = self.request("DELETE", &format!("{}?cascade=true", self.well)).send();
+        }
+    }
+}
+
+/// Waits for something that another process is about to do.
+pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    for _ in 0..1500 {
+        if let Some(value) = attempt() {
+            return value;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("it never happened");
+}

@@ -1,0 +1,177 @@
+//! What goes in comes out, for every type and through both doors.
+
+use std::{io::Write, path::PathBuf, process::Stdio};
+
+use wellgate_witsml::{Address, Content, Kind, Schema, Shape};
+use wellgate_xml::Element;
+
+use crate::harness::{Site, documents::*, soap::Soap};
+
+/// Checks that a stored object has the values of `sent`, and that putting it back writes nothing.
+fn check(site: &Site, path: &str, sent: &Element) -> String {
+    let document = site.get(path).expect(200);
+    let (stored, sent) = (values(&document.object()), values(sent));
+    let lost: Vec<&String> =
+        sent.iter().filter(|value| stored.binary_search(value).is_err()).collect();
+    assert!(lost.is_empty(), "{path} lost {lost:#?}");
+    let gained = stored.iter().filter(|value| {
+        sent.binary_search(value).is_err() && !value.contains("/@uid") && !value.contains("/@id")
+    });
+    assert_eq!(gained.collect::<Vec<_>>(), [""; 0], "{path}");
+    let count_rows = |values: &[String]| {
+        values.iter().filter(|value| value.starts_with("/logData/data =")).count()
+    };
+    assert_eq!(count_rows(&stored), count_rows(&sent), "{path}");
+
+    let soap = Soap::new(site).call("Get", path, "").ok();
+    assert_eq!(soap.find(document.xml().local()), Some(&document.xml()), "{path}");
+    site.tap.take();
+    site.put(path, document.body.clone()).expect(200);
+    assert!(site.tap.writes().is_empty(), "{path}");
+    document.body
+}
+
+/// Fills in every element and attribute that the schema table has.
+fn fill(element: &mut Element, shape: &Shape, counter: &mut usize) {
+    let value = |content: Content, counter: &mut usize| {
+        *counter += 1;
+        match content {
+            Content::Number => format!("{counter}.10"),
+            Content::Integer => counter.to_string(),
+            Content::Boolean => "true".to_owned(),
+            Content::Timestamp => "2024-05-01T12:00:00.250+02:00".to_owned(),
+            _ => format!("ø<{counter}>&"),
+        }
+    };
+    for inner in shape.children.iter().filter(|inner| inner.name != "logData") {
+        for _ in 0..if inner.recurring { 2 } else { 1 } {
+            let mut child = element.new_child(inner.name);
+            inner.attributes.iter().for_each(|attribute| {
+                child.set_attribute(attribute.name, value(attribute.content, counter))
+            });
+            match inner.content {
+                Content::Elements => fill(&mut child, inner, counter),
+                Content::Any => child.push(
+                    Element::new("urn:vendor", "v:note").with_attribute("a", "b").with_text("kept"),
+                ),
+                content => child.set_text(value(content, counter)),
+            }
+            element.push(child);
+        }
+    }
+}
+
+#[test]
+fn every_value_of_every_type_survives() {
+    let site = Site::empty(&[]);
+    let mut kinds: Vec<Kind> = Schema::v1311()
+        .kinds()
+        .filter(|kind| !kind.is_snapshot() && site.supports(kind.name()))
+        .collect();
+    kinds.sort_by_key(|kind| kind.ancestors().count());
+    assert!(kinds.len() > 2);
+    for kind in kinds {
+        let uids = [site.uid.as_str(), "x", "x", "x"].map(str::to_owned)
+            [..=kind.ancestors().count()]
+            .to_vec();
+        let mut element = Address::new(kind, uids).unwrap().element();
+        fill(&mut element, kind.shape(), &mut 0);
+        let created = site.post("/repository", element.to_string()).expect(201);
+        check(&site, &created.header("location"), &element);
+    }
+}
+
+#[test]
+fn logs_with_rows_survive() {
+    let site = Site::new();
+    for document in
+        [log(&["1,-999.25,-999.25", "2,,1e3", "3,a b c,0.10"]), well_log(&["9,1", "8,2"], &["1,1"])]
+    {
+        check(&site, &site.create(document.clone()), &wellgate_xml::parse(&document).unwrap());
+    }
+}
+
+/// Each file in the folders under `WELLGATE_TEST_SAMPLES`. One that is valid against the XSDs in
+/// `WELLGATE_TEST_XSDS` must come back valid.
+#[test]
+#[ignore = "needs WELLGATE_TEST_SAMPLES, WELLGATE_TEST_XSDS and xmllint"]
+fn sample_files_survive() {
+    let folders = std::fs::read_dir(std::env::var("WELLGATE_TEST_SAMPLES").unwrap()).unwrap();
+    let files: Vec<PathBuf> = folders
+        .flat_map(|folder| folder.unwrap().path().read_dir().unwrap())
+        .map(|file| file.unwrap().path())
+        .collect();
+    let mut checked = 0;
+    for file in files {
+        let site = Site::empty(&[]);
+        let text = std::fs::read_to_string(&file).unwrap();
+        let kind = Schema::v1311()
+            .kind(wellgate_xml::parse(&text).unwrap().local().strip_suffix('s').unwrap())
+            .unwrap();
+        if kind.is_snapshot() || !site.supports(kind.name()) {
+            continue;
+        }
+        // Each file gets a well of its own, so that the test can be run again on the same store.
+        let mut document = wellgate_xml::parse(&text).unwrap();
+        let mut wells = Vec::new();
+        for object in document.children_mut(kind.name()) {
+            let name = kind.identifiers().next().unwrap();
+            object.set_attribute(name, format!("{}-{}", site.uid, object.attribute(name).unwrap()));
+            let address = Address::of(kind, object).unwrap();
+            for parent in address.ancestors() {
+                let mut filler =
+                    wellgate_witsml::Object::with_defaults(parent.kind(), "2024-05-01T12:00:00Z")
+                        .element;
+                parent.stamp(&mut filler);
+                assert!([201, 409].contains(&site.post("/repository", filler.to_string()).status));
+            }
+            wells.push(address.uids()[0].clone());
+        }
+        site.post("/repository", document.to_string()).expect(201);
+        for object in document.children(kind.name()) {
+            let stored = check(
+                &site,
+                &format!("/repository/{}", Address::of(kind, object).unwrap()),
+                object,
+            );
+            let stored = stored.replace(&format!("{}-", site.uid), "");
+            assert!(
+                is_valid(kind, &stored) || !is_valid(kind, &text),
+                "{} came back invalid",
+                file.display()
+            );
+            checked += 1;
+        }
+        wells
+            .iter()
+            .for_each(|well| drop(site.delete(&format!("/repository/well/{well}?cascade=true"))));
+    }
+    assert!(checked > 0);
+}
+
+#[test]
+#[ignore = "needs WELLGATE_TEST_XSDS and xmllint"]
+fn the_sample_field_is_valid() {
+    let demo = crate::harness::Process::start(&["demo"]);
+    let client = crate::harness::Client::new(&demo.url);
+    let mut checked = 0;
+    for kind in Schema::v1311().kinds() {
+        for link in client.get(&format!("/repository/{kind}")).links("instance") {
+            assert!(is_valid(kind, &client.get(&link).body), "{link}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 50);
+}
+
+fn is_valid(kind: Kind, document: &str) -> bool {
+    let xsd = format!("{}/obj_{kind}.xsd", std::env::var("WELLGATE_TEST_XSDS").unwrap());
+    let mut xmllint = std::process::Command::new("xmllint")
+        .args(["--noout", "--schema", &xsd, "-"])
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    xmllint.stdin.take().unwrap().write_all(document.as_bytes()).unwrap();
+    xmllint.wait().unwrap().success()
+}
