@@ -1,5 +1,6 @@
 //! Maintenance tasks, run as `cargo xtask`.
 
+mod interop;
 mod schema;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +10,12 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    /// Installs real SOAP clients and runs them against the built binary
+    Interop {
+        /// Arguments for pytest
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Regenerates the schema table from a folder of WITSML XSDs
     Schema {
         /// The folder that holds obj_well.xsd and the rest
@@ -22,6 +29,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     match Task::parse() {
+        Task::Interop { arguments } => interop::run(&workspace, &arguments),
         Task::Schema { folder, data_version } => {
             schema::generate(&folder, &data_version, &workspace.join("crates/witsml/tables"))
         }
