@@ -101,3 +101,15 @@ fn of_writers_with_the_same_tag_one_wins() {
     statuses.sort_unstable();
     assert_eq!(statuses, [200, 412, 412, 412, 412, 412]);
 }
+
+#[test]
+fn a_new_value_in_an_old_row_is_a_new_version() {
+    let site = Site::new();
+    let path = site.create(log(&["1,1,1", "2,2,2"]));
+    let put = |tag: &str, row: &str| {
+        site.send("PUT", &path, &[("if-match", tag)], log(&["1,1,1", row])).status
+    };
+    let (whole, part) =
+        (site.get(&path).header("etag"), site.get(&format!("{path}?limit=1")).header("etag"));
+    assert_eq!([put(&part, "2,7,7"), put(&whole, "2,8,8"), put(&whole, "2,9,9")], [412, 200, 412]);
+}

@@ -180,7 +180,8 @@ fn side_effects_are_admitted() {
     let site = Site::embedded(400, &[]);
     site.put(&site.well, well(DATUMS)).expect(200);
     site.tap.meddle(|call| {
-        if call.writes() && call.document.contains("Bad") {
+        // The removal of `code` takes; the new name is refused, and so is putting `code` back.
+        if call.writes() && !call.document.contains("<code/>") {
             Meddle::Result(-203, "no")
         } else {
             Meddle::Pass

@@ -80,6 +80,13 @@ impl Site {
         location.strip_prefix(&self.gateway.url).unwrap().to_owned()
     }
 
+    /// Another gateway in front of the same store, and a client of it.
+    pub fn second_gateway(&self, flags: &[&str]) -> (Process, Client) {
+        let gateway = Process::start(&[&["serve", "--upstream", &self.tap.url], flags].concat());
+        let client = Client::new(&gateway.url);
+        (gateway, client)
+    }
+
     /// Whether the store under test has this type.
     pub fn supports(&self, kind: &str) -> bool {
         self.get("/repository")

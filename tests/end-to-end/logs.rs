@@ -156,3 +156,11 @@ fn an_implied_index_is_paged_narrowed_and_appended_to() {
         values.iter().map(|row| row.replace("64,7", "64,8")).collect::<Vec<_>>()
     );
 }
+
+#[test]
+fn a_log_that_decreases_by_its_range_alone_keeps_its_order() {
+    let site = Site::new();
+    let header = "<indexType>measured depth</indexType><startIndex uom='m'>3</startIndex><endIndex uom='m'>1</endIndex>";
+    let rows = ["3,1,1", "2,1,1", "1,1,1"];
+    assert_eq!(site.rows(&site.create(log_with(header, &rows))), rows);
+}

@@ -14,15 +14,24 @@
 
 mod addressing;
 mod appending;
+mod check;
 mod commands;
 mod conditions;
 mod deleting;
 mod embedded_store;
+mod encodings;
+mod faults;
 mod fragments;
 mod harness;
+mod limits;
 mod logs;
 mod odd_stores;
+mod races;
 mod replacing;
+mod replicas;
 mod round_trips;
+mod sign_in;
+mod telemetry;
+mod tls;
 mod transfer;
 mod wixp;

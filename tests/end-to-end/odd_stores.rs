@@ -28,7 +28,7 @@ fn refuse_above(cap: usize, name: &'static str) -> Meddle {
 
 #[test]
 fn each_way_of_failing_is_a_distinct_error() {
-    let site = Site::embedded(400, &["--store-timeout", "1s"]);
+    let site = Site::embedded(400, &["--store-timeout", "5s"]);
     let fault = |reason: &str| {
         let fault = format!(
             "<e:Fault><faultstring>{reason}</faultstring><detail>at com.vendor.Dao.run(Dao.java:9)</detail></e:Fault>"
@@ -279,5 +279,49 @@ fn vendor_content_is_served_and_putting_it_back_changes_nothing() {
         assert_eq!(document.matches(vendor).count(), 2);
         site.put(&path, document).expect(200);
     }
+    assert!(site.tap.writes().is_empty());
+}
+
+#[test]
+fn a_store_that_deletes_whole_objects_is_found_out_on_a_scratch_well() {
+    let site = Site::embedded(400, &["--removal", "delete"]);
+    let path = site.create(object("rig", "r", "<owner>O</owner>"));
+    site.tap.meddle(|call| {
+        if call.is(Function::DeleteFromStore) {
+            without(call, &["owner", "field"])
+        } else {
+            Meddle::Pass
+        }
+    });
+    assert_eq!(
+        site.put(&path, object("rig", "r", "")).problem(409, "removal-failed")["effects"],
+        "none"
+    );
+    assert!(site.tap.writes().iter().all(|call| call.document.contains("wellgate-scratch-")));
+}
+
+#[test]
+fn children_stored_without_uids_are_neither_doubled_nor_lost() {
+    let site = Site::embedded(400, &[]);
+    site.tap.meddle(|call| {
+        if call.is(Function::AddToStore) {
+            Meddle::Rewrite(call.document.replace(" uid=\"s0\"", ""))
+        } else {
+            Meddle::Pass
+        }
+    });
+    let path = site.create(trajectory(0..1));
+    site.post(&path, station(0).replace(" uid='s0'", "")).expect(204);
+    site.put(&path, site.get(&path).body).expect(200);
+    site.put(&path, trajectory(0..1)).problem(400, "invalid");
+    assert!(site.tap.writes().is_empty());
+}
+
+#[test]
+fn a_child_with_no_address_still_protects_its_parent() {
+    let site = Site::embedded(400, &[]);
+    site.create(object("rig", "blank", ""));
+    site.tap.meddle(|_| Meddle::EditReply(Box::new(|reply| reply.replace("\"blank\"", "\" \""))));
+    site.delete(&format!("{}?cascade=true", site.bore)).problem(409, "has-children");
     assert!(site.tap.writes().is_empty());
 }

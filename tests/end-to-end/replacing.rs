@@ -2,7 +2,7 @@
 
 use wellgate_witsml::Function;
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Meddle, Site, documents::*};
 
 const DATUM: &str = "<wellDatum uid='a'><name>A</name><code>KB</code></wellDatum>";
 
@@ -98,7 +98,10 @@ fn the_embedded_store_removes_by_either_method() {
             site.put(&path, object("rig", "r", "")).expect(200).object().value("owner"),
             None
         );
-        assert!(matches!(site.tap.writes().as_slice(), [call] if call.is(function)));
+        let writes: Vec<_> =
+            site.tap.writes().into_iter().filter(|call| call.kind == "rig").collect();
+        assert!(matches!(writes.as_slice(), [call] if call.is(function)));
+        assert_eq!(site.get("/repository/well").links("instance").len(), 1);
     }
 }
 
@@ -185,6 +188,7 @@ fn a_header_cannot_change_what_stored_rows_mean() {
     let header = site.get(&format!("{path}?data=false")).body;
     for (old, new) in [
         ("<mnemonic>GR<", "<mnemonic>GAMMA<"),
+        ("uid=\"GR\">\n      <mnemonic>GR<", "uid=\"new\"><mnemonic>gr<"),
         (">MD</indexCurve>", ">GR</indexCurve>"),
         ("<indexCurve", "<direction>decreasing</direction><indexCurve"),
     ] {
@@ -215,5 +219,63 @@ fn a_well_logs_rows_are_replaced_or_left_whole() {
             answer.problem(409, "data-conflict");
             assert!(site.tap.writes().is_empty());
         }
+    }
+}
+
+#[test]
+fn a_refused_document_does_not_cost_the_elements_that_it_left_out() {
+    let site = Site::embedded(400, &[]);
+    let before = values(&site.put(&site.well, well("<field>F</field>")).expect(200).object());
+    site.tap.meddle(|call| {
+        if call.document.contains("Atlantis") {
+            Meddle::Result(-305, "no such country")
+        } else {
+            Meddle::Pass
+        }
+    });
+    assert_eq!(
+        site.put(&site.well, well("<country>Atlantis</country>")).problem(400, "invalid")["effects"],
+        "none"
+    );
+    assert_eq!(values(&site.object(&site.well)), before);
+}
+
+#[test]
+fn what_is_dropped_stays_until_its_successor_is_in() {
+    let site = Site::new();
+    let (log_path, survey) = (site.create(log(&rows(0..3))), site.create(trajectory(0..2)));
+    let renamed = log(&rows(0..3)).replace("<mnemonic>GR<", "<mnemonic>GAMMA<");
+    site.tap.meddle(|call| {
+        if call.is(Function::UpdateInStore) { Meddle::Result(-203, "no") } else { Meddle::Pass }
+    });
+    site.put(&log_path, renamed.clone()).expect(400);
+    site.put(&survey, trajectory(1..3)).expect(400);
+    assert_eq!(
+        (site.rows(&log_path), uids(&site.object(&survey), "trajectoryStation").len()),
+        (rows(0..3), 2)
+    );
+    site.tap.meddle(|_| Meddle::Pass);
+    site.put(&log_path, renamed).expect(200);
+    assert_eq!(
+        site.rows(&format!("{log_path}?mnemonic=GAMMA")),
+        ["0.00,0.50", "0.50,1.50", "1.00,2.50"]
+    );
+}
+
+#[test]
+fn null_rows_are_written_and_removed_like_any_other() {
+    let site = Site::new();
+    let path = site.create(log(&["1,5,5", "2,,", "3,5,5"]));
+    site.post(&path, data(&["2,,", "3,5,5"])).expect(204);
+    for other in ["1,-999.25,-999.25", "2.5,,"] {
+        site.post(&path, data(&[other])).problem(409, "data-conflict");
+    }
+    site.put(&path, site.get(&path).body).expect(200);
+    assert!(site.tap.writes().is_empty());
+    site.put(&path, log(&["1,5,5", "1.5,-999.25,-999.25", "2,,", "3,5,5"])).expect(200);
+    assert_eq!(site.rows(&format!("{path}?mnemonic=MD")), ["1", "1.5", "2", "3"]);
+    for rows in [&["7,,", "8,,"][..], &[]] {
+        site.put(&path, log(rows)).expect(200);
+        assert_eq!(site.rows(&format!("{path}?mnemonic=MD")).len(), rows.len());
     }
 }

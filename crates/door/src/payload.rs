@@ -1,25 +1,26 @@
 //! A request's body, read within the limits and decoded in one way for every door.
 
-use std::{borrow::Cow, io::Read};
+use std::{borrow::Cow, io::Read, time::Duration};
 
 use axum::{
     body::Body,
     http::{HeaderMap, HeaderName, header},
 };
-use bytes::Bytes;
 use futures_util::StreamExt;
 use mime::Mime;
+use tokio::time::{Instant, timeout_at};
 use wellgate_resource::{Error, ErrorKind, Result};
 
 use crate::Limits;
 
+const SLOWEST_BYTES_PER_SECOND: u64 = 1024;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// A body that has arrived whole.
 #[derive(Debug)]
 pub struct Payload {
     /// Its bytes, decompressed.
-    pub bytes: Bytes,
+    bytes: Vec<u8>,
     /// Its Content-Type. Clients send anything here, so doors go by the content.
     pub media_type: Option<Mime>,
 }
@@ -47,7 +48,7 @@ impl Payload {
             bytes = decompress(&bytes, limit)?;
         }
         Ok(Self {
-            bytes: bytes.into(),
+            bytes,
             media_type: text(header::CONTENT_TYPE).and_then(|value| value.parse().ok()),
         })
     }
@@ -77,12 +78,20 @@ impl Payload {
 
 async fn receive(body: Body, limits: Limits) -> Result<Vec<u8>> {
     let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+    let start = Instant::now();
+    // A trickle would hold a place for ever, so the body must also keep up a least average speed.
+    let deadline = |received: usize| {
+        Instant::now().min(start + Duration::from_secs(received as u64 / SLOWEST_BYTES_PER_SECOND))
+            + limits.body_timeout
+    };
     let stalled = |_| {
-        ErrorKind::ClientTooSlow
-            .error(format!("No more of the body came for {:?}.", limits.body_timeout))
+        ErrorKind::ClientTooSlow.error(format!(
+            "The body stalled for longer than --body-timeout, {:?}.",
+            limits.body_timeout
+        ))
     };
     while let Some(chunk) =
-        tokio::time::timeout(limits.body_timeout, chunks.next()).await.map_err(stalled)?
+        timeout_at(deadline(bytes.len()), chunks.next()).await.map_err(stalled)?
     {
         let chunk =
             chunk.map_err(|_| ErrorKind::Invalid.error("The body broke off before its end."))?;

@@ -1,14 +1,55 @@
-use std::{borrow::Cow, fmt};
+use std::{
+    borrow::Cow,
+    fmt,
+    sync::{Arc, Mutex, PoisonError},
+    time::{Duration, Instant},
+};
 
 /// Who asks for an operation.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Caller {
-    /// What they signed in with, if anything.
+    /// The name and password that they gave, if any. Nobody has checked these yet.
     pub credentials: Option<Credentials>,
+    /// The local user that they have proved to be without a password, by HTTP Digest.
+    pub proven_user: Option<String>,
     /// The id by which the client, the log and the store know this request.
     pub request_id: String,
     /// The door that they came through.
     pub door: &'static str,
+    /// How long the store has kept them waiting.
+    pub store_time: Stopwatch,
+}
+
+impl Caller {
+    /// A caller who has not signed in.
+    pub fn new(door: &'static str, request_id: String) -> Self {
+        Self {
+            credentials: None,
+            proven_user: None,
+            request_id,
+            door,
+            store_time: Stopwatch::default(),
+        }
+    }
+}
+
+/// Adds up stretches of time. Where they overlap, the time counts once.
+#[derive(Debug, Clone, Default)]
+pub struct Stopwatch(Arc<Mutex<(Duration, Option<Instant>)>>);
+
+impl Stopwatch {
+    /// Adds the time from `start` until now.
+    pub fn add_since(&self, start: Instant) {
+        let (total, counted_until) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = Instant::now();
+        *total += now - counted_until.replace(now).map_or(start, |until| until.max(start));
+    }
+
+    /// The time so far.
+    pub fn total(&self) -> Duration {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).0
+    }
 }
 
 /// A user name and password. Kept as bytes, because only the store knows their encoding.

@@ -39,7 +39,7 @@ pub enum Effects {
     /// Nothing was changed.
     #[default]
     None,
-    /// Part of the change was made.
+    /// Some or all of the change was made.
     Partial,
     /// A write may or may not have happened, and the store could not be asked.
     Unknown,
@@ -78,6 +78,10 @@ pub enum ErrorKind {
     NotApplied,
     /// The request, or what it asks for, is too large.
     TooLarge,
+    /// The caller has sent too many requests.
+    RateLimited,
+    /// The lock that a write needs cannot be had, or was lost.
+    LockUnavailable,
     /// The gateway has too much to do.
     Busy,
     /// The store cannot be reached, or did not answer as a store.
@@ -142,6 +146,8 @@ impl ErrorKind {
             Self::RemovalFailed => ["removal-failed", "Element not removed", "store", "Keep the element, or ask the operator about --removal."],
             Self::NotApplied => ["not-applied", "Change not applied", "store", "Read the object to see what the store holds."],
             Self::TooLarge => ["too-large", "Too large", "client", "Send or ask for less at a time."],
+            Self::RateLimited => ["rate-limited", "Too many requests", "client", "Slow down, and heed Retry-After."],
+            Self::LockUnavailable => ["lock-unavailable", "Lock unavailable", "gateway", "Try again shortly. Reads still work."],
             Self::Busy => ["busy", "Gateway busy", "gateway", "Try again shortly."],
             Self::StoreUnavailable => ["store-unavailable", "Store unavailable", "store", "Try again later, or tell the store's operator."],
             Self::StoreTooSlow => ["store-too-slow", "Store too slow", "store", "Try again later, or ask for less."],
@@ -197,7 +203,7 @@ impl fmt::Display for Error {
         }
         f.write_str(match self.effects {
             Effects::None => "",
-            Effects::Partial => " Part of the change was made.",
+            Effects::Partial => " Some or all of the change was made.",
             Effects::Unknown => " Whether the last write happened is not known: read the object before you try again.",
         })
     }

@@ -10,7 +10,7 @@ mod operation;
 mod outcome;
 mod session;
 
-pub use caller::{Caller, Credentials};
+pub use caller::{Caller, Credentials, Stopwatch};
 pub use conditions::{Conditions, Tags, Version};
 pub use error::{Effects, Error, ErrorKind, Result, Verdict};
 pub use operation::{Change, Detail, IfMissing, Listing, Operation, Selection};

@@ -40,7 +40,7 @@ pub enum Read {
 pub struct Reading {
     /// The object; for a log, its header.
     pub object: Object,
-    /// The version of the whole object, whatever part was selected.
+    /// The version of the whole object. The tag of a narrowed selection is marked as such.
     pub version: Version,
     /// A log's rows, unless none were found or asked for.
     pub rows: Option<Rows>,

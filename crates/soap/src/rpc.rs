@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use wellgate_xml::{Element, Name};
 
 use crate::{Envelope, Version};
@@ -46,11 +48,12 @@ impl RpcMessage {
     /// namespace, and an `href` is followed to the `multiRef` that holds the value.
     pub fn read(body: &[Element]) -> Option<Self> {
         let operation = body.iter().find(|element| element.local() != "multiRef")?;
-        let parts = operation.elements().map(|part| {
+        let by_id: HashMap<&str, &Element> =
+            body.iter().filter_map(|element| Some((element.attribute("id")?, element))).collect();
+        // No function has nearly so many parts, and each could repeat one large value.
+        let parts = operation.elements().take(16).map(|part| {
             let id = part.attribute("href").and_then(|href| href.strip_prefix('#'));
-            let holder = id
-                .and_then(|id| body.iter().find(|other| other.attribute("id") == Some(id)))
-                .unwrap_or(part);
+            let holder = id.and_then(|id| by_id.get(id).copied()).unwrap_or(part);
             // Some stacks embed a document as XML where the standard has it as a string.
             let value = holder
                 .elements()

@@ -6,6 +6,7 @@ use axum::{
     body::{Body, HttpBody},
     http::{HeaderValue, header},
 };
+use tokio_util::task::TaskTracker;
 use tracing::Instrument;
 use url::Url;
 use wellgate_soap::Version;
@@ -18,17 +19,21 @@ const TIMEOUT: Duration = Duration::from_secs(300);
 pub struct Callbacks {
     allowed: Arc<[Url]>,
     client: Option<reqwest::Client>,
+    tasks: TaskTracker,
 }
 
 impl Callbacks {
-    /// Allows each of these addresses, and the paths below it.
-    pub fn new(allowed: Vec<Url>) -> Result<Self, impl std::error::Error + Send + Sync> {
+    /// Allows each of these addresses, and the paths below it. Deliveries run among `tasks`.
+    pub fn new(
+        allowed: Vec<Url>,
+        tasks: TaskTracker,
+    ) -> Result<Self, impl std::error::Error + Send + Sync> {
         let builder = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
             .no_proxy()
             .timeout(TIMEOUT);
         let client = (!allowed.is_empty()).then(|| builder.build()).transpose();
-        client.map(|client| Self { allowed: allowed.into(), client })
+        client.map(|client| Self { allowed: allowed.into(), client, tasks })
     }
 
     pub(crate) fn allow(&self, address: &Url) -> bool {
@@ -70,7 +75,7 @@ impl Callbacks {
                 Err(error) => tracing::warn!(error = %error.without_url(), "a callback failed"),
             }
         };
-        tokio::spawn(delivery.in_current_span());
+        self.tasks.spawn(delivery.in_current_span());
     }
 }
 
@@ -83,6 +88,7 @@ mod tests {
         let callbacks = Callbacks {
             allowed: [Url::parse("https://hooks.example/wells").unwrap()].into(),
             client: None,
+            tasks: TaskTracker::new(),
         };
         let allow = |address| callbacks.allow(&Url::parse(address).unwrap());
         assert!(

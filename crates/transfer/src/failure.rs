@@ -17,7 +17,7 @@ use crate::{
 
 /// The variants with a `String` carry what happened, in words.
 pub(crate) enum Failure {
-    /// The HTTP body is not XML that can be read.
+    /// The request was refused before its envelope could be read.
     Transport(Error),
     /// A fault that SOAP itself defines.
     Soap(Fault),
@@ -86,7 +86,8 @@ impl Failure {
         let (draft, error) = match self {
             Self::Transport(error) => {
                 status = Some(status_of(error.kind));
-                (Draft::new([], ""), error)
+                let draft = Draft::new([], "");
+                (if error.kind.blame() == "client" { draft } else { draft.of_receiver() }, error)
             }
             Self::Soap(fault) => {
                 headers = fault.headers;
@@ -108,9 +109,15 @@ impl Failure {
             ),
             Self::Fragment(fault, message) => (fragment(fault, exchange), invalid(message)),
             Self::Resource(error) => {
-                // These two are HTTP's to answer: clients sign in on a 401, and back off on a 503.
-                status = matches!(error.kind, ErrorKind::NotSignedIn | ErrorKind::Busy)
-                    .then(|| status_of(error.kind));
+                // These are HTTP's to answer: clients sign in on a 401, and back off on a 503.
+                status = matches!(
+                    error.kind,
+                    ErrorKind::NotSignedIn
+                        | ErrorKind::Busy
+                        | ErrorKind::LockUnavailable
+                        | ErrorKind::RateLimited
+                )
+                .then(|| status_of(error.kind));
                 (resource(&error, exchange), error)
             }
         };
@@ -222,7 +229,11 @@ fn resource(error: &Error, exchange: &Exchange) -> Draft {
         },
         ErrorKind::Unsupported => own("Unsupported").with(side_effects),
         // Only when nothing was changed may a client be told to simply try again.
-        ErrorKind::Busy | ErrorKind::StoreUnavailable | ErrorKind::StoreTooSlow
+        ErrorKind::Busy
+        | ErrorKind::LockUnavailable
+        | ErrorKind::RateLimited
+        | ErrorKind::StoreUnavailable
+        | ErrorKind::StoreTooSlow
             if error.effects == Effects::None =>
         {
             Draft::new([wsa.name("EndpointUnavailable")], "")
@@ -230,6 +241,8 @@ fn resource(error: &Error, exchange: &Exchange) -> Draft {
                 .with([wsa.element("RetryAfter").with_text("1000")])
         }
         ErrorKind::Busy
+        | ErrorKind::LockUnavailable
+        | ErrorKind::RateLimited
         | ErrorKind::StoreUnavailable
         | ErrorKind::StoreTooSlow
         | ErrorKind::StoreFailed

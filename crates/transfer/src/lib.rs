@@ -24,7 +24,7 @@ use axum::{
 };
 pub use callback::Callbacks;
 use wellgate_door::{Context, Payload, problem_response};
-use wellgate_resource::ErrorKind;
+use wellgate_resource::{Error, ErrorKind};
 use wellgate_soap::{Envelope, EnvelopeError, Fault, Version};
 
 use crate::{
@@ -63,6 +63,13 @@ impl Transfer {
             Err(error) => Err(Failure::Transport(error)),
         };
         exchange.answer(&context, &self.callbacks, outcome).await
+    }
+
+    /// Turns a request away with a fault, without reading its body.
+    pub async fn refuse(&self, context: &Context, request: &Parts, error: Error) -> Response {
+        Exchange::new(request)
+            .answer(context, &self.callbacks, Err(Failure::Transport(error)))
+            .await
     }
 
     /// Everything that can be refused is refused before anything is done.

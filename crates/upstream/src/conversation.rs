@@ -2,20 +2,20 @@
 
 use std::{
     sync::{
-        Arc, Mutex, PoisonError,
+        Arc, Mutex, OnceLock, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
     time::Duration,
 };
 
 use bytes::Bytes;
-use http::{HeaderMap, HeaderValue, header};
 use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
 use wellgate_soap::{RpcMessage, Version};
-use wellgate_witsml::{Function, Kind, MESSAGE_NAMESPACE, Object, Schema, Template};
+use wellgate_witsml::{Address, Function, Kind, MESSAGE_NAMESPACE, Object, Schema, Template};
 use wellgate_xml::{DECLARATION, Element};
 
 use crate::{
+    locks::Lock,
     store::{Capabilities, HttpReply, is_known_code, read_reply, refusal},
     upstream::Shared,
 };
@@ -36,6 +36,7 @@ struct State {
     caller: Caller,
     begun: AtomicBool,
     journal: Mutex<Journal>,
+    lock: OnceLock<Lock>,
 }
 
 /// What the operation has changed so far.
@@ -77,6 +78,7 @@ impl Conversation {
                 caller,
                 begun: AtomicBool::new(false),
                 journal: Mutex::default(),
+                lock: OnceLock::new(),
             }),
         }
     }
@@ -84,6 +86,16 @@ impl Conversation {
     /// A conversation for the same caller whose writes are no part of this operation.
     pub(crate) fn aside(&self) -> Self {
         Self::new(Arc::clone(&self.shared), self.state.caller.clone())
+    }
+
+    /// Takes the lock of an object, and holds it until the conversation is dropped.
+    pub(crate) async fn lock(&self, address: &Address) -> Result<()> {
+        let lock =
+            self.shared.locks.acquire(address, self.shared.settings.leases.as_deref()).await?;
+        self.state
+            .lock
+            .set(lock)
+            .map_err(|_| ErrorKind::Internal.error("An operation took two locks."))
     }
 
     pub(crate) fn schema(&self) -> &'static Schema {
@@ -210,14 +222,20 @@ impl Conversation {
     pub(crate) async fn post(
         &self,
         function: Function,
-        headers: HeaderMap,
+        version: Version,
         body: Bytes,
     ) -> Result<HttpReply> {
         let transport = &self.shared.transport;
         let _turn = transport.turn(self.state.begun.load(Ordering::Relaxed)).await?;
         self.state.begun.store(true, Ordering::Relaxed);
-        tracing::debug!(function = function.name(), bytes = body.len(), "calling the store");
-        transport.post(&self.state.caller, headers, body).await
+        // Taken last, so that no wait comes between the proof that the lock is held and the write.
+        let lock = self.state.lock.get().filter(|_| function.writes());
+        if let Some(lock) = lock {
+            lock.cover(self.shared.settings.timeout).await?;
+        }
+        let reply = transport.post(&self.state.caller, function, version, body).await;
+        lock.into_iter().for_each(Lock::uncover);
+        reply
     }
 
     async fn call_with(
@@ -245,15 +263,9 @@ impl Conversation {
         let envelope =
             parts(RpcMessage::new(MESSAGE_NAMESPACE, &function.operation())).into_envelope();
         let body = Bytes::from(format!("{DECLARATION}{}", envelope.into_element()));
-        let mut headers = HeaderMap::new();
-        headers
-            .insert(header::CONTENT_TYPE, HeaderValue::from_static(Version::Soap11.content_type()));
-        if let Ok(action) = HeaderValue::from_str(&format!("\"{}\"", function.action())) {
-            headers.insert("soapaction", action);
-        }
         let mut waits = BACKOFF.into_iter().filter(|_| !function.writes());
         loop {
-            let reply = self.post(function, headers.clone(), body.clone()).await;
+            let reply = self.post(function, Version::Soap11, body.clone()).await;
             match (reply.and_then(|reply| read_reply(&reply, self.password())), waits.next()) {
                 (Err(error), Some(wait)) if error.kind == ErrorKind::StoreUnavailable => {
                     tokio::time::sleep(wait).await

@@ -5,6 +5,7 @@
 //! a failed write had already changed.
 
 mod conversation;
+mod diagnosis;
 mod locks;
 mod read;
 mod relay;
@@ -13,6 +14,8 @@ mod store;
 mod upstream;
 mod write;
 
+pub use diagnosis::{Diagnosis, Finding};
+pub use locks::{Lease, Leases};
 pub use relay::RelayCall;
-pub use settings::{Removal, Settings};
+pub use settings::{Observer, Removal, Settings, Tls};
 pub use upstream::Upstream;

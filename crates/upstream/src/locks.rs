@@ -3,10 +3,33 @@
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex, PoisonError, Weak},
+    time::Duration,
 };
 
+use futures_util::future::BoxFuture;
 use tokio::sync::{OwnedRwLockReadGuard, OwnedRwLockWriteGuard, RwLock};
+use wellgate_resource::Result;
 use wellgate_witsml::Address;
+
+/// Locks that several gateways share.
+pub trait Leases: Send + Sync {
+    /// Waits until nobody holds `exclusive` in any way, and nobody holds any of `shared` exclusively.
+    fn acquire(
+        &self,
+        exclusive: String,
+        shared: Vec<String>,
+    ) -> BoxFuture<'_, Result<Box<dyn Lease>>>;
+}
+
+/// A lock among gateways. It is released when dropped, and runs out if its holder dies.
+pub trait Lease: Send + Sync {
+    /// Makes sure that it is still held, and will be for `call` even if its holder dies: a write
+    /// that is on its way must not land under somebody else's lock.
+    fn cover(&self, call: Duration) -> BoxFuture<'_, Result<()>>;
+
+    /// Tells that the call has ended.
+    fn uncover(&self);
+}
 
 #[derive(Default)]
 pub(crate) struct Locks {
@@ -15,20 +38,52 @@ pub(crate) struct Locks {
 
 /// Held for the length of a write.
 pub(crate) struct Lock {
+    lease: Option<Box<dyn Lease>>,
     _object: OwnedRwLockWriteGuard<()>,
     _ancestors: Vec<OwnedRwLockReadGuard<()>>,
+}
+
+impl Lock {
+    /// See [`Lease::cover`].
+    pub(crate) async fn cover(&self, call: Duration) -> Result<()> {
+        match &self.lease {
+            Some(lease) => lease.cover(call).await,
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn uncover(&self) {
+        self.lease.iter().for_each(|lease| lease.uncover());
+    }
 }
 
 impl Locks {
     /// Locks one object, and shares the locks of those that hold it, so that no child appears in
     /// a well while it is being deleted. Locks are taken from the outside in and cannot deadlock.
-    pub(crate) async fn acquire(&self, address: &Address) -> Lock {
+    pub(crate) async fn acquire(
+        &self,
+        address: &Address,
+        leases: Option<&dyn Leases>,
+    ) -> Result<Lock> {
         let address = address.folded();
         let mut ancestors = Vec::new();
         for ancestor in address.ancestors() {
             ancestors.push(self.lock_for(&ancestor).read_owned().await);
         }
-        Lock { _object: self.lock_for(&address).write_owned().await, _ancestors: ancestors }
+        let object = self.lock_for(&address).write_owned().await;
+        // The local lock comes first, so that each gateway has one writer at a time asking the others.
+        let lease = match leases {
+            Some(leases) => Some(
+                leases
+                    .acquire(
+                        address.to_string(),
+                        address.ancestors().iter().map(Address::to_string).collect(),
+                    )
+                    .await?,
+            ),
+            None => None,
+        };
+        Ok(Lock { lease, _object: object, _ancestors: ancestors })
     }
 
     fn lock_for(&self, address: &Address) -> Arc<RwLock<()>> {

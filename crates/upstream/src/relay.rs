@@ -1,15 +1,21 @@
-//! Passes a WITSML client's own SOAP call to the store, byte for byte.
+//! Passes a WITSML client's own SOAP call to the store.
+//!
+//! The text goes as it came, but always in UTF-8, so the store reads just what was inspected.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http::{HeaderMap, Response, header};
+use http::{HeaderMap, Response, header::CONTENT_TYPE};
 use wellgate_resource::{Caller, Error, ErrorKind, Result};
-use wellgate_soap::{Envelope, RpcMessage};
+use wellgate_soap::{Envelope, RpcMessage, Version};
 use wellgate_witsml::{Address, Function, Schema};
-use wellgate_xml::Element;
+use wellgate_xml::Parser;
 
-use crate::{Upstream, conversation::Conversation, upstream::to_the_end};
+use crate::{
+    Upstream,
+    conversation::Conversation,
+    store::{HttpReply, read_reply, refusal},
+};
 
 /// What a relayed call asks for.
 #[derive(Debug)]
@@ -18,15 +24,21 @@ pub struct RelayCall {
     pub function: Function,
     /// The object that a write names, if it names one in full.
     pub address: Option<Address>,
+    version: Version,
+    body: Bytes,
 }
 
 impl RelayCall {
     /// Looks into a request. Anything but one STORE call is refused, so nothing passes unseen.
-    pub fn inspect(schema: &'static Schema, headers: &HeaderMap, request: Element) -> Result<Self> {
-        let envelope =
-            Envelope::read(request).map_err(|error| Error::caused_by(ErrorKind::Invalid, error))?;
-        let calls =
-            envelope.body.iter().filter(|element| element.local().starts_with("WMLS_")).count();
+    pub fn inspect(
+        schema: &'static Schema,
+        headers: &HeaderMap,
+        text: &str,
+        parser: Parser,
+    ) -> Result<Self> {
+        let envelope = Envelope::read(parser.document(text)?)
+            .map_err(|error| Error::caused_by(ErrorKind::Invalid, error))?;
+        let calls = envelope.body.iter().filter(|element| element.local() != "multiRef").count();
         let call = RpcMessage::read(&envelope.body)
             .filter(|call| calls == 1 && call.operation().starts_with("WMLS_"));
         let Some((function, call)) =
@@ -55,46 +67,45 @@ impl RelayCall {
             Address::of(kind, document.elements().find(|element| element.local() == kind.name())?)
                 .ok()
         };
-        Ok(Self { function, address: function.writes().then(address).flatten() })
+        Ok(Self {
+            function,
+            address: function.writes().then(address).flatten(),
+            version: envelope.version,
+            body: wellgate_xml::redeclared(text).into(),
+        })
+    }
+
+    /// What the store's answer to a write comes to, for the record.
+    pub fn verdict(response: &Response<Vec<u8>>) -> Result<()> {
+        let reply = HttpReply {
+            status: response.status(),
+            headers: response.headers().clone(),
+            body: response.body().clone(),
+        };
+        match read_reply(&reply, b"")?.return_value().parse().unwrap_or(0) {
+            1.. => Ok(()),
+            code => Err(refusal(code, ["", ""], b"")),
+        }
     }
 }
 
 impl Upstream {
-    /// Sends `body` to the store and returns its answer. A write takes its object's lock.
-    pub async fn relay(
-        &self,
-        caller: Caller,
-        call: RelayCall,
-        headers: &HeaderMap,
-        body: Bytes,
-    ) -> Result<Response<Vec<u8>>> {
+    /// Sends a call to the store and returns its answer. A write takes its object's lock.
+    pub async fn relay(&self, caller: Caller, call: RelayCall) -> Result<Response<Vec<u8>>> {
         let store = Conversation::new(Arc::clone(&self.shared), caller);
-        let headers = only(headers, &["content-type", "soapaction"]);
-        to_the_end(async move {
-            let _lock = match &call.address {
-                Some(address) => Some(store.shared.locks.acquire(address).await),
-                None => None,
-            };
-            let reply = store.post(call.function, headers, body).await;
-            let reply = reply.map_err(|error| {
-                if call.function.writes() { error } else { store.account_for(error) }
-            })?;
-            let mut response = Response::new(reply.body);
-            *response.status_mut() = reply.status;
-            *response.headers_mut() = only(
-                &reply.headers,
-                &[header::CONTENT_TYPE.as_str(), header::WWW_AUTHENTICATE.as_str()],
-            );
-            Ok(response)
-        })
-        .await
+        if let Some(address) = &call.address {
+            store.lock(address).await?;
+        }
+        let reply = store.post(call.function, call.version, call.body).await;
+        let reply =
+            reply.map_err(
+                |error| if call.function.writes() { error } else { store.account_for(error) },
+            )?;
+        let mut response = Response::new(reply.body);
+        *response.status_mut() = reply.status;
+        response
+            .headers_mut()
+            .extend(reply.headers.get(CONTENT_TYPE).map(|value| (CONTENT_TYPE, value.clone())));
+        Ok(response)
     }
-}
-
-fn only(headers: &HeaderMap, names: &[&str]) -> HeaderMap {
-    headers
-        .iter()
-        .filter(|(name, _)| names.contains(&name.as_str()))
-        .map(|(name, value)| (name.clone(), value.clone()))
-        .collect()
 }

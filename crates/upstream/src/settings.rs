@@ -1,9 +1,12 @@
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use url::Url;
+use wellgate_witsml::Function;
+
+use crate::Leases;
 
 /// How to reach a store, and how to treat it.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Settings {
     /// The address of its STORE endpoint.
@@ -18,6 +21,29 @@ pub struct Settings {
     pub max_calls: usize,
     /// The most operations that may wait for their first call.
     pub max_queue: usize,
+    /// How to secure the connection.
+    pub tls: Tls,
+    /// An HTTP proxy to go through. None is taken from the environment.
+    pub proxy: Option<Url>,
+    /// The locks that this gateway shares with its replicas.
+    pub leases: Option<Arc<dyn Leases>>,
+    /// Is told of each call.
+    pub observer: Option<Observer>,
+}
+
+/// Takes a call's function, its HTTP status if an answer came, and how long it took.
+pub type Observer = Arc<dyn Fn(Function, Option<u16>, Duration) + Send + Sync>;
+
+/// TLS towards the store. Certificates and keys are PEM.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Tls {
+    /// The authorities to trust in place of the system's.
+    pub authorities: Option<Vec<u8>>,
+    /// A client certificate and its key.
+    pub identity: Option<(Vec<u8>, Vec<u8>)>,
+    /// Whether to use OpenSSL in place of rustls. This needs the build feature `openssl`.
+    pub openssl: bool,
 }
 
 /// How to remove an ordinary element from an object, for which the standard has no way.
@@ -42,6 +68,10 @@ impl Settings {
             max_reply_bytes: 256 << 20,
             max_calls: 16,
             max_queue: 256,
+            tls: Tls::default(),
+            proxy: None,
+            leases: None,
+            observer: None,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The wire to the store: HTTP, SOAP replies, result codes and capabilities.
 
 mod capabilities;
+mod client;
 mod reply;
 mod transport;
 mod verdict;

@@ -1,19 +1,15 @@
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, atomic::AtomicBool};
 
 use futures_util::future::BoxFuture;
-use tracing::Instrument;
-use wellgate_resource::{Caller, Effects, Error, ErrorKind, Operation, Outcome, Resources, Result};
+use tokio::sync::OnceCell;
+use wellgate_resource::{Caller, Error, ErrorKind, Operation, Outcome, Resources, Result};
 use wellgate_witsml::{Address, Schema};
 
-use crate::{
-    Settings,
-    conversation::Conversation,
-    locks::{Lock, Locks},
-    store::Transport,
-    write,
-};
+use crate::{Settings, conversation::Conversation, locks::Locks, store::Transport, write};
 
 /// The resources of one WITSML store.
+///
+/// A write takes several calls, so whoever starts one must poll it to its end.
 #[derive(Clone)]
 pub struct Upstream {
     pub(crate) shared: Arc<Shared>,
@@ -27,7 +23,9 @@ pub(crate) struct Shared {
     pub(crate) locks: Locks,
     pub(crate) data_version: OnceLock<String>,
     /// Whether a partial delete removes just its element, once that is known.
-    pub(crate) partial_delete_works: OnceLock<bool>,
+    pub(crate) partial_delete_works: OnceCell<bool>,
+    /// Whether one has taken a whole object all the same.
+    pub(crate) partial_delete_destroys: AtomicBool,
 }
 
 impl Upstream {
@@ -39,9 +37,15 @@ impl Upstream {
             settings,
             locks: Locks::default(),
             data_version: OnceLock::new(),
-            partial_delete_works: OnceLock::new(),
+            partial_delete_works: OnceCell::new(),
+            partial_delete_destroys: AtomicBool::new(false),
         };
         Ok(Self { shared: Arc::new(shared) })
+    }
+
+    /// Asks the store for its version, to see whether it answers.
+    pub async fn ping(&self, caller: Caller) -> Result<()> {
+        Conversation::new(Arc::clone(&self.shared), caller).versions().await.map(drop)
     }
 }
 
@@ -49,9 +53,11 @@ impl Resources for Upstream {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
         let store = Conversation::new(Arc::clone(&self.shared), caller);
         let writes = operation.writes();
-        let work =
-            async move { run(&store, operation).await.map_err(|error| store.account_for(error)) };
-        if writes { Box::pin(to_the_end(work)) } else { Box::pin(work) }
+        Box::pin(async move {
+            run(&store, operation)
+                .await
+                .map_err(|error| store.account_for(blame_long_reply(error, writes)))
+        })
     }
 }
 
@@ -64,43 +70,39 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
         }
         Operation::Create { within, mut object } => {
             let address = write::address_within(&within, &mut object)?;
-            let _lock = lock(store, &address).await?;
+            lock(store, &address).await?;
             Outcome::Written(store.create(&within, object).await?)
         }
         Operation::Replace { address, object, conditions, if_missing } => {
-            let _lock = lock(store, &address).await?;
+            lock(store, &address).await?;
             Outcome::Written(store.replace(&address, object, &conditions, if_missing).await?)
         }
         Operation::Edit { address, detail, change } => {
-            let _lock = lock(store, &address).await?;
+            lock(store, &address).await?;
             Outcome::Written(store.edit(&address, detail, change).await?)
         }
         Operation::Append { address, fragment, conditions } => {
-            let _lock = lock(store, &address).await?;
+            lock(store, &address).await?;
             store.append(&address, fragment, &conditions).await?;
             Outcome::Done
         }
         Operation::Delete { address, cascade, conditions } => {
-            let _lock = lock(store, &address).await?;
+            lock(store, &address).await?;
             store.delete(&address, cascade, &conditions).await?;
             Outcome::Done
         }
     })
 }
 
-async fn lock(store: &Conversation, address: &Address) -> Result<Lock> {
+async fn lock(store: &Conversation, address: &Address) -> Result<()> {
     write::require_writable(address.kind())?;
-    Ok(store.shared.locks.acquire(address).await)
+    store.lock(address).await
 }
 
-/// Runs a write in a task of its own, so that it finishes even if its client hangs up.
-pub(crate) async fn to_the_end<T: Send + 'static>(
-    work: impl Future<Output = Result<T>> + Send + 'static,
-) -> Result<T> {
-    tokio::spawn(work.in_current_span()).await.unwrap_or_else(|_| {
-        Err(Error {
-            effects: Effects::Unknown,
-            ..ErrorKind::Internal.error("The write was interrupted.")
-        })
-    })
+/// A read that is too large even in its smallest pieces is nothing that the caller can mend.
+fn blame_long_reply(error: Error, writes: bool) -> Error {
+    match error.kind {
+        ErrorKind::TooLarge if !writes => Error { kind: ErrorKind::StoreFailed, ..error },
+        _ => error,
+    }
 }

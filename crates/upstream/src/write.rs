@@ -7,6 +7,7 @@ mod create;
 mod delete;
 mod removal;
 mod replace;
+mod replace_rows;
 mod rows;
 mod series;
 mod update;

@@ -1,9 +1,10 @@
-//! Every setting. Each flag is also a `WELLGATE_*` variable and a key of the settings file.
+//! The command line. Each flag under a heading is a setting, and so also a `WELLGATE_*` variable
+//! and a key of the settings file.
 
 use std::{net::SocketAddr, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use bytesize::ByteSize;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
 use url::Url;
 use wellgate_upstream::Removal;
 
@@ -27,6 +28,21 @@ pub(crate) struct Cli {
         help_heading = "General"
     )]
     pub(crate) log: String,
+    /// How to write the log, which goes to standard error
+    #[arg(
+        long,
+        global = true,
+        default_value = "text",
+        value_name = "FORMAT",
+        help_heading = "General"
+    )]
+    pub(crate) log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum LogFormat {
+    Text,
+    Json,
 }
 
 #[derive(Subcommand)]
@@ -52,14 +68,72 @@ pub(crate) enum Command {
         #[command(flatten)]
         server: ServerArgs,
     },
+    /// Tell what a store supports, and what is wrong with the connection to it
+    Check {
+        /// Also make a scratch well, to find out which --removal works, and delete it again
+        #[arg(long)]
+        write: bool,
+        #[command(flatten)]
+        upstream: UpstreamArgs,
+    },
+    /// Manage the local users
+    #[command(subcommand)]
+    User(UserCommand),
+}
+
+#[derive(Subcommand)]
+pub(crate) enum UserCommand {
+    /// Add or replace a user. The password is asked for, or read from standard input
+    Add {
+        name: String,
+        /// Let them read, and not write
+        #[arg(long)]
+        read_only: bool,
+        /// Limit them to the well with this uid; may be repeated [default: all wells]
+        #[arg(long = "well", value_name = "UID")]
+        wells: Vec<String>,
+        /// Leave out the quick hashes that Digest sign-in needs
+        #[arg(long)]
+        no_digest: bool,
+        #[command(flatten)]
+        file: UsersArg,
+    },
+    /// Remove a user
+    Remove {
+        name: String,
+        #[command(flatten)]
+        file: UsersArg,
+    },
+    /// List the users
+    List {
+        #[command(flatten)]
+        file: UsersArg,
+    },
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Access")]
+pub(crate) struct UsersArg {
+    /// The users file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) users: PathBuf,
+}
+
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Listening")]
 pub(crate) struct ServerArgs {
     /// The address and port to listen on
     #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
     pub(crate) listen: SocketAddr,
+    /// A PEM certificate chain, to serve HTTPS with
+    #[arg(long, value_name = "FILE")]
+    pub(crate) tls_cert: Option<PathBuf>,
+    /// The PEM key of that certificate
+    #[arg(long, value_name = "FILE")]
+    pub(crate) tls_key: Option<PathBuf>,
+    /// The longest pause while a body is sent or received
+    #[arg(long, default_value = "30s", value_name = "DURATION", value_parser = duration)]
+    pub(crate) body_timeout: Duration,
     /// How long a client may take to send its headers
     #[arg(long, default_value = "30s", value_name = "DURATION", value_parser = duration)]
     pub(crate) header_timeout: Duration,
@@ -75,11 +149,40 @@ pub(crate) struct GatewayArgs {
     /// The base of every link and endpoint reference [default: the request's Host]
     #[arg(long, value_name = "URL", value_parser = http_url)]
     pub(crate) public_url: Option<Url>,
-    /// An address that WS-Addressing replies may be sent to, with the paths below it
-    #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
-    pub(crate) allow_callback: Vec<Url>,
+    #[command(flatten)]
+    pub(crate) access: AccessArgs,
     #[command(flatten)]
     pub(crate) limits: LimitArgs,
+    #[command(flatten)]
+    pub(crate) replicas: ReplicaArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Access")]
+pub(crate) struct AccessArgs {
+    /// Sign callers in against this file of local users [default: pass their sign-in to the store]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) users: Option<PathBuf>,
+    /// Refuse every write, on every door
+    #[arg(long, value_parser = BoolishValueParser::new())]
+    pub(crate) read_only: bool,
+    /// An origin whose web pages may use the gateway; may be repeated
+    #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
+    pub(crate) cors_origin: Vec<Url>,
+    /// An address that WS-Addressing replies may be sent to, with the paths below it; may be repeated
+    #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
+    pub(crate) allow_callback: Vec<Url>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Replicas")]
+pub(crate) struct ReplicaArgs {
+    /// The Redis server through which replicas share their locks
+    #[arg(long, value_name = "URL")]
+    pub(crate) redis: Option<String>,
+    /// How long the lock of a replica that has died stays held
+    #[arg(long, default_value = "10s", value_name = "DURATION", value_parser = duration)]
+    pub(crate) lock_lease: Duration,
 }
 
 #[derive(Args)]
@@ -91,9 +194,12 @@ pub(crate) struct LimitArgs {
     /// How deeply the elements of a request may nest
     #[arg(long, default_value = "64", value_name = "N", value_parser = clap::value_parser!(u8).range(8..=120))]
     pub(crate) max_depth: u8,
-    /// The longest pause while a request's body arrives
-    #[arg(long, default_value = "30s", value_name = "DURATION", value_parser = duration)]
-    pub(crate) body_timeout: Duration,
+    /// The most requests in flight; more get 503
+    #[arg(long, default_value = "1024", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub(crate) max_requests: u16,
+    /// The most requests a second from one caller, or 0 for no limit; more get 429
+    #[arg(long, default_value = "0", value_name = "N")]
+    pub(crate) rate_limit: u32,
 }
 
 #[derive(Args)]
@@ -101,7 +207,28 @@ pub(crate) struct LimitArgs {
 pub(crate) struct UpstreamArgs {
     /// The address of the store's STORE endpoint
     #[arg(long, value_name = "URL")]
-    pub(crate) upstream: Url,
+    pub(crate) upstream: String,
+    /// The account that local users share, and that `check` signs in with
+    #[arg(long, value_name = "NAME")]
+    pub(crate) store_user: Option<String>,
+    /// A file that holds its password [default: the variable WELLGATE_STORE_PASSWORD]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) store_password_file: Option<PathBuf>,
+    /// The PEM certificates of the authorities to trust [default: the system's]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) store_ca: Option<PathBuf>,
+    /// A PEM client certificate to show the store
+    #[arg(long, value_name = "FILE")]
+    pub(crate) store_cert: Option<PathBuf>,
+    /// The PEM key of that certificate
+    #[arg(long, value_name = "FILE")]
+    pub(crate) store_key: Option<PathBuf>,
+    /// An HTTP proxy to reach the store through
+    #[arg(long, value_name = "URL")]
+    pub(crate) store_proxy: Option<String>,
+    /// Use OpenSSL towards the store, for old IIS; needs a build with the feature `openssl`
+    #[arg(long, value_parser = BoolishValueParser::new())]
+    pub(crate) store_openssl: bool,
     /// How to remove an ordinary element from an object
     #[arg(long, default_value = "update", value_name = "METHOD")]
     pub(crate) removal: RemovalArg,

@@ -92,7 +92,9 @@ fn with_sources(command: Command, file: &File) -> Command {
             .hide_env_values(true);
         match file.get(&name).filter(|values| !values.is_empty()) {
             Some(values) => {
-                argument.default_values(values).hide_default_value(true).required(false)
+                // A value may hold a password, so `--help` does not show it.
+                let hide = argument.get_action().takes_values();
+                argument.default_values(values).hide_default_value(hide).required(false)
             }
             None => argument,
         }

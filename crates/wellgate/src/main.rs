@@ -1,15 +1,22 @@
 //! Wellgate: a REST and WS-Transfer gateway for WITSML 1.3.1 stores.
 
+mod access;
 mod cli;
+mod cluster;
 mod commands;
 mod config;
 mod field;
 mod gateway;
 mod server;
+mod telemetry;
+mod tls;
 
 use std::process::ExitCode;
 
-use crate::cli::Command;
+use crate::{
+    cli::Command,
+    commands::{check, serve, user},
+};
 
 #[tokio::main]
 async fn main() -> ExitCode {
@@ -24,15 +31,12 @@ async fn main() -> ExitCode {
 
 async fn run() -> anyhow::Result<()> {
     let cli = config::read()?;
-    let filter = tracing_subscriber::EnvFilter::builder().parse(&cli.log)?;
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(false)
-        .init();
+    telemetry::start_logging(&cli.log, cli.log_format)?;
     match cli.command {
-        Command::Demo { gateway, store } => commands::demo(gateway, store).await,
-        Command::Serve { gateway, upstream } => commands::serve(gateway, upstream).await,
-        Command::Store { server, store } => commands::store(server, store).await,
+        Command::Demo { gateway, store } => serve::demo(gateway, store).await,
+        Command::Serve { gateway, upstream } => serve::serve(gateway, upstream).await,
+        Command::Store { server, store } => serve::store(server, store).await,
+        Command::Check { upstream, write } => check::check(&upstream, write).await,
+        Command::User(command) => user::user(command),
     }
 }

@@ -1,70 +1,161 @@
-//! Accepts connections until a signal comes, then lets the requests in flight finish.
+//! Accepts connections until a signal comes, then lets the work in flight finish.
 
-use std::{net::SocketAddr, time::Duration};
+use std::{
+    net::SocketAddr,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
 use anyhow::{Context, Result};
 use axum::Router;
+use hyper::{
+    Request,
+    body::Incoming,
+    service::{Service, service_fn},
+};
 use hyper_util::{
     rt::{TokioExecutor, TokioIo, TokioTimer},
-    server::{conn::auto::Builder, graceful::GracefulShutdown},
+    server::conn::auto::Builder,
     service::TowerToHyperService,
 };
-use tokio::net::TcpListener;
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    net::{TcpListener, TcpStream},
+    time::timeout,
+};
+use tokio_io_timeout::TimeoutWriter;
+use tokio_rustls::TlsAcceptor;
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-use crate::cli::ServerArgs;
+use crate::{cli::ServerArgs, tls};
 
 pub(crate) struct Server {
     listener: TcpListener,
     address: SocketAddr,
-    header_timeout: Duration,
-    drain_timeout: Duration,
+    tls: Option<TlsAcceptor>,
+    settings: ServerArgs,
+    /// Everything that a stop waits for: the connections, and what outlives them.
+    pub(crate) tasks: TaskTracker,
+}
+
+/// What each connection is served with.
+struct Connections {
+    router: Router,
+    tls: Option<TlsAcceptor>,
+    settings: ServerArgs,
+    stopping: CancellationToken,
 }
 
 impl Server {
     pub(crate) async fn bind(settings: &ServerArgs) -> Result<Self> {
+        let tls = match (&settings.tls_cert, &settings.tls_key) {
+            (Some(certificate), Some(key)) => Some(tls::acceptor(certificate, key)?),
+            (None, None) => None,
+            _ => anyhow::bail!("--tls-cert and --tls-key go together"),
+        };
         let listener = TcpListener::bind(settings.listen).await;
         let listener = listener.with_context(|| {
             format!("cannot listen on {}; choose another address with --listen", settings.listen)
         })?;
+        if tls.is_none() && !settings.listen.ip().is_loopback() {
+            tracing::warn!(
+                "listening beyond loopback without TLS: passwords and data travel in the clear, unless a proxy in front adds it"
+            );
+        }
         Ok(Self {
             address: listener.local_addr()?,
             listener,
-            header_timeout: settings.header_timeout,
-            drain_timeout: settings.drain_timeout,
+            tls,
+            settings: settings.clone(),
+            tasks: TaskTracker::new(),
         })
     }
 
     pub(crate) fn url(&self) -> String {
-        format!("http://{}", self.address)
+        format!("{}://{}", if self.tls.is_some() { "https" } else { "http" }, self.address)
     }
 
-    /// Serves until `stop` completes, and then for as long as requests are in flight.
-    pub(crate) async fn run(self, router: Router, stop: impl Future<Output = ()>) {
-        let mut builder = Builder::new(TokioExecutor::new());
-        builder.http1().timer(TokioTimer::new()).header_read_timeout(self.header_timeout);
-        let connections = GracefulShutdown::new();
+    /// Serves until `stop` completes, and then for as long as work is in flight.
+    pub(crate) async fn run(self, router: Router, stop: impl Future<Output = ()>) -> Result<()> {
+        let Self { listener, tls, settings, tasks, .. } = self;
+        let connections =
+            Arc::new(Connections { router, tls, settings, stopping: CancellationToken::new() });
         let mut stop = std::pin::pin!(stop);
         loop {
-            let stream = tokio::select! {
+            tokio::select! {
                 () = &mut stop => break,
-                accepted = self.listener.accept() => accepted,
-            };
-            let Ok((stream, _)) =
-                stream.inspect_err(|error| tracing::warn!(%error, "cannot accept a connection"))
-            else {
-                // Most likely out of file descriptors, which only time can mend.
-                tokio::time::sleep(Duration::from_millis(100)).await;
-                continue;
-            };
-            let _ = stream.set_nodelay(true);
-            let connection = builder
-                .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone()));
-            tokio::spawn(connections.watch(connection.into_owned()));
+                accepted = listener.accept() => match accepted {
+                    Ok((stream, peer)) => drop(tasks.spawn(Arc::clone(&connections).open(stream, peer))),
+                    Err(error) => {
+                        // Most likely out of file descriptors, which only time can mend.
+                        tracing::warn!(%error, "cannot accept a connection");
+                        tokio::time::sleep(Duration::from_millis(100)).await;
+                    }
+                },
+            }
         }
-        drop(self.listener);
-        if tokio::time::timeout(self.drain_timeout, connections.shutdown()).await.is_err() {
-            tracing::warn!("stopping with requests still in flight after --drain-timeout");
+        drop(listener);
+        connections.stopping.cancel();
+        tasks.close();
+        timeout(connections.settings.drain_timeout, tasks.wait())
+            .await
+            .ok()
+            .context("work was still in flight after --drain-timeout")
+    }
+}
+
+impl Connections {
+    async fn open(self: Arc<Self>, stream: TcpStream, peer: SocketAddr) {
+        let _ = stream.set_nodelay(true);
+        // A client that stops reading must not hold its place for ever.
+        let mut stream = TimeoutWriter::new(stream);
+        stream.set_timeout(Some(self.settings.body_timeout));
+        let stream = Box::pin(stream);
+        let Some(acceptor) = &self.tls else { return self.serve(stream, peer).await };
+        match self
+            .stopping
+            .run_until_cancelled(timeout(self.settings.header_timeout, acceptor.accept(stream)))
+            .await
+        {
+            Some(Ok(Ok(stream))) => self.serve(stream, peer).await,
+            Some(Ok(Err(error))) if error.kind() != std::io::ErrorKind::UnexpectedEof => {
+                tracing::info!(%peer, %error, "a TLS handshake failed: {}", tls::explain(&error));
+            }
+            _ => {}
         }
+    }
+
+    async fn serve(
+        &self,
+        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        peer: SocketAddr,
+    ) {
+        let (router, used) =
+            (TowerToHyperService::new(self.router.clone()), AtomicBool::new(false));
+        let service = service_fn(|mut request: Request<Incoming>| {
+            used.store(true, Ordering::Relaxed);
+            request.extensions_mut().insert(peer);
+            router.call(request)
+        });
+        let mut builder = Builder::new(TokioExecutor::new());
+        builder.http1().timer(TokioTimer::new()).header_read_timeout(self.settings.header_timeout);
+        builder.http2().timer(TokioTimer::new()).keep_alive_interval(self.settings.header_timeout);
+        let mut connection =
+            std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
+        // hyper's own timeout starts only when it knows that the client speaks HTTP/1.
+        let never_used = async {
+            tokio::time::sleep(self.settings.header_timeout).await;
+            !used.load(Ordering::Relaxed)
+        };
+        tokio::select! {
+            _ = &mut connection => return,
+            true = never_used => return,
+            () = self.stopping.cancelled() => connection.as_mut().graceful_shutdown(),
+        }
+        let _ = connection.await;
     }
 }
 

@@ -125,6 +125,15 @@ impl Address {
 }
 
 impl Path {
+    /// The innermost object on the path.
+    pub fn holder(&self) -> Option<&Address> {
+        match self {
+            Self::Root => None,
+            Self::Collection(collection) => collection.parent.as_ref(),
+            Self::Object(address) => Some(address),
+        }
+    }
+
     /// The object whose contents `path` names, if it has the form `{object}/contains`.
     pub fn holder_in(schema: &'static Schema, path: &str) -> Option<Address> {
         match Self::parse(schema, path.strip_suffix('/').unwrap_or(path).strip_suffix("/contains")?)

@@ -13,13 +13,15 @@ use crate::{
     error::{excerpt, refuse},
     growth::{identity, is_curve},
     is_maintained, parse_instant,
+    row::same_number,
+    tidy::without_layout,
 };
 
 /// What must happen to one object for it to equal another. Each document is without uids of its own.
 #[derive(Debug, Default)]
 pub struct Diff {
     /// The elements to add or change.
-    pub changes: Vec<Change>,
+    pub changes: Vec<Difference>,
     /// The children of the update that makes those changes.
     pub update: Vec<Element>,
     /// The ordinary elements and attributes to remove.
@@ -34,7 +36,7 @@ pub struct Diff {
 
 /// One element to add or change.
 #[derive(Debug)]
-pub struct Change {
+pub struct Difference {
     /// Where it is, such as `wellDatum[KB]/elevation`.
     pub path: String,
     /// Whether the stored object lacks it altogether.
@@ -121,7 +123,7 @@ impl Level<'_> {
             diff.emptying.push(empty);
         } else if !all(&|a, b| same(a, b, shape)) {
             let is_cosmetic = all(&|a, b| equivalent(a, b, shape));
-            diff.changes.push(Change { path, is_new: old.is_empty(), is_cosmetic });
+            diff.changes.push(Difference { path, is_new: old.is_empty(), is_cosmetic });
             diff.update.extend(new.iter().map(|item| sendable(item)));
         }
     }
@@ -140,8 +142,14 @@ impl Level<'_> {
             let Some(name) = old.iter().chain(new).next().map(|item| &item.name) else {
                 return Ok(());
             };
-            // Items with uids would be added beside the stored ones without, so those go first.
-            self.whole(Some(shape), name, old, if keyed(new) { &[] } else { new }, diff);
+            // They would be added beside the stored ones, and to remove those first could lose both.
+            if keyed(new) && !new.is_empty() {
+                refuse!(
+                    "the stored <{}> elements have no uids, so they are replaced as a list; send them without uids",
+                    shape.name
+                );
+            }
+            self.whole(Some(shape), name, old, new, diff);
             return Ok(());
         }
         for (id, old, new) in
@@ -151,7 +159,7 @@ impl Level<'_> {
             match (old.as_slice(), new.as_slice()) {
                 ([old], [new]) => self.descend(shape, old, new, diff)?,
                 ([], [new]) => {
-                    diff.changes.push(Change { path, is_new: true, is_cosmetic: false });
+                    diff.changes.push(Difference { path, is_new: true, is_cosmetic: false });
                     diff.update.push(sendable(new));
                 }
                 ([old, ..], []) if is_curve(self.shape, shape) => {
@@ -198,7 +206,7 @@ impl Level<'_> {
             new.attributes.iter().filter(|attribute| !old.attributes.contains(attribute))
         {
             let is_new = !old.attributes.iter().any(|a| a.name == attribute.name);
-            inner.changes.push(Change {
+            inner.changes.push(Difference {
                 path: format!("{path}@{}", attribute.name),
                 is_new,
                 is_cosmetic: false,
@@ -310,10 +318,9 @@ fn pair_by<'a, K: Copy + Eq + std::hash::Hash>(
 /// Whether two elements are the same but for layout.
 fn same(a: &Element, b: &Element, shape: Option<&Shape>) -> bool {
     let text = |element: &Element| -> Vec<String> {
-        let exact = shape.is_none_or(|shape| shape.content == Content::Verbatim);
         let texts = element.nodes.iter().filter_map(|node| match node {
             Node::Text(text) if !text.trim_ascii().is_empty() => {
-                Some(if exact { text.as_str() } else { text.trim_ascii() })
+                Some(shape.map_or(text.as_str(), |shape| without_layout(text, shape.content)))
             }
             _ => None,
         });
@@ -346,9 +353,8 @@ fn equivalent(a: &Element, b: &Element, shape: Option<&Shape>) -> bool {
     let (x, y) = (a.text().trim_ascii(), b.text().trim_ascii());
     same_attributes(a, b)
         && match shape.map(|shape| shape.content) {
-            Some(Content::Number | Content::Integer) => {
-                x.parse::<f64>().is_ok_and(|x| y.parse() == Ok(x))
-            }
+            Some(Content::Number | Content::Integer) => same_number(x, y),
+            Some(Content::Text) => x == y,
             Some(Content::Timestamp) => {
                 parse_instant(x).is_some_and(|x| parse_instant(y) == Some(x))
             }

@@ -5,8 +5,9 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::Element;
 
 use crate::{
-    Axis, Error, Key, Shape,
+    Axis, ColumnMap, Curve, Error, Key, Row, Shape,
     error::{excerpt, refuse},
+    row::same_cell,
 };
 
 /// What the cells of a row mean. It belongs to one document: the next may number them otherwise.
@@ -17,18 +18,8 @@ pub struct Layout {
     index: Index,
     index_name: String,
     index_unit: Option<String>,
-}
-
-/// One column.
-#[derive(Debug, Clone)]
-pub struct Curve {
-    /// The name that stays the same between documents: a mnemonic, or in a block a `curveId`.
-    pub id: String,
-    /// Its mnemonic.
-    pub mnemonic: String,
-    /// Its unit.
-    pub unit: Option<String>,
-    null: Option<String>,
+    /// A column number that two curves claim.
+    shared_column: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,23 +30,6 @@ enum Index {
         start: Option<Key>,
         step: f64,
     },
-}
-
-/// One row, in the layout that it was read with.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Row {
-    /// Its place in the log.
-    pub key: Key,
-    /// Its cells, separated by commas, as they were written.
-    pub line: String,
-}
-
-/// Moves the cells of a row from one layout into another.
-#[derive(Debug)]
-pub struct ColumnMap {
-    /// For each new column, the old one. `None` when nothing moves.
-    sources: Option<Vec<Option<usize>>>,
-    width: usize,
 }
 
 impl Layout {
@@ -84,6 +58,9 @@ impl Layout {
 
     fn new(header: &Element, mut numbered: Vec<(Option<usize>, Curve)>) -> Result<Self, Error> {
         numbered.sort_by_key(|(column, _)| column.unwrap_or(usize::MAX));
+        let shared_column = numbered.windows(2).find_map(|pair| {
+            pair.first()?.0.filter(|_| pair.first().map(|a| a.0) == pair.last().map(|b| b.0))
+        });
         let axis = Axis::of(header);
         let named = header.value("indexCurve");
         let claimed = header
@@ -126,7 +103,7 @@ impl Layout {
                 excerpt(&index_name)
             ),
         };
-        Ok(Self { axis, curves, index, index_name, index_unit })
+        Ok(Self { axis, curves, index, index_name, index_unit, shared_column })
     }
 
     /// This layout of one page, along the axis of the whole log. A page need not repeat the
@@ -241,6 +218,9 @@ impl Layout {
             if let Some(curve) = twice {
                 refuse!("two curves are called {}, so their cells cannot be told apart", excerpt(&curve.id));
             }
+            if let Some(column) = self.shared_column {
+                refuse!("two curves have the columnIndex {column}, so their cells cannot be told apart");
+            }
             if cells != width {
                 let names: Vec<&str> = self.curves.iter().map(|curve| curve.mnemonic.as_str()).collect();
                 let (number, line, names) = (position + 1, excerpt(line.trim_ascii()), names.join(", "));
@@ -350,35 +330,6 @@ impl Layout {
     }
 }
 
-impl Curve {
-    /// Whether a cell of this curve is empty or its null value.
-    pub fn is_null(&self, cell: &str) -> bool {
-        cell.trim_ascii().is_empty()
-            || self.null.as_deref().is_some_and(|null| same_cell(null, cell))
-    }
-}
-
-impl ColumnMap {
-    /// The row in the new layout. A short row is padded; a long one cannot be moved safely.
-    pub fn apply(&self, row: Row) -> Result<Row, Error> {
-        let Some(sources) = &self.sources else { return Ok(row) };
-        let cells: Vec<&str> = row.line.split(',').collect();
-        if cells.len() > self.width {
-            refuse!(
-                "the row {} has {} cells for {} columns",
-                excerpt(&row.line),
-                cells.len(),
-                self.width
-            );
-        }
-        let moved: Vec<&str> = sources
-            .iter()
-            .map(|source| source.and_then(|at| cells.get(at).copied()).unwrap_or(""))
-            .collect();
-        Ok(Row { key: row.key, line: moved.join(",") })
-    }
-}
-
 /// The `blockInfo` that a wellLog's row belongs to. With a single block, a row need not say.
 pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element> {
     let mut blocks = well_log.children("blockInfo");
@@ -386,11 +337,6 @@ pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element>
         Some(id) => blocks.find(|block| block.attribute("uid") == Some(id)),
         None => blocks.next().filter(|_| blocks.next().is_none()),
     }
-}
-
-fn same_cell(a: &str, b: &str) -> bool {
-    let (a, b) = (a.trim_ascii(), b.trim_ascii());
-    a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a))
 }
 
 fn column_of(info: &Element) -> Option<usize> {
@@ -436,55 +382,4 @@ fn step_of(header: &Element, axis: Axis) -> Result<f64, Error> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::document::object;
-
-    fn layout(header: &str, columns: &[(&str, usize)]) -> Layout {
-        let curves: String = (columns.iter())
-            .map(|(name, at)| format!("<logCurveInfo><mnemonic>{name}</mnemonic><columnIndex>{at}</columnIndex></logCurveInfo>"))
-            .collect();
-        Layout::of_log(
-            &object(&format!("<log><indexCurve>MD</indexCurve>{header}{curves}</log>")).element,
-        )
-        .unwrap()
-    }
-
-    #[test]
-    fn cells_follow_their_mnemonics() {
-        let page = layout("", &[("MD", 2), ("GR", 1)]);
-        let map = page.map_to(&layout("", &[("MD", 1), ("ROP", 2), ("GR", 3)]));
-        assert_eq!(map.apply(page.row(0, "61.50,100.0").unwrap()).unwrap().line, "100.0,,61.50");
-        assert!(map.apply(page.row(0, "61,100,5").unwrap()).is_err());
-    }
-
-    #[test]
-    fn an_implied_index_does_not_drift() {
-        let implied = layout(
-            "<startIndex>100</startIndex><stepIncrement>0.1</stepIncrement>",
-            &[("MD", 0), ("GR", 1)],
-        );
-        assert_eq!(implied.index_text(&implied.row(123_457, "5").unwrap()), "12445.7");
-    }
-
-    #[test]
-    fn a_null_is_a_null_however_it_is_spelled() {
-        let log = layout("<nullValue>-999.25</nullValue>", &[("MD", 1), ("GR", 2), ("ROP", 3)]);
-        let row = |line| log.row(0, line).unwrap();
-        assert!(log.is_null_row(&row("1,-999.250,")));
-        assert!(log.same_values(&row("1,-999.25,2.50"), &row("1.0,,2.5")));
-        assert!(!log.same_values(&row("1,,2.5"), &row("1,0,2.5")));
-    }
-
-    #[test]
-    fn a_bad_row_is_named() {
-        let log = layout("", &[("MD", 1), ("GR", 2)]);
-        let refusal =
-            |line| log.checked_rows(["1,2", line].into_iter().enumerate()).unwrap_err().to_string();
-        assert_eq!(
-            refusal("2,3,4"),
-            r#"row 2 ("2,3,4") has 3 cells, but the columns are these 2: MD, GR"#
-        );
-        assert_eq!(refusal("x,3"), r#"the index "x" of row 2 is not a number"#);
-    }
-}
+mod tests;

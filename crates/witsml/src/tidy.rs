@@ -69,14 +69,20 @@ fn drop_layout(element: &mut Element) {
     }
 }
 
-/// Removes the white space that a pretty-printer puts round a value. Plain spaces round text stay.
 fn trim(element: &mut Element, content: Content) {
     if let [Node::Text(text)] = element.nodes.as_mut_slice() {
-        let trimmed = text.trim_ascii();
-        let printed = text.matches('\n').count() > trimmed.matches('\n').count();
-        if trimmed.len() < text.len() && (printed || content != Content::Text) {
-            *text = trimmed.to_owned();
-        }
+        *text = without_layout(text, content).to_owned();
+    }
+}
+
+/// A value without the white space that a pretty-printer puts round it. Plain spaces round text stay.
+pub(crate) fn without_layout(text: &str, content: Content) -> &str {
+    let trimmed = text.trim_ascii();
+    let printed = text.matches('\n').count() > trimmed.matches('\n').count();
+    match content {
+        Content::Verbatim => text,
+        Content::Text if !printed => text,
+        _ => trimmed,
     }
 }
 

@@ -100,7 +100,10 @@ async fn create_each(
                 failures.push(status_of(error.kind));
                 fatal = matches!(
                     error.kind,
-                    ErrorKind::StoreUnavailable | ErrorKind::StoreTooSlow | ErrorKind::Busy
+                    ErrorKind::StoreUnavailable
+                        | ErrorKind::StoreTooSlow
+                        | ErrorKind::Busy
+                        | ErrorKind::LockUnavailable
                 )
                 .then_some(error);
             }

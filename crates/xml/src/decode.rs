@@ -27,6 +27,18 @@ pub fn decode<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>
     }
 }
 
+/// As [`decode`], for text that a program wrote: Latin-1 means just that. A person's file with
+/// that label is nearly always Windows-1252, which has `€` and `…` where Latin-1 has controls.
+pub fn decode_literally<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>, Error> {
+    let is_latin1 =
+        |label: &&str| ["iso-8859-1", "latin1"].iter().any(|name| name.eq_ignore_ascii_case(label));
+    let labels: Vec<&str> = charset.into_iter().chain(declared(bytes)).collect();
+    match !labels.is_empty() && labels.iter().all(is_latin1) && Encoding::for_bom(bytes).is_none() {
+        true => Ok(encoding_rs::mem::decode_latin1(bytes)),
+        false => decode(bytes, charset),
+    }
+}
+
 /// Chooses between two labels that disagree. Text outside ASCII is never valid UTF-8 by chance.
 fn settle<'a>(
     outer: &'static Encoding,
@@ -114,6 +126,14 @@ mod tests {
         assert!(decode(latin, Some("utf-8")).unwrap().ends_with("<a>å</a>"));
         let false_utf16 = "<?xml version='1.0' encoding='utf-16'?><a>å</a>";
         assert_eq!(decode(false_utf16.as_bytes(), None).unwrap(), false_utf16);
+    }
+
+    #[test]
+    fn a_programs_latin1_is_not_windows_1252() {
+        assert_eq!(
+            super::decode_literally(b"<a>\x85\xe5</a>", Some("ISO-8859-1")).unwrap(),
+            "<a>\u{85}å</a>"
+        );
     }
 
     #[test]

@@ -12,10 +12,10 @@ mod parse;
 mod repair;
 mod write;
 
-pub use decode::decode;
+pub use decode::{decode, decode_literally};
 pub use element::{Attribute, Element, Node};
 pub use error::Error;
 pub use name::Name;
-pub use parse::{Parser, parse};
+pub use parse::{Parser, parse, redeclared};
 pub use repair::parse_repairing;
 pub use write::{DECLARATION, escape_text, is_xml_char};

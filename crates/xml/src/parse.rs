@@ -55,6 +55,11 @@ impl Parser {
     }
 }
 
+/// A document's text under a declaration of UTF-8, whatever it was decoded from.
+pub fn redeclared(text: &str) -> String {
+    [crate::DECLARATION, split_declaration(text).1].concat()
+}
+
 /// Splits off the declaration, which has done its work once the bytes are text.
 fn split_declaration(text: &str) -> (&str, &str) {
     let start = text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);

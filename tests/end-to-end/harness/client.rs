@@ -1,3 +1,5 @@
+use std::{io::Write, net::TcpStream};
+
 use reqwest::{
     blocking::{Body, RequestBuilder},
     header::HeaderMap,
@@ -30,6 +32,22 @@ impl Client {
             .and_then(|given| given.split_once(':'))
             .map(|(user, password)| (user.into(), password.into()));
         Self { base: base.to_owned(), http: http.build().unwrap(), credentials }
+    }
+
+    pub fn signed_in(&self, user: &str, password: &str) -> Self {
+        Self { credentials: Some((user.into(), password.into())), ..self.clone() }
+    }
+
+    pub fn anonymous(&self) -> Self {
+        Self { credentials: None, ..self.clone() }
+    }
+
+    /// A connection on which `text` has been sent, for what an HTTP client would not do.
+    pub fn raw(&self, text: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(self.base.split_once("://").unwrap().1).unwrap();
+        stream.set_read_timeout(Some(std::time::Duration::from_secs(25))).unwrap();
+        stream.write_all(text.as_bytes()).unwrap();
+        stream
     }
 
     /// A request for a path, or for a link that the gateway gave.

@@ -2,7 +2,10 @@ use std::{
     collections::HashMap,
     io::{BufRead, BufReader, Read, Write},
     net::{TcpListener, TcpStream},
-    sync::{Arc, Mutex},
+    sync::{
+        Arc, Mutex,
+        mpsc::{Receiver, Sender, channel},
+    },
     time::Duration,
 };
 
@@ -28,6 +31,8 @@ pub enum Meddle {
     EditReply(Box<dyn FnOnce(String) -> String>),
     /// Passes the call on after a wait.
     Delay(Duration),
+    /// Passes the call on when told to.
+    Hold(Receiver<()>),
     DropBefore,
     /// The call is carried out, but its reply is lost.
     DropAfter,
@@ -96,6 +101,18 @@ impl Tap {
         *self.rule.lock().unwrap() = Box::new(rule);
     }
 
+    /// Holds up the first call that `wanted` accepts. Waits for it by the receiver; lets it go by
+    /// the sender, or loses it by dropping that.
+    pub fn hold(&self, wanted: fn(&Call) -> bool) -> (Receiver<()>, Sender<()>) {
+        let ((tell, arrived), (release, released)) = (channel(), channel());
+        let mut released = Some(released);
+        self.meddle(move |call| match released.take_if(|_| wanted(call)) {
+            Some(released) if tell.send(()).is_ok() => Meddle::Hold(released),
+            _ => Meddle::Pass,
+        });
+        (arrived, release)
+    }
+
     /// The calls since the last look.
     pub fn take(&self) -> Vec<Call> {
         std::mem::take(&mut self.calls.lock().unwrap())
@@ -137,6 +154,10 @@ impl Tap {
             }
             Meddle::Delay(wait) => {
                 std::thread::sleep(wait);
+                forward(call.body.clone())?
+            }
+            Meddle::Hold(release) => {
+                release.recv().ok()?;
                 forward(call.body.clone())?
             }
             Meddle::DropBefore => return None,

@@ -12,6 +12,13 @@ use crate::conversation::{Conversation, Return};
 /// How many types are listed at once.
 const CONCURRENCY: usize = 4;
 
+/// What to do about an object that has no usable uid, and so no address.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unnamed {
+    Skip,
+    Refuse,
+}
+
 impl Conversation {
     pub(crate) async fn list(&self, listing: &Listing) -> Result<Vec<Entry>> {
         let locate = async |parent: &Address| {
@@ -19,12 +26,16 @@ impl Conversation {
         };
         match listing {
             Listing::Members(collection) => match &collection.parent {
-                Some(parent) => self.members(collection.kind, Some(&locate(parent).await?)).await,
-                None => self.members(collection.kind, None).await,
+                Some(parent) => {
+                    self.members(collection.kind, Some(&locate(parent).await?), Unnamed::Skip).await
+                }
+                None => self.members(collection.kind, None, Unnamed::Skip).await,
             },
             Listing::Contents(parent) => {
-                self.inside(&locate(parent).await?, |kind| kind.parent() == Some(parent.kind()))
-                    .await
+                self.inside(&locate(parent).await?, Unnamed::Skip, |kind| {
+                    kind.parent() == Some(parent.kind())
+                })
+                .await
             }
         }
     }
@@ -33,6 +44,7 @@ impl Conversation {
     pub(crate) async fn inside(
         &self,
         holder: &Address,
+        unnamed: Unnamed,
         wanted: impl Fn(Kind) -> bool,
     ) -> Result<Vec<Entry>> {
         let mut kinds = self.kinds().await?;
@@ -40,7 +52,7 @@ impl Conversation {
             kind.ancestors().any(|ancestor| ancestor == holder.kind()) && wanted(*kind)
         });
         let lists = kinds.into_iter().map(|kind| async move {
-            match self.members(kind, Some(holder)).await {
+            match self.members(kind, Some(holder), unnamed).await {
                 Err(error) if error.kind == ErrorKind::Unsupported => Ok(Vec::new()),
                 members => members,
             }
@@ -48,7 +60,12 @@ impl Conversation {
         stream::iter(lists.collect::<Vec<_>>()).buffered(CONCURRENCY).try_concat().await
     }
 
-    async fn members(&self, kind: Kind, holder: Option<&Address>) -> Result<Vec<Entry>> {
+    async fn members(
+        &self,
+        kind: Kind,
+        holder: Option<&Address>,
+        unnamed: Unnamed,
+    ) -> Result<Vec<Entry>> {
         let found = self
             .get(Template::summary(kind, holder.map_or(&[], Address::uids)), Return::Requested)
             .await;
@@ -59,6 +76,13 @@ impl Conversation {
         let mut entries = Vec::new();
         match (found, between) {
             (Ok(found), _) => {
+                if let Some(cause) = found.objects.iter().find_map(|object| object.address().err())
+                {
+                    if unnamed == Unnamed::Refuse {
+                        return Err(ErrorKind::HasChildren.error(format!("It holds a {kind} that has no address, since {cause}. Only the store's own tools can delete that.")));
+                    }
+                    tracing::warn!(%kind, "a list leaves out an object that has no usable uid");
+                }
                 let named = found
                     .objects
                     .iter()
@@ -72,8 +96,10 @@ impl Conversation {
                     ErrorKind::Invalid | ErrorKind::TooLarge | ErrorKind::StoreFailed
                 ) =>
             {
-                for parent in Box::pin(self.members(between, holder)).await? {
-                    entries.extend(Box::pin(self.members(kind, Some(&parent.address))).await?);
+                for parent in Box::pin(self.members(between, holder, unnamed)).await? {
+                    entries.extend(
+                        Box::pin(self.members(kind, Some(&parent.address), unnamed)).await?,
+                    );
                 }
             }
             (Err(error), _) => return Err(error),

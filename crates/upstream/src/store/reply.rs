@@ -30,7 +30,8 @@ pub(crate) fn read_reply(reply: &HttpReply, password: &[u8]) -> Result<RpcMessag
         .get(header::CONTENT_TYPE)
         .and_then(|value| value.to_str().ok()?.parse::<mime::Mime>().ok());
     let charset = media_type.as_ref().and_then(|media_type| media_type.get_param(mime::CHARSET));
-    let text = wellgate_xml::decode(&reply.body, charset.as_ref().map(mime::Name::as_str));
+    let text =
+        wellgate_xml::decode_literally(&reply.body, charset.as_ref().map(mime::Name::as_str));
     let envelope = text.and_then(|text| wellgate_xml::parse_repairing(&text)).map(Envelope::read);
     let failure = match &envelope {
         Ok(Ok(envelope)) => match (Fault::reason_in(envelope), RpcMessage::read(&envelope.body)) {

@@ -1,13 +1,16 @@
 //! One HTTP exchange with the store, within the cap on concurrent calls.
 
-use std::error::Error as _;
+use std::time::Instant;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
-use http::{HeaderMap, HeaderValue, StatusCode, header};
+use http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result};
+use wellgate_soap::Version;
+use wellgate_witsml::Function;
 
+use super::client;
 use crate::Settings;
 
 pub(crate) struct Transport {
@@ -26,15 +29,7 @@ pub(crate) struct HttpReply {
 
 impl Transport {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
-        let client = reqwest::Client::builder()
-            .user_agent(concat!("Wellgate/", env!("CARGO_PKG_VERSION")))
-            .timeout(settings.timeout)
-            .connect_timeout(settings.timeout / 2)
-            // A redirect would carry the caller's credentials to a place that nobody chose.
-            .redirect(reqwest::redirect::Policy::none())
-            .no_proxy()
-            .build()
-            .map_err(|error| Error::caused_by(ErrorKind::Internal, root_cause(&error)))?;
+        let client = client::build(settings)?;
         let (calls, queue) =
             (Semaphore::new(settings.max_calls), Semaphore::new(settings.max_queue));
         Ok(Self { client, settings: settings.clone(), calls, queue })
@@ -55,6 +50,38 @@ impl Transport {
     pub(crate) async fn post(
         &self,
         caller: &Caller,
+        function: Function,
+        version: Version,
+        body: Bytes,
+    ) -> Result<HttpReply> {
+        let values = [
+            (header::CONTENT_TYPE, version.content_type().to_owned()),
+            (HeaderName::from_static("soapaction"), format!("\"{}\"", function.action())),
+        ];
+        let headers = values
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value.try_into().ok()?)))
+            .collect();
+        let start = Instant::now();
+        let reply = self.exchange(caller, headers, body).await;
+        caller.store_time.add_since(start);
+        let status = reply.as_ref().ok().map(|reply| reply.status.as_u16());
+        tracing::debug!(
+            function = function.name(),
+            status,
+            milliseconds = start.elapsed().as_millis(),
+            "called the store"
+        );
+        self.settings
+            .observer
+            .iter()
+            .for_each(|observe| observe(function, status, start.elapsed()));
+        reply
+    }
+
+    async fn exchange(
+        &self,
+        caller: &Caller,
         mut headers: HeaderMap,
         body: Bytes,
     ) -> Result<HttpReply> {
@@ -69,9 +96,12 @@ impl Transport {
             headers.insert("x-request-id", id);
         }
         let request = self.client.post(self.settings.url.clone()).headers(headers).body(body);
-        let mut response = request.send().await.map_err(|error| self.explain(&error))?;
+        let mut response =
+            request.send().await.map_err(|error| client::explain(&error, &self.settings))?;
         let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await.map_err(|error| self.explain(&error))? {
+        while let Some(chunk) =
+            response.chunk().await.map_err(|error| client::explain(&error, &self.settings))?
+        {
             let limit = self.settings.max_reply_bytes;
             if body.len() + chunk.len() > limit {
                 let message =
@@ -89,26 +119,4 @@ impl Transport {
             body,
         })
     }
-
-    fn explain(&self, error: &reqwest::Error) -> Error {
-        let cause = root_cause(error);
-        if error.is_connect() {
-            return ErrorKind::StoreUnavailable
-                .error(format!("The store cannot be reached: {cause}."));
-        }
-        let failure = if error.is_timeout() {
-            ErrorKind::StoreTooSlow
-                .error(format!("The store did not answer within {:?}.", self.settings.timeout))
-        } else {
-            ErrorKind::StoreUnavailable
-                .error(format!("The connection to the store broke: {cause}."))
-        };
-        Error { effects: Effects::Unknown, ..failure }
-    }
-}
-
-/// The innermost cause, which unlike the outer ones does not quote the store's address.
-fn root_cause(error: &reqwest::Error) -> String {
-    let causes = std::iter::successors(error.source(), |cause| (*cause).source());
-    causes.last().map_or_else(|| "no cause was given".to_owned(), ToString::to_string)
 }

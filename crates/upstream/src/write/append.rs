@@ -1,6 +1,6 @@
 //! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{
@@ -11,12 +11,12 @@ use wellgate_xml::Element;
 use super::{
     batch::Batches,
     bind,
-    rows::first_missing,
+    rows::missing,
     series::{SentRows, Series},
 };
 use crate::{
     conversation::Conversation,
-    read::{Bounds, Loaded, block_rows},
+    read::{Bounds, Loaded, LogCursor, block_rows},
 };
 
 impl Conversation {
@@ -99,7 +99,29 @@ impl Conversation {
         };
         let stored =
             series.stored_rows(self, Bounds::between(layout, rows.first(), rows.last())).await?;
-        let Some(row) = first_missing(layout, &stored, rows) else { return Ok(()) };
+        let mut absent = missing(layout, &stored, rows);
+        if !series.is_block() && absent.iter().any(|row| layout.is_null_row(row)) {
+            // A store shows a null row only when it is asked for the index alone.
+            let bounds = Bounds::between(layout, rows.first(), rows.last());
+            let indexes = LogCursor::new(
+                self,
+                &series.address,
+                &series.header,
+                layout.clone(),
+                layout.narrowed(|_| false),
+                bounds,
+            )
+            .collect()
+            .await?;
+            let count = |rows: &[Row], key: Key| {
+                rows.partition_point(|row| row.key <= key)
+                    - rows.partition_point(|row| row.key < key)
+            };
+            absent.retain(|row| {
+                !layout.is_null_row(row) || count(&indexes, row.key) == count(&stored, row.key)
+            });
+        }
+        let Some(row) = absent.first() else { return Ok(()) };
         Err(ErrorKind::DataConflict.error(format!(
             "The row at index {} is not after the last stored index, {}, and is not stored with these values. Nothing was written.",
             layout.index_text(row),
@@ -151,13 +173,14 @@ fn new_nodes(stored: &Loaded, types: &[NodeType], fragment: Vec<Element>) -> Res
         return Err(ErrorKind::Invalid.error("The fragment holds an empty element."));
     }
     let keyed = old.elements().filter(|node| is_node(node) && node.attribute("uid").is_some());
-    if types.iter().flat_map(|of| old.children(of.name)).any(|node| node.attribute("uid").is_none())
-    {
-        // Supplied with uids of their own, new nodes go beside these and cannot replace them.
-        supply_uids(&mut sent, None);
-    } else {
-        supply_uids(&mut sent, Some(old));
-    }
+    // Stored nodes without uids are known by their content. New ones get uids, so as to go beside them.
+    let unnamed: HashSet<String> = old
+        .elements()
+        .filter(|node| is_node(node) && node.attribute("uid").is_none())
+        .map(Element::to_string)
+        .collect();
+    sent.element.retain(|node| !unnamed.contains(&node.to_string()));
+    supply_uids(&mut sent, Some(old).filter(|_| unnamed.is_empty()));
     let alone = |node: &Element| Object {
         kind,
         element: stored.address.element().with_child(node.clone()),

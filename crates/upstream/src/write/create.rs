@@ -1,7 +1,9 @@
 //! Creates an object: one AddToStore with as much as the store takes, then appends for the rest.
 
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Written};
-use wellgate_witsml::{Address, Function, Growth, Layout, Object, Path, drop_extents, supply_uids};
+use wellgate_witsml::{
+    Address, Axis, Function, Growth, Layout, Object, Path, drop_extents, supply_uids,
+};
 use wellgate_xml::Element;
 
 use super::{
@@ -28,7 +30,7 @@ pub(crate) fn address_within(within: &Path, object: &mut Object) -> Result<Addre
         return Err(ErrorKind::Invalid
             .error(format!("The document holds a {kind}, which does not belong in {within}.")));
     }
-    if let Some(holder) = holder_of(within) {
+    if let Some(holder) = within.holder() {
         bind(object, holder)?;
     }
     // Made here and not by the store, so that a create whose reply is lost can be looked for.
@@ -38,16 +40,16 @@ pub(crate) fn address_within(within: &Path, object: &mut Object) -> Result<Addre
     Ok(object.address()?)
 }
 
-fn holder_of(path: &Path) -> Option<&Address> {
-    match path {
-        Path::Root => None,
-        Path::Collection(collection) => collection.parent.as_ref(),
-        Path::Object(address) => Some(address),
-    }
-}
-
 /// Takes the rows out of a client's log or wellLog. `None` if it has no `logData`.
 pub(super) fn take_rows(address: &Address, object: &mut Object) -> Result<Option<Vec<SentRows>>> {
+    // A store takes a log that gives no direction as increasing, whatever its range says.
+    if object.kind.growth() == Growth::Rows
+        && Axis::of(&object.element).is_decreasing()
+        && object.element.child("direction").is_none()
+    {
+        let direction = object.element.new_child("direction").with_text("decreasing");
+        object.kind.shape().put(&mut object.element, "direction", [direction]);
+    }
     let Some(data) = object.element.take("logData").pop() else { return Ok(None) };
     let data: Vec<Element> = data.into_elements().collect();
     match Series::all_in(address, object) {
@@ -64,14 +66,14 @@ impl Conversation {
             Object { kind: object.kind, element: object.element.clone().with_children(data) };
         supply_uids(&mut supplied, None);
         let rows = take_rows(&address, &mut supplied)?.unwrap_or_default();
-        if let Some(holder) = holder_of(within) {
+        if let Some(holder) = within.holder() {
             self.require_parent(holder).await?;
             let spelled =
                 address.ancestors().into_iter().find(|ancestor| ancestor.kind() == holder.kind());
             self.require_same_object(spelled.as_ref().unwrap_or(holder), holder).await?;
         }
         // Some stores accept an orphan, and some answer a duplicate vaguely or by overwriting it.
-        if let Some(parent) = address.parent().filter(|parent| Some(parent) != holder_of(within)) {
+        if let Some(parent) = address.parent().filter(|parent| Some(parent) != within.holder()) {
             self.require_parent(&parent).await?;
         }
         let namesake = self.locate(&address).await?;
@@ -113,6 +115,10 @@ impl Conversation {
             .collect();
         if kind.growth() == Growth::Rows {
             forget_range(&mut object);
+            // The rows were checked against these columns, so the store must number them alike.
+            rows.iter()
+                .filter(|sent| !sent.rows.is_empty())
+                .for_each(|sent| sent.series.layout.describe(&mut object.element, kind.shape()));
         }
         let first_series = rows.iter().position(|sent| !sent.rows.is_empty());
         let mut batches = Batches::new();
@@ -169,18 +175,16 @@ impl Conversation {
     async fn confirm_rows(&self, rows: &[SentRows], stored: Option<&Loaded>) -> Result<()> {
         let count = stored
             .and_then(|stored| stored.object.element.value("dataRowCount")?.parse::<usize>().ok());
-        match rows {
-            [sent]
-                if count.is_some_and(|count| count != sent.rows.len())
-                    && !self.holds_exactly(&sent.series, &sent.rows).await? =>
-            {
-                let (sent, count) = (sent.rows.len(), count.unwrap_or_default());
-                Err(ErrorKind::NotApplied.error(format!(
-                    "The log was created and its {sent} rows accepted, but the store holds {count}."
-                )))
-            }
-            _ => Ok(()),
+        let [sent] = rows else { return Ok(()) };
+        let needs_no_look =
+            stored.is_none() || sent.series.is_block() || count.unwrap_or(0) == sent.rows.len();
+        if needs_no_look || self.holds_exactly(&sent.series, &sent.rows).await? {
+            return Ok(());
         }
+        Err(ErrorKind::NotApplied.error(format!(
+            "The log was created and its {} rows accepted, but the store does not hold them all.",
+            sent.rows.len()
+        )))
     }
 }
 

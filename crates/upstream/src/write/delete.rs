@@ -4,7 +4,10 @@ use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Growth};
 
 use super::removal::some_of;
-use crate::conversation::{Conversation, Landed};
+use crate::{
+    conversation::{Conversation, Landed},
+    read::Unnamed,
+};
 
 impl Conversation {
     pub(crate) async fn delete(
@@ -40,10 +43,10 @@ impl Conversation {
 
     /// Everything in an object, outermost first. Each wellbore of a well is asked too, because some
     /// stores list nothing unless they get every parent's uid.
-    pub(super) async fn descendants(&self, holder: &Address) -> Result<Vec<Address>> {
+    async fn descendants(&self, holder: &Address) -> Result<Vec<Address>> {
         let inside = async |holder: &Address| -> Result<Vec<Address>> {
             Ok(self
-                .inside(holder, |kind| !kind.is_snapshot())
+                .inside(holder, Unnamed::Refuse, |kind| !kind.is_snapshot())
                 .await?
                 .into_iter()
                 .map(|entry| entry.address)

@@ -1,7 +1,9 @@
 //! Removes parts of an object, which is where stores differ most, and most dangerously.
 
+use std::sync::atomic::Ordering;
+
 use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
-use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune};
+use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune, supply_uids};
 use wellgate_xml::Element;
 
 use super::create::take_rows;
@@ -16,7 +18,7 @@ impl Conversation {
     /// that went are put back, and the error names it.
     pub(super) async fn remove(
         &self,
-        stored: Loaded,
+        stored: &Loaded,
         wanted: &Object,
         diff: Diff,
     ) -> Result<Loaded> {
@@ -29,14 +31,14 @@ impl Conversation {
         if method == Removal::Never {
             return Err(not_removed(asked, method, "The gateway may not remove"));
         }
-        if method == Removal::Delete && !self.may_risk_partial_delete(&stored).await? {
+        if method == Removal::Delete && !self.partial_delete_is_safe().await? {
             return Err(not_removed(
                 asked,
                 method,
-                "This store deletes the whole object when asked to delete",
+                "A partial delete does not work on this store, and was not sent for",
             ));
         }
-        let refusal = match self.try_removal(&stored, wanted, diff, method).await {
+        let refusal = match self.try_removal(stored, wanted, diff, method).await {
             Ok(()) => None,
             // A store that insists on a mandatory element has judged the document, not the method.
             Err(error) if error.kind == ErrorKind::Invalid && !any_required => Some(error),
@@ -45,12 +47,15 @@ impl Conversation {
             }
             Err(error) => return Err(error),
         };
-        let now = self.require(&stored.address, stored.detail).await?;
+        let now = self
+            .look_after_removal(stored)
+            .await?
+            .ok_or_else(|| Error::not_found(&stored.address))?;
         let left = paths(&Diff::between(&now.object, wanted)?);
         if left.is_empty() {
             return Ok(now);
         }
-        self.restore(&stored, now).await?;
+        self.restore(stored, now).await?;
         let error = not_removed(left, method, "The store did not remove");
         Err(match refusal {
             Some(refusal) => Error {
@@ -70,10 +75,8 @@ impl Conversation {
         method: Removal,
     ) -> Result<()> {
         if method == Removal::Delete && !diff.deleting.is_empty() {
-            self.delete_parts(stored, diff.deleting).await?;
             // An attribute cannot be named in a delete, so it is left for an update.
-            diff =
-                Diff::between(&self.require(&stored.address, stored.detail).await?.object, wanted)?;
+            diff = Diff::between(&self.delete_parts(stored, diff.deleting).await?.object, wanted)?;
         }
         match diff.emptying.is_empty() {
             true => Ok(()),
@@ -81,8 +84,14 @@ impl Conversation {
         }
     }
 
+    /// A store acknowledges a removal whatever it makes of it, so without this look nothing is known.
+    async fn look_after_removal(&self, stored: &Loaded) -> Result<Option<Loaded>> {
+        let now = self.load(&stored.address, stored.detail).await;
+        now.inspect_err(|_| self.journal(|journal| journal.effects = Effects::Unknown))
+    }
+
     /// Puts back the elements that `now` lacks, and tells the journal if that undid everything.
-    async fn restore(&self, before: &Loaded, mut now: Loaded) -> Result<()> {
+    pub(super) async fn restore(&self, before: &Loaded, mut now: Loaded) -> Result<()> {
         let lost = Diff::between(&now.object, &before.object)?.update;
         if !lost.is_empty() {
             self.update(&now, lost).await?;
@@ -95,11 +104,15 @@ impl Conversation {
     }
 
     /// A partial DeleteFromStore. If the store takes the whole object, the copy in `stored` is put
-    /// back, provided that it is whole.
-    pub(super) async fn delete_parts(&self, stored: &Loaded, parts: Vec<Element>) -> Result<()> {
+    /// back, provided that it is whole. Returns the object as it is afterwards.
+    pub(super) async fn delete_parts(
+        &self,
+        stored: &Loaded,
+        parts: Vec<Element>,
+    ) -> Result<Loaded> {
         // With no parts, this would be the template that deletes the object.
         if parts.is_empty() {
-            return Ok(());
+            return Ok(stored.clone());
         }
         let (address, kind) = (&stored.address, stored.object.kind);
         let mut template = address.element().with_children(parts);
@@ -114,55 +127,60 @@ impl Conversation {
             Ok(if pruned == now.object.element { Landed::Yes } else { Landed::No })
         };
         self.write(Function::DeleteFromStore, kind, template, read_back).await?;
-        if self.locate(address).await?.is_some() {
-            return Ok(());
+        match self.look_after_removal(stored).await? {
+            Some(now) => Ok(now),
+            None => Err(self.put_back(stored).await),
         }
-        let _ = self.shared.partial_delete_works.set(false);
+    }
+
+    /// Adds an object again that a partial delete has taken, and says how that went.
+    async fn put_back(&self, stored: &Loaded) -> Error {
+        self.shared.partial_delete_destroys.store(true, Ordering::Relaxed);
+        let address = &stored.address;
         if !is_whole(stored) {
-            return Err(object_lost(address));
+            return object_lost(address, "The gateway has no whole copy to put back.");
         }
         let mut copy = stored.object.clone();
-        let rows = take_rows(address, &mut copy)?.unwrap_or_default();
-        let lost = |error: Error| Error {
-            message: format!(
-                "{} Putting it back failed: {}",
-                object_lost(address).message,
-                error.message
-            ),
-            ..error
+        supply_uids(&mut copy, None);
+        let added = async {
+            let rows = take_rows(address, &mut copy)?.unwrap_or_default();
+            self.add(address, copy, &rows).await
         };
-        self.add(address, copy, &rows).await.map_err(lost)?;
+        let added = added.await;
         self.journal(|journal| journal.last_index = None);
-        Err(ErrorKind::RemovalFailed.error(format!(
-            "The store deleted the whole {kind} when asked to delete part of it. It was put back as it had been read, \
-             with new dates. This store must not be used with --removal delete."
-        )))
+        match added {
+            Ok(()) => ErrorKind::RemovalFailed.error(format!(
+                "The store deleted the whole of {address} when asked to delete part of it. It was put back as it had been \
+                 read, with new dates. This store must not be used with --removal delete."
+            )),
+            Err(error) => object_lost(address, &format!("Putting it back failed. {}", error.message)),
+        }
     }
 
-    /// Whether a partial delete of an ordinary element may be sent. Where losing the object would
-    /// lose rows or children that cannot be put back, the store proves itself on a scratch well first.
-    async fn may_risk_partial_delete(&self, stored: &Loaded) -> Result<bool> {
-        if let Some(works) = self.shared.partial_delete_works.get() {
-            return Ok(*works);
-        }
-        let address = &stored.address;
-        if is_whole(stored)
-            && (!address.kind().is_container() || self.descendants(address).await?.is_empty())
-        {
-            return Ok(true);
-        }
-        match self.aside().removal_works(Removal::Delete).await {
-            Ok(works) => Ok(*self.shared.partial_delete_works.get_or_init(|| works)),
+    /// Whether a partial delete of an ordinary element may be sent. A copy that is put back can never
+    /// be known to be all that was lost, so the store first proves itself, once, on a scratch well.
+    async fn partial_delete_is_safe(&self) -> Result<bool> {
+        let proof = self
+            .shared
+            .partial_delete_works
+            .get_or_try_init(|| async { self.aside().removal_works(Removal::Delete).await });
+        let works = match proof.await {
             // This caller may not make wells, so the operator's setting is all there is to go by.
-            Err(error) if matches!(error.kind, ErrorKind::Forbidden | ErrorKind::Invalid) => {
-                Ok(true)
+            Err(error)
+                if matches!(
+                    error.kind,
+                    ErrorKind::Forbidden | ErrorKind::Invalid | ErrorKind::Unsupported
+                ) =>
+            {
+                true
             }
-            Err(error) => Err(error),
-        }
+            proof => *proof?,
+        };
+        Ok(works && !self.shared.partial_delete_destroys.load(Ordering::Relaxed))
     }
 
-    /// Tries a method of removal on a scratch well, which is then deleted.
-    pub(crate) async fn removal_works(&self, method: Removal) -> Result<bool> {
+    /// Adds a well to experiment on. It has a `field`.
+    pub(crate) async fn add_scratch_well(&self) -> Result<Address> {
         let kind = self
             .schema()
             .kind("well")
@@ -175,6 +193,13 @@ impl Conversation {
             .with_value("field", "scratch")
             .with_value("timeZone", "Z");
         self.add(&address, Object { kind, element }, &[]).await?;
+        Ok(address)
+    }
+
+    /// Tries a method of removal on a scratch well, which is then deleted.
+    pub(crate) async fn removal_works(&self, method: Removal) -> Result<bool> {
+        let address = self.add_scratch_well().await?;
+        let kind = address.kind();
         let (function, field) = match method {
             Removal::Delete => {
                 (Function::DeleteFromStore, address.element().new_child("field").with_text(""))
@@ -206,9 +231,9 @@ fn is_whole(stored: &Loaded) -> bool {
     }
 }
 
-pub(super) fn object_lost(address: &Address) -> Error {
+pub(super) fn object_lost(address: &Address, sequel: &str) -> Error {
     ErrorKind::StoreFailed.error(format!(
-        "The store deleted the whole of {address} when asked to delete part of it, and the gateway has no whole copy to put back."
+        "The store deleted the whole of {address} when asked to delete part of it. {sequel}"
     ))
 }
 

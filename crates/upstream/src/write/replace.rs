@@ -3,17 +3,10 @@
 use std::collections::HashSet;
 
 use wellgate_resource::{Change, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Written};
-use wellgate_witsml::{Address, Diff, Growth, Layout, Object, Path, Row, supply_uids};
+use wellgate_witsml::{Address, Diff, Difference, Growth, Object, Path, supply_uids};
 use wellgate_xml::Element;
 
-use super::{
-    bind,
-    create::take_rows,
-    removal::some_of,
-    rows::RowChange,
-    series::{SentRows, Series},
-    without_rows, written,
-};
+use super::{bind, create::take_rows, removal::some_of, series::Series, without_rows, written};
 use crate::{
     conversation::Conversation,
     read::{Bounds, Loaded},
@@ -83,139 +76,87 @@ impl Conversation {
         self.bring_to(stored, Object::from_client(object.kind, object.element)?).await
     }
 
-    /// Makes a stored object equal to `wanted`: removals, then changes, then what is dropped on
-    /// purpose, then rows. Whatever can be refused beforehand is.
+    /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
+    /// nodes that are dropped go last, so that no failure costs them before their successors are in.
     async fn bring_to(&self, stored: Loaded, mut wanted: Object) -> Result<Written> {
-        let (address, detail) = (stored.address.clone(), stored.detail);
-        address.stamp(&mut wanted.element);
+        stored.address.stamp(&mut wanted.element);
         let sent = without_rows(&wanted);
         supply_uids(&mut wanted, Some(&stored.object.element));
-        let rows = take_rows(&address, &mut wanted)?;
-        let mut diff = Diff::between(&stored.object, &wanted)?;
+        let rows = take_rows(&stored.address, &mut wanted)?;
+        let diff = Diff::between(&stored.object, &wanted)?;
         if !diff.is_empty() {
             self.protect_rows(&stored, &wanted, rows.is_some()).await?;
         }
         if let Some(rows) = rows.as_deref().filter(|_| wanted.kind.growth() == Growth::Blocks) {
             self.plan_rows(&stored, rows).await?;
         }
-
-        let mut now = stored;
-        if !diff.removals.is_empty() {
-            now = self.remove(now, &wanted, diff).await?;
-            diff = Diff::between(&now.object, &wanted)?;
-        }
-        if !diff.is_empty() {
-            let asked: HashSet<String> =
-                diff.changes.into_iter().map(|change| change.path).collect();
-            // A uid that passes from an old curve to a new one has to be free first.
-            let uids: HashSet<&str> =
-                diff.update.iter().filter_map(|child| child.attribute("uid")).collect();
-            let (first, last): (Vec<Element>, Vec<Element>) = diff
-                .standard_deletes
-                .into_iter()
-                .partition(|gone| gone.attribute("uid").is_some_and(|uid| uids.contains(uid)));
-            self.delete_parts(&now, first).await?;
-            self.update(&now, diff.update).await?;
-            self.delete_parts(&now, last).await?;
-            let after = self.require(&address, detail).await?;
-            confirm(&asked, &now.object, &after.object, &wanted)?;
-            now = after;
-        }
+        let mut now = self.change_elements(&stored, &wanted, diff).await?;
         if let Some(rows) = rows {
-            let plan = self.plan_rows(&now, &rows).await?;
-            for (series, rows, change) in &plan {
-                self.change_rows(series, rows, *change).await?;
-            }
-            if plan.iter().any(|(_, _, change)| *change != RowChange::None) {
-                return Ok(written(
-                    &address,
-                    false,
-                    &sent,
-                    self.load(&address, detail).await.ok().flatten(),
-                ));
-            }
+            now = self.replace_rows(now, &rows).await?;
         }
-        Ok(written(&address, false, &sent, Some(now)))
+        let now = self.drop_parts(now, &wanted).await?;
+        Ok(written(&stored.address, false, &sent, Some(now)))
     }
 
-    /// For each stored series, the wanted rows in its layout and how it has to change.
-    async fn plan_rows(
-        &self,
-        stored: &Loaded,
-        sent: &[SentRows],
-    ) -> Result<Vec<(Series, Vec<Row>, RowChange)>> {
-        let mut plan = Vec::new();
-        let all = match Series::all_in(&stored.address, &stored.object) {
-            Err(_) if sent.iter().all(|sent| sent.rows.is_empty()) => Vec::new(),
-            all => all?,
-        };
-        for series in &all {
-            let (series, rows) = match sent
-                .iter()
-                .find_map(|sent| Some((sent, sent.series.twin_in(std::slice::from_ref(series))?)))
-            {
-                Some((sent, twin)) => {
-                    let map = sent.series.layout.map_to(&twin.layout);
-                    (
-                        twin,
-                        sent.rows
-                            .iter()
-                            .map(|row| map.apply(row.clone()))
-                            .collect::<std::result::Result<_, _>>()?,
-                    )
-                }
-                None => (series.clone(), Vec::new()),
-            };
-            let old = series.stored_rows(self, Bounds::first(rows.len() + 1)).await?;
-            let change = RowChange::between(&series.layout, &old, &rows);
-            if let (true, RowChange::ReplaceFrom(_), Some(row)) =
-                (series.is_block(), change, old.last())
-                && !self
-                    .understands_block_ranges(&series.address, &series.header, &series.layout, row)
-                    .await?
-            {
-                return Err(ErrorKind::DataConflict.error(
-                    "This store does not understand the ranges of a wellLog, so rows can be appended to one but not replaced.",
-                ));
-            }
-            plan.push((series, rows, change));
-        }
-        Ok(plan)
-    }
-
-    /// Refuses a change to the header that would make the stored rows mean something else.
-    async fn protect_rows(
+    /// Removes, adds and changes ordinary elements, curves and nodes, and reads them back.
+    async fn change_elements(
         &self,
         stored: &Loaded,
         wanted: &Object,
-        replaces_rows: bool,
-    ) -> Result<()> {
-        if !matches!(wanted.kind.growth(), Growth::Rows | Growth::Blocks) {
-            return Ok(());
+        mut diff: Diff,
+    ) -> Result<Loaded> {
+        let (mut now, removes) = (stored.clone(), !diff.removals.is_empty());
+        if removes {
+            now = self.remove(stored, wanted, diff).await?;
+            diff = Diff::between(&now.object, wanted)?;
         }
-        let new = Series::all_in(&stored.address, wanted).unwrap_or_default();
-        for old in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
-            let twin = old.twin_in(&new);
-            let conflict = match twin.as_ref().map(|twin| &twin.layout) {
-                Some(new) if !same_index(&old.layout, new) => {
-                    Some("the index curve, index type, direction or step of stored rows")
-                }
-                None => Some("what holds the index of stored rows"),
-                Some(new) if old.is_block() && ids(&old.layout) != ids(new) => {
-                    Some("the columns of a block that has rows")
-                }
-                Some(_) if !replaces_rows && renames_a_curve(&old.header, &wanted.element) => Some(
-                    "the mnemonic of a curve without sending the rows, since a store knows cells by their mnemonic",
-                ),
-                Some(_) => None,
-            };
-            if let Some(conflict) = conflict
-                && !old.stored_rows(self, Bounds::first(1)).await?.is_empty()
-            {
-                return Err(ErrorKind::DataConflict.error(format!("A replace cannot change {conflict}. An empty <logData/> removes the rows first.")));
+        if diff.changes.is_empty() {
+            return Ok(now);
+        }
+        let reload = || self.require(&stored.address, stored.detail);
+        match self.update(&now, diff.update).await {
+            // The document was no good, so it must not have cost the elements that it left out.
+            Err(error) if removes && error.kind == ErrorKind::Invalid => {
+                let _ = async { self.restore(stored, reload().await?).await }.await;
+                return Err(error);
             }
+            outcome => outcome?,
         }
-        Ok(())
+        let after = reload().await?;
+        require_applied(ignored_changes(&diff.changes, &now.object, &after.object, wanted)?)?;
+        Ok(after)
+    }
+
+    /// Deletes the curves and growing nodes that `wanted` lacks.
+    async fn drop_parts(&self, now: Loaded, wanted: &Object) -> Result<Loaded> {
+        let mut parts = Diff::between(&now.object, wanted)?.standard_deletes;
+        if parts.is_empty() {
+            return Ok(now);
+        }
+        // A renamed curve's uid has passed to its successor, so the mnemonic alone names the old one.
+        let uids: HashSet<&str> = wanted
+            .element
+            .children("logCurveInfo")
+            .filter_map(|curve| curve.attribute("uid"))
+            .collect();
+        for part in parts
+            .iter_mut()
+            .filter(|part| part.attribute("uid").is_some_and(|uid| uids.contains(uid)))
+        {
+            part.attributes.clear();
+        }
+        let after = self.delete_parts(&now, parts).await?;
+        let name = |part: &Element| {
+            format!(
+                "{}[{}]",
+                part.local(),
+                part.value("mnemonic").or(part.attribute("uid")).unwrap_or_default()
+            )
+        };
+        require_applied(
+            Diff::between(&after.object, wanted)?.standard_deletes.iter().map(name).collect(),
+        )?;
+        Ok(after)
     }
 }
 
@@ -239,50 +180,27 @@ fn keep_unmentioned(wanted: &mut Object, stored: &Object) {
     }
 }
 
-fn same_index(old: &Layout, new: &Layout) -> bool {
-    (old.index_name(), old.axis(), old.step()) == (new.index_name(), new.axis(), new.step())
-}
-
-fn ids(layout: &Layout) -> HashSet<&str> {
-    layout.curves().iter().map(|curve| curve.id.as_str()).collect()
-}
-
-fn renames_a_curve(stored: &Element, wanted: &Element) -> bool {
-    let mnemonics: HashSet<_> =
-        wanted.children("logCurveInfo").map(|curve| curve.value("mnemonic")).collect();
-    let uids: HashSet<&str> =
-        wanted.children("logCurveInfo").filter_map(|curve| curve.attribute("uid")).collect();
-    let mut gone = stored
-        .children("logCurveInfo")
-        .filter(|curve| !mnemonics.contains(&curve.value("mnemonic")));
-    gone.any(|curve| curve.attribute("uid").is_some_and(|uid| uids.contains(uid)))
-}
-
-/// Fails if the store acknowledged a change and did not make it. A value that it has rewritten in
-/// its own way counts as made, and the caller gets it back.
-fn confirm(
-    asked: &HashSet<String>,
+/// The changes that the store acknowledged and did not make. A value that it has rewritten in its
+/// own way counts as made, and the caller gets it back.
+fn ignored_changes(
+    asked: &[Difference],
     before: &Object,
     after: &Object,
     wanted: &Object,
-) -> Result<()> {
+) -> Result<Box<[String]>> {
+    let asked: HashSet<&str> = asked.iter().map(|change| change.path.as_str()).collect();
     let moved: HashSet<String> =
         Diff::between(before, after)?.changes.into_iter().map(|change| change.path).collect();
-    let left = Diff::between(after, wanted)?;
-    let ignored = left.changes.into_iter().filter(|change| {
+    let ignored = Diff::between(after, wanted)?.changes.into_iter().filter(|change| {
         change.is_new
             || (!change.is_cosmetic
-                && asked.contains(&change.path)
+                && asked.contains(change.path.as_str())
                 && !moved.contains(&change.path))
     });
-    let undeleted = left.standard_deletes.iter().map(|part| {
-        format!(
-            "{}[{}]",
-            part.local(),
-            part.value("mnemonic").or(part.attribute("uid")).unwrap_or_default()
-        )
-    });
-    let elements: Box<[String]> = ignored.map(|change| change.path).chain(undeleted).collect();
+    Ok(ignored.map(|change| change.path).collect())
+}
+
+fn require_applied(elements: Box<[String]>) -> Result<()> {
     if elements.is_empty() {
         return Ok(());
     }

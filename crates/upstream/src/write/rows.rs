@@ -1,5 +1,7 @@
 //! Appends to a series, and replaces its rows.
 
+use std::collections::VecDeque;
+
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
 use wellgate_witsml::{Function, Layout, Row};
 use wellgate_xml::Element;
@@ -21,8 +23,16 @@ pub(super) enum RowChange {
 }
 
 impl RowChange {
-    /// Compares rows as they are spelled. A store does not return a row that has only its index.
-    pub(super) fn between(layout: &Layout, stored: &[Row], wanted: &[Row]) -> Self {
+    /// Compares rows as they are spelled. A store does not return a row that has only its index,
+    /// so only its row count tells of those.
+    pub(super) fn between(series: &Series, stored: &[Row], wanted: &[Row]) -> Self {
+        let layout = &series.layout;
+        let count = series
+            .header
+            .value("dataRowCount")
+            .and_then(|count| count.parse().ok())
+            .filter(|_| !series.is_block());
+        let (count, shown) = (count.unwrap_or(0).max(stored.len()), stored.len());
         let same = |a: &Row, b: &Row| {
             a.key == b.key
                 && a.line.split(',').map(str::trim_ascii).eq(b.line.split(',').map(str::trim_ascii))
@@ -39,6 +49,7 @@ impl RowChange {
         let last_kept = matched.checked_sub(1).and_then(|last| wanted.get(last));
         let rest = wanted.get(matched..).unwrap_or_default();
         match (stored.next(), rest.first()) {
+            _ if matched > count || (wanted.is_empty() && count > shown) => Self::ReplaceFrom(0),
             (None, None) => Self::None,
             (None, Some(next)) if last_kept.is_none_or(|last| last.key < next.key) => {
                 Self::AppendFrom(matched)
@@ -50,27 +61,29 @@ impl RowChange {
     }
 }
 
-/// The first of `sent` that is not among `stored`, value for value. Both are in order.
-pub(super) fn first_missing<'a>(
-    layout: &Layout,
-    stored: &[Row],
-    sent: &'a [Row],
-) -> Option<&'a Row> {
-    let mut used = vec![false; stored.len()];
-    sent.iter().find(|row| {
-        let from = stored.partition_point(|old| old.key < row.key);
-        let mut candidates =
-            stored.iter().zip(&mut used).skip(from).take_while(|(old, _)| old.key == row.key);
-        match candidates.find(|(old, used)| !**used && layout.same_values(old, row)) {
-            Some((_, used)) => std::mem::replace(used, true),
-            None => !layout.is_null_row(row),
-        }
-    })
+/// Those of `sent` that are not among `stored`, value for value. Both are in order.
+pub(super) fn missing<'a>(layout: &Layout, stored: &[Row], sent: &'a [Row]) -> Vec<&'a Row> {
+    let mut absent = Vec::new();
+    for group in sent.chunk_by(|a, b| a.key == b.key) {
+        let key = group.first().map(|row| row.key);
+        let from =
+            stored.get(stored.partition_point(|old| Some(old.key) < key)..).unwrap_or_default();
+        let mut candidates: VecDeque<&Row> =
+            from.iter().take_while(|old| Some(old.key) == key).collect();
+        absent.extend(group.iter().filter(|row| {
+            let twin = candidates.iter().position(|old| layout.same_values(old, row));
+            twin.and_then(|twin| candidates.remove(twin)).is_none()
+        }));
+    }
+    absent
 }
 
+/// Whether the rows are the same, but for null ones, which a store need not return.
 fn same_rows(layout: &Layout, stored: &[Row], wanted: &[Row]) -> bool {
-    first_missing(layout, stored, wanted).is_none()
-        && first_missing(layout, wanted, stored).is_none()
+    missing(layout, stored, wanted)
+        .into_iter()
+        .chain(missing(layout, wanted, stored))
+        .all(|row| layout.is_null_row(row))
 }
 
 impl Conversation {
@@ -214,15 +227,18 @@ impl Conversation {
         ends: [Option<&str>; 2],
     ) -> Result<()> {
         let layout = &series.layout;
+        let (bounds, before) = match ends {
+            [None, None] => (Bounds::between(layout, batch.first(), batch.last()), Vec::new()),
+            ends => self.look_before(series, ends, batch.len() + 1).await?,
+        };
         let read_back = async {
-            let stored = series
-                .stored_rows(self, Bounds::between(layout, batch.first(), batch.last()))
-                .await?;
-            Ok(match stored.as_slice() {
-                [] if batch.iter().all(|row| layout.is_null_row(row)) => Landed::Unclear,
-                _ if same_rows(layout, &stored, batch) => Landed::Yes,
-                [] if ends == [None, None] => Landed::No,
-                _ => Landed::Unclear,
+            let now = series.stored_rows(self, bounds).await?;
+            Ok(match same_rows(layout, &now, batch) {
+                // Null rows leave nothing to see, whether they arrived or not.
+                true if now.is_empty() && before.is_empty() => Landed::Unclear,
+                true => Landed::Yes,
+                false if now == before => Landed::No,
+                false => Landed::Unclear,
             })
         };
         self.write(
@@ -236,20 +252,37 @@ impl Conversation {
         Ok(())
     }
 
+    /// The first rows of a range that is about to change. If the reply to the change is lost, they
+    /// are what tells whether it happened.
+    async fn look_before(
+        &self,
+        series: &Series,
+        ends: [Option<&str>; 2],
+        rows: usize,
+    ) -> Result<(Bounds, Vec<Row>)> {
+        let [start, end] = ends.map(|end| end.map(str::to_owned));
+        let bounds = Bounds::of(
+            &Selection { start, end, limit: Some(rows), ..Selection::default() },
+            series.layout.axis(),
+        )?;
+        Ok((bounds.clone(), series.stored_rows(self, bounds).await?))
+    }
+
     /// Deletes a range, of which at least one end must be given.
     async fn delete_rows(&self, series: &Series, ends: [Option<&str>; 2]) -> Result<()> {
+        let (bounds, before) = self.look_before(series, ends, 100).await?;
         let read_back = async {
-            let [start, end] = ends.map(|end| end.map(str::to_owned));
-            let selection = Selection { start, end, limit: Some(1), ..Default::default() };
-            let left =
-                series.stored_rows(self, Bounds::of(&selection, series.layout.axis())?).await?;
-            Ok(if left.is_empty() { Landed::Yes } else { Landed::Unclear })
+            Ok(match series.stored_rows(self, bounds).await? {
+                now if now.is_empty() => Landed::Yes,
+                now if now == before => Landed::No,
+                _ => Landed::Unclear,
+            })
         };
         self.write(Function::DeleteFromStore, series.address.kind(), series.range(ends), read_back)
             .await?;
         match self.locate(&series.address).await? {
             Some(_) => Ok(()),
-            None => Err(object_lost(&series.address)),
+            None => Err(object_lost(&series.address, "Its rows cannot be put back.")),
         }
     }
 }

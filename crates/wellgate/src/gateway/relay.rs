@@ -9,13 +9,15 @@ use axum::{
 use wellgate_door::{Context, Payload, problem_element, status_of, xml_body};
 use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_soap::{Code, Fault, Version};
-use wellgate_upstream::{RelayCall, Upstream};
+use wellgate_upstream::RelayCall;
 
-pub(super) async fn relay(upstream: &Upstream, context: &Context, request: Request) -> Response {
-    forward(upstream, context, request).await.unwrap_or_else(|error| fault(context, &error))
+use crate::access::Gate;
+
+pub(super) async fn relay(gate: &Gate, context: &Context, request: Request) -> Response {
+    forward(gate, context, request).await.unwrap_or_else(|error| fault(context, &error))
 }
 
-async fn forward(upstream: &Upstream, context: &Context, request: Request) -> Result<Response> {
+async fn forward(gate: &Gate, context: &Context, request: Request) -> Result<Response> {
     let (request, body) = request.into_parts();
     if request.method != Method::POST {
         return Err(
@@ -23,19 +25,14 @@ async fn forward(upstream: &Upstream, context: &Context, request: Request) -> Re
         );
     }
     let payload = Payload::read(&request.headers, body, context.limits).await?;
-    let call = RelayCall::inspect(
-        context.schema,
-        &request.headers,
-        context.parser().document(&payload.text()?)?,
-    )?;
-    let reply = upstream
-        .relay(context.session.caller.clone(), call, &request.headers, payload.bytes)
-        .await?;
+    let call =
+        RelayCall::inspect(context.schema, &request.headers, &payload.text()?, context.parser())?;
+    let reply = gate.relay(&context.session.caller, call).await?;
     Ok(reply.map(Body::from))
 }
 
 /// The gateway's own errors, in the form that a WITSML client expects.
-fn fault(context: &Context, error: &Error) -> Response {
+pub(super) fn fault(context: &Context, error: &Error) -> Response {
     let code = if error.kind.blame() == "client" { Code::Sender } else { Code::Receiver };
     let mut fault = Fault::new(code, error.to_string());
     fault.detail.push(problem_element(context, wellgate_wixp::ROUTE, error));

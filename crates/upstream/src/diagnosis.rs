@@ -1,0 +1,206 @@
+//! Finds out what a store supports, and what is wrong with the way to it.
+
+mod row_cap;
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use wellgate_resource::{Caller, Error, ErrorKind, Listing, Result};
+use wellgate_witsml::{Collection, Function, Kind};
+
+use crate::{Removal, Upstream, conversation::Conversation};
+
+/// What was learnt about a store.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The findings, in order. After a failure, whatever depends on it is missing.
+    pub findings: Vec<Finding>,
+    /// The best method of removal that works, if that was tried.
+    pub removal: Option<Removal>,
+}
+
+/// One thing that was looked at.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What it is.
+    pub subject: &'static str,
+    /// What was seen.
+    pub text: String,
+    /// What to do, if it failed.
+    pub advice: Option<&'static str>,
+}
+
+impl Upstream {
+    /// Examines the store. It only reads, unless `write` lets it use a scratch well.
+    pub async fn diagnose(&self, caller: Caller, write: bool) -> Diagnosis {
+        let signed_in = caller.credentials.is_some();
+        let store = Conversation::new(Arc::clone(&self.shared), caller);
+        let mut diagnosis = Diagnosis::default();
+        diagnosis.examine(&store, signed_in, write).await;
+        diagnosis
+    }
+}
+
+impl Diagnosis {
+    async fn examine(&mut self, store: &Conversation, signed_in: bool, write: bool) -> Option<()> {
+        let versions = self.connect(store, signed_in).await?;
+        let version = store
+            .data_version()
+            .await
+            .map(|used| format!("{}; the gateway will use {used}", versions.join(", ")));
+        self.note(
+            "Versions",
+            version,
+            "Look for another endpoint of this store that serves 1.3.1.",
+        )?;
+        self.types(store).await?;
+        self.note(
+            "Latency",
+            latency(store).await,
+            "The store answers only some calls. Look at its log.",
+        )?;
+
+        let mut cap = row_cap::in_stored_logs(store).await;
+        if write {
+            self.removals(store).await?;
+            if cap.as_ref().is_ok_and(|cap| !cap.is_found()) {
+                cap = row_cap::in_scratch_log(store).await;
+            }
+        }
+        self.note(
+            "Row cap",
+            cap.map(|cap| cap.to_string()),
+            "Logs may not be readable. Look at the store's log.",
+        )
+    }
+
+    /// One GetVersion shows whether the store is there, whether TLS works and whether we may come in.
+    async fn connect(&mut self, store: &Conversation, signed_in: bool) -> Option<Vec<String>> {
+        let (answer, secure) =
+            (store.versions().await, store.shared.settings.url.scheme() == "https");
+        let kind = answer.as_ref().err().map(|error| error.kind);
+        let in_handshake =
+            answer.as_ref().is_err_and(|error| error.message.starts_with("The TLS handshake"));
+        let at_sign_in = matches!(kind, Some(ErrorKind::NotSignedIn | ErrorKind::Forbidden));
+        let unless = |is_here: bool, text: &str| {
+            answer
+                .as_ref()
+                .err()
+                .filter(|_| is_here)
+                .map_or(Ok(text.to_owned()), |error| Err(error.clone()))
+        };
+
+        let advice = "Check the host, port and path in --upstream, any firewall, and whether --store-proxy is needed.";
+        self.note("Reachable", unless(!in_handshake && !at_sign_in, "yes"), advice)?;
+        let tls = if secure {
+            "the certificate is trusted"
+        } else {
+            "not used, so passwords and data travel in the clear"
+        };
+        self.note("TLS", unless(in_handshake, tls), "Change the setting that is named above.")?;
+        // Some stores tell anyone their version, so a list is what proves the sign-in.
+        let listed = match (&answer, store.schema().kind("well")) {
+            (Ok(versions), Some(kind))
+                if versions.iter().any(|version| store.schema().accepts(version)) =>
+            {
+                let wells = store.list(&Listing::Members(Collection { kind, parent: None })).await;
+                wells.map(|wells| {
+                    format!(
+                        "{}; wells in view: {}",
+                        if signed_in { "accepted" } else { "none is needed" },
+                        wells.len()
+                    )
+                })
+            }
+            _ => unless(true, "accepted for GetVersion"),
+        };
+        self.note("Sign-in", listed, "Give an account that may read, with --store-user and WELLGATE_STORE_PASSWORD or --store-password-file.")?;
+        answer.ok()
+    }
+
+    async fn types(&mut self, store: &Conversation) -> Option<()> {
+        let capabilities = match store.capabilities().await {
+            Ok(capabilities) if capabilities.is_silent() => {
+                return self.note(
+                    "Types",
+                    Ok("GetCap names none, so every type will be tried".to_owned()),
+                    "",
+                );
+            }
+            Ok(capabilities) => capabilities,
+            Err(error) => {
+                return self.note("Types", Err(error), "GetCap must work for this account.");
+            }
+        };
+        for function in Function::ON_OBJECTS {
+            let has = capabilities.kinds(store.schema(), function);
+            let lacks: Vec<Kind> =
+                store.schema().kinds().filter(|kind| !has.contains(kind)).collect();
+            let names = |kinds: &[Kind]| {
+                kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
+            };
+            let text = match (has.len(), lacks.len()) {
+                (count, 0) => format!("all {count} types"),
+                (0, _) => "no types".to_owned(),
+                (count, missing) if count > missing => {
+                    format!("{count} types: all but {}", names(&lacks))
+                }
+                (count, _) => format!("{count} types: {}", names(&has)),
+            };
+            self.note(function.name(), Ok(text), "");
+        }
+        Some(())
+    }
+
+    async fn removals(&mut self, store: &Conversation) -> Option<()> {
+        let mut best = Removal::Never;
+        // Where both work, a delete is the better: it also removes elements that have a uid.
+        for (method, subject) in
+            [(Removal::Update, "Removal by update"), (Removal::Delete, "Removal by delete")]
+        {
+            let works = store.removal_works(method).await;
+            if matches!(works, Ok(true)) {
+                best = method;
+            }
+            let text = works.map(|works| if works { "works" } else { "does not work" }.to_owned());
+            self.note(subject, text, "--write needs an account that may add and delete wells. Delete any well named wellgate-scratch-… that is left.")?;
+        }
+        self.removal = Some(best);
+        Some(())
+    }
+
+    /// Records a finding. `None` if it is a failure.
+    fn note(
+        &mut self,
+        subject: &'static str,
+        outcome: std::result::Result<String, Error>,
+        advice: &'static str,
+    ) -> Option<()> {
+        let advice = outcome.is_err().then_some(advice);
+        self.findings.push(Finding {
+            subject,
+            text: outcome.unwrap_or_else(|error| error.message),
+            advice,
+        });
+        advice.is_none().then_some(())
+    }
+}
+
+async fn latency(store: &Conversation) -> Result<String> {
+    let mut times = [Duration::ZERO; 5];
+    for time in &mut times {
+        let start = Instant::now();
+        store.versions().await?;
+        *time = start.elapsed();
+    }
+    times.sort_unstable();
+    Ok(format!(
+        "{:.1} ms, the median of {} calls to GetVersion",
+        times[2].as_secs_f64() * 1e3,
+        times.len()
+    ))
+}

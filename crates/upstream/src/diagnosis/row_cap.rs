@@ -1,0 +1,154 @@
+//! How many rows a store sends in one reply, and what it does when there are more.
+
+use std::fmt;
+
+use wellgate_resource::{Conditions, Detail, ErrorKind, Listing, Result};
+use wellgate_witsml::{Address, Collection, Layout, Object, Path, Template};
+
+use crate::conversation::{Conversation, Return};
+
+/// How many logs are looked at to find a long one, and the most rows that are asked of it.
+const LOGS_SAMPLED: usize = 25;
+const MOST_ROWS: usize = 100_000;
+
+/// The length of the scratch log, which is above the caps that are known.
+const SCRATCH_ROWS: usize = 20_000;
+
+pub(super) enum RowCap {
+    /// The store sent this many, which was all that there was to ask for.
+    NotReached(usize),
+    Silent(usize),
+    Announced(usize),
+    Refused(usize),
+}
+
+impl RowCap {
+    pub(super) fn is_found(&self) -> bool {
+        !matches!(self, Self::NotReached(_))
+    }
+}
+
+impl fmt::Display for RowCap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotReached(0) => {
+                write!(f, "not seen, since no log with rows was found; --write makes one")
+            }
+            Self::NotReached(rows) => {
+                write!(f, "none up to {rows} rows, the longest read that was tried")
+            }
+            Self::Silent(rows) => write!(
+                f,
+                "{rows} rows; longer replies are cut without notice, and the gateway pages"
+            ),
+            Self::Announced(rows) => write!(
+                f,
+                "{rows} rows; longer replies are cut with result 2, and the gateway pages"
+            ),
+            Self::Refused(rows) => {
+                write!(f, "{rows} rows; longer reads are refused, and the gateway asks for less")
+            }
+        }
+    }
+}
+
+pub(super) async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
+    let Some(kind) = store.kinds().await?.into_iter().find(|kind| kind.name() == "log") else {
+        return Ok(RowCap::NotReached(0));
+    };
+    let mut longest: Option<(usize, Object)> = None;
+    for entry in store
+        .list(&Listing::Members(Collection { kind, parent: None }))
+        .await?
+        .iter()
+        .take(LOGS_SAMPLED)
+    {
+        let Some(log) = store.load(&entry.address, Detail::NoRows).await? else { continue };
+        let count = log
+            .object
+            .element
+            .value("dataRowCount")
+            .and_then(|count| count.parse().ok())
+            .unwrap_or(0);
+        if count > longest.as_ref().map_or(0, |(most, _)| *most)
+            && Layout::of_log(&log.object.element).is_ok()
+        {
+            longest = Some((count, log.object));
+        }
+    }
+    match longest {
+        Some((count, log)) => measure(store, &log, count.min(MOST_ROWS)).await,
+        None => Ok(RowCap::NotReached(0)),
+    }
+}
+
+pub(super) async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
+    if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
+        return Ok(RowCap::NotReached(0));
+    }
+    let well = store.add_scratch_well().await?;
+    let cap = fill_and_measure(store, &well).await;
+    store.delete(&well, true, &Conditions::default()).await?;
+    cap
+}
+
+async fn fill_and_measure(store: &Conversation, well: &Address) -> Result<RowCap> {
+    let (uid, names) =
+        (well.uid(), "<nameWell>Wellgate scratch well</nameWell><name>Scratch</name>");
+    let curve = |(name, column): (&str, u8)| {
+        format!(
+            "<logCurveInfo><mnemonic>{name}</mnemonic><unit>m</unit><columnIndex>{column}</columnIndex></logCurveInfo>"
+        )
+    };
+    let wellbore = format!("<wellbore uidWell='{uid}' uid='scratch'>{names}</wellbore>");
+    let log = format!(
+        "<log uidWell='{uid}' uidWellbore='scratch' uid='scratch'>{names}<nameWellbore>Scratch</nameWellbore><indexType>measured depth</indexType>\
+         <indexCurve columnIndex='1'>MD</indexCurve>{}<logData>{}</logData></log>",
+        [("MD", 1), ("TVD", 2)].map(curve).concat(),
+        (0..SCRATCH_ROWS).map(|row| format!("<data>{row},{row}</data>")).collect::<String>(),
+    );
+    let object = |xml: &str| -> Result<Object> {
+        Ok(Object::only_one_in(store.schema(), wellgate_xml::parse(xml)?)?)
+    };
+    store.create(&Path::Root, object(&wellbore)?).await?;
+    let log = object(&log)?;
+    store.create(&Path::Root, log.clone()).await?;
+    measure(store, &log, SCRATCH_ROWS).await
+}
+
+/// Asks for `total` rows; and if that is refused, searches for the most that is not.
+async fn measure(store: &Conversation, log: &Object, total: usize) -> Result<RowCap> {
+    match ask(store, log, total).await? {
+        Some((rows, _)) if rows >= total => return Ok(RowCap::NotReached(total)),
+        Some((rows, true)) => return Ok(RowCap::Announced(rows)),
+        Some((rows, false)) => return Ok(RowCap::Silent(rows)),
+        None => {}
+    }
+    let (mut answered, mut refused) = (0, total);
+    while refused - answered > 1 {
+        let rows = answered.midpoint(refused);
+        *if ask(store, log, rows).await?.is_some() { &mut answered } else { &mut refused } = rows;
+    }
+    Ok(RowCap::Refused(answered))
+}
+
+/// The number of rows in the reply and whether it was called partial, or `None` for a refusal. Only
+/// the index is asked for, so that no row is left out for being null.
+async fn ask(store: &Conversation, log: &Object, rows: usize) -> Result<Option<(usize, bool)>> {
+    let (mut template, layout) = (Template::whole(&log.address()?), Layout::of_log(&log.element)?);
+    let element = template.element_mut();
+    element.children_mut("dataRowCount").for_each(|count| count.set_text(rows.to_string()));
+    let mnemonics =
+        element.children_mut("logCurveInfo").flat_map(|curve| curve.children_mut("mnemonic"));
+    mnemonics
+        .filter(|_| layout.step().is_none())
+        .for_each(|mnemonic| mnemonic.set_text(layout.index_name()));
+    match store.get(template, Return::Requested).await {
+        Ok(found) => {
+            let data = found.objects.first().and_then(|log| log.element.child("logData"));
+            Ok(Some((data.map_or(0, |data| data.elements().count()), found.partial)))
+        }
+        Err(error) if error.kind == ErrorKind::TooLarge => Ok(None),
+        Err(error) => Err(error),
+    }
+}

@@ -1,0 +1,186 @@
+//! What replicas share through Redis: the locks of objects, and the Digest nonces that are used up.
+
+use std::{
+    sync::{Arc, Mutex, PoisonError},
+    time::{Duration, Instant},
+};
+
+use anyhow::anyhow;
+use futures_util::future::BoxFuture;
+use redis::{Cmd, aio::MultiplexedConnection};
+use tokio_util::{
+    sync::{CancellationToken, DropGuard},
+    task::TaskTracker,
+};
+use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_upstream::{Lease, Leases};
+
+const LOCK_SCRIPT: &str = include_str!("cluster/lock.lua");
+
+/// The longest wait for Redis, and for another replica to let go of a lock.
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(2);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(30);
+
+pub(crate) struct Cluster {
+    client: redis::Client,
+    /// Made on first use and after any failure, so the gateway starts and recovers without Redis.
+    connection: Mutex<Option<MultiplexedConnection>>,
+    lease: Duration,
+    tasks: TaskTracker,
+}
+
+/// The locks in a [`Cluster`].
+pub(crate) struct RedisLeases(pub(crate) Arc<Cluster>);
+
+struct Claim {
+    cluster: Arc<Cluster>,
+    token: String,
+    /// The exclusive path, then the shared ones.
+    paths: Vec<String>,
+    /// Until when a write may be on its way to the store.
+    covered_until: Mutex<Option<Instant>>,
+    /// Keeps an older renewal from overtaking a newer one, and shortening it.
+    renewing: tokio::sync::Mutex<()>,
+}
+
+struct RedisLease {
+    claim: Arc<Claim>,
+    _stop_renewing: DropGuard,
+}
+
+impl Cluster {
+    pub(crate) fn new(url: &str, lease: Duration, tasks: TaskTracker) -> anyhow::Result<Self> {
+        // The error could quote the address, and with it a password.
+        let client = redis::Client::open(url).map_err(|_| {
+            anyhow!("--redis is not an address such as redis://host:6379 or rediss://host")
+        })?;
+        Ok(Self { client, connection: Mutex::default(), lease, tasks })
+    }
+
+    pub(crate) async fn is_up(&self) -> bool {
+        self.run::<String>(&redis::cmd("PING")).await.is_ok()
+    }
+
+    /// Whether no replica has seen `event` in the last `memory`.
+    pub(crate) async fn is_first(&self, event: &str, memory: Duration) -> Result<bool> {
+        let mut set = redis::cmd("SET");
+        set.arg(format!("wellgate:seen:{event}")).arg(1).arg("NX").arg("EX").arg(memory.as_secs());
+        Ok(self.run::<Option<String>>(&set).await?.is_some())
+    }
+
+    async fn run<T: redis::FromRedisValue>(&self, command: &Cmd) -> Result<T> {
+        let slot = || self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let config = redis::AsyncConnectionConfig::new()
+            .set_connection_timeout(Some(COMMAND_TIMEOUT))
+            .set_response_timeout(Some(COMMAND_TIMEOUT));
+        let kept = slot().clone();
+        if let Some(mut connection) = kept {
+            match command.query_async(&mut connection).await {
+                Ok(value) => return Ok(value),
+                // Redis may have restarted since the last command, so a new connection gets one try.
+                Err(_) => *slot() = None,
+            }
+        }
+        let fresh = async {
+            let mut connection =
+                self.client.get_multiplexed_async_connection_with_config(&config).await?;
+            let value = command.query_async(&mut connection).await?;
+            *slot() = Some(connection);
+            Ok(value)
+        };
+        fresh.await.map_err(|error: redis::RedisError| {
+            tracing::warn!(%error, "Redis does not answer");
+            unavailable("Writes are refused while Redis, which holds the locks, does not answer.")
+        })
+    }
+}
+
+impl Leases for RedisLeases {
+    fn acquire(
+        &self,
+        exclusive: String,
+        shared: Vec<String>,
+    ) -> BoxFuture<'_, Result<Box<dyn Lease>>> {
+        Box::pin(async move {
+            let claim = Arc::new(Claim {
+                cluster: Arc::clone(&self.0),
+                token: uuid::Uuid::new_v4().to_string(),
+                paths: [vec![exclusive], shared].concat(),
+                covered_until: Mutex::default(),
+                renewing: tokio::sync::Mutex::default(),
+            });
+            let start = Instant::now();
+            while !claim.run("acquire").await? {
+                if start.elapsed() > LOCK_TIMEOUT {
+                    return Err(unavailable(
+                        "Another gateway has held this object's lock for too long.",
+                    ));
+                }
+                tokio::time::sleep(Duration::from_millis(fastrand::u64(2..20))).await;
+            }
+            let stop = CancellationToken::new();
+            self.0.tasks.spawn(Arc::clone(&claim).keep_until(stop.clone()));
+            Ok(Box::new(RedisLease { claim, _stop_renewing: stop.drop_guard() }) as Box<dyn Lease>)
+        })
+    }
+}
+
+impl Claim {
+    async fn keep_until(self: Arc<Self>, stop: CancellationToken) {
+        while tokio::time::timeout(self.cluster.lease / 3, stop.cancelled()).await.is_err() {
+            // A lease that is lost is found out by the next write, which asks first.
+            let _ = self.run("renew").await;
+        }
+        let _ = self.run("release").await;
+    }
+
+    async fn run(&self, action: &str) -> Result<bool> {
+        let _renewing = self.renewing.lock().await;
+        let covered = self
+            .covered_until
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .map(|until| until.saturating_duration_since(Instant::now()));
+        let life = self.cluster.lease.max(covered.unwrap_or_default());
+        let keys: Vec<String> = self
+            .paths
+            .iter()
+            .flat_map(|path| {
+                ["writer", "readers", "next"].map(|role| format!("wellgate:lock:{role}:{path}"))
+            })
+            .collect();
+        let mut eval = redis::cmd("EVAL");
+        eval.arg(LOCK_SCRIPT)
+            .arg(keys.len())
+            .arg(keys)
+            .arg(action)
+            .arg(&self.token)
+            .arg(life.as_millis().to_string());
+        self.cluster.run(&eval).await
+    }
+
+    fn cover_until(&self, until: Option<Instant>) {
+        *self.covered_until.lock().unwrap_or_else(PoisonError::into_inner) = until;
+    }
+}
+
+impl Lease for RedisLease {
+    fn cover(&self, call: Duration) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            self.claim.cover_until(Some(Instant::now() + call + COMMAND_TIMEOUT));
+            self.claim
+                .run("renew")
+                .await?
+                .then_some(())
+                .ok_or_else(|| unavailable("The object's lock ran out, so the write was stopped."))
+        })
+    }
+
+    fn uncover(&self) {
+        self.claim.cover_until(None);
+    }
+}
+
+fn unavailable(message: &str) -> Error {
+    ErrorKind::LockUnavailable.error(message)
+}

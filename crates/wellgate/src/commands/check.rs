@@ -1,0 +1,41 @@
+//! `wellgate check`.
+
+use anyhow::{Result, ensure};
+use wellgate_resource::Caller;
+use wellgate_upstream::{Finding, Upstream};
+use wellgate_witsml::Schema;
+
+use super::{announce, printable, store_account, upstream_settings};
+use crate::cli::UpstreamArgs;
+
+pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
+    let settings = upstream_settings(arguments)?;
+    let url = printable(&settings.url);
+    let mut caller = Caller::new("check", uuid::Uuid::new_v4().to_string());
+    caller.credentials = store_account(arguments)?;
+    let upstream = Upstream::new(Schema::v1311(), settings)?;
+
+    announce(&format!("Checking {url}\n\n"));
+    let diagnosis = upstream.diagnose(caller, write).await;
+    for Finding { subject, text, advice, .. } in &diagnosis.findings {
+        // Part of the text is the store's, and must not drive the terminal.
+        let text = text.replace(char::is_control, " ");
+        announce(&format!(
+            "{:<7}{subject:<19}{text}\n",
+            if advice.is_some() { "FAILED" } else { "ok" }
+        ));
+        advice.iter().for_each(|advice| announce(&format!("{:<26}{advice}\n", "")));
+    }
+    ensure!(diagnosis.findings.iter().all(|finding| finding.advice.is_none()), "the check failed");
+    announce(&match diagnosis.removal {
+        Some(removal) => format!(
+            "\nThe scratch well is gone. Use these settings:\n\n  wellgate serve --upstream {url} --removal {}\n",
+            removal.name()
+        ),
+        None => {
+            "\nNothing was written. With --write, a scratch well shows which --removal works.\n"
+                .to_owned()
+        }
+    });
+    Ok(())
+}

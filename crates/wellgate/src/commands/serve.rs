@@ -1,0 +1,114 @@
+//! The commands that serve: each wires its parts together, says where it listens, and runs.
+
+use std::net::Ipv4Addr;
+
+use anyhow::{Context, Result, ensure};
+use url::Url;
+use wellgate_resource::Credentials;
+use wellgate_store::Store;
+use wellgate_upstream::{Removal, Settings};
+use wellgate_witsml::Schema;
+
+use super::{announce, printable, store_account, upstream_settings};
+use crate::{
+    cli::{GatewayArgs, ServerArgs, StoreArgs, UpstreamArgs},
+    field, gateway,
+    server::{Server, stop_signal},
+};
+
+pub(crate) async fn serve(gateway: GatewayArgs, upstream: UpstreamArgs) -> Result<()> {
+    let (settings, has_users) = (upstream_settings(&upstream)?, gateway.access.users.is_some());
+    ensure!(
+        has_users || upstream.store_user.is_none(),
+        "--store-user is the account that local users share, so it needs --users"
+    );
+    let store = printable(&settings.url);
+    let sign_in = if has_users { "for local users" } else { "passing each caller's sign-in on" };
+    let greeting = |url: &str| {
+        format!("Wellgate is listening on {url}\nin front of {store}, {sign_in}.\n\n{}", doors(url))
+    };
+    run_gateway(&gateway, settings, store_account(&upstream)?, greeting).await
+}
+
+pub(crate) async fn demo(gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
+    let store = open(&settings)?;
+    store.fill_if_empty(field::sample_field()?)?;
+    // The gateway reaches the embedded store over SOAP, as it would any other.
+    let inner = Server::bind(&ServerArgs {
+        listen: (Ipv4Addr::LOCALHOST, 0).into(),
+        tls_cert: None,
+        tls_key: None,
+        ..gateway.server
+    })
+    .await?;
+    let mut upstream =
+        Settings::new(Url::parse(&format!("{}{}", inner.url(), wellgate_store::ROUTE))?);
+    upstream.removal = Removal::Delete;
+    tokio::spawn(inner.run(wellgate_store::router(store), std::future::pending()));
+    let about = format!(
+        "{}. {}",
+        if gateway.access.users.is_some() { "for local users" } else { "with no sign-in" },
+        whereabouts(&settings)
+    );
+    run_gateway(&gateway, upstream, None, |url| {
+        format!("Wellgate is listening on {url}\n{about}\n\n{}\n{}", doors(url), suggestions(url))
+    })
+    .await
+}
+
+pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()> {
+    let (store, stop) = (open(&settings)?, stop_signal()?);
+    let server = Server::bind(&server).await?;
+    announce(&format!(
+        "The WITSML store is listening on {}{}\nwith no sign-in. {}\n",
+        server.url(),
+        wellgate_store::ROUTE,
+        whereabouts(&settings)
+    ));
+    server.run(wellgate_store::router(store), stop).await
+}
+
+async fn run_gateway(
+    settings: &GatewayArgs,
+    upstream: Settings,
+    account: Option<Credentials>,
+    greeting: impl Fn(&str) -> String,
+) -> Result<()> {
+    let (server, stop) = (Server::bind(&settings.server).await?, stop_signal()?);
+    let router = gateway::router(settings, upstream, account, &server.url(), &server.tasks)?;
+    announce(&greeting(&server.url()));
+    server.run(router, stop).await
+}
+
+fn open(settings: &StoreArgs) -> Result<Store> {
+    let file = settings.data.as_deref();
+    Store::open(Schema::v1311(), file, settings.max_rows.get())
+        .with_context(|| format!("cannot open {}", file.unwrap_or("memory".as_ref()).display()))
+}
+
+fn whereabouts(settings: &StoreArgs) -> String {
+    match &settings.data {
+        Some(file) => format!("The data are kept in {}.", file.display()),
+        None => "The data are in memory and are lost on exit; --data FILE keeps them.".to_owned(),
+    }
+}
+
+fn doors(url: &str) -> String {
+    format!(
+        "  WIXP         {url}/repository\n  WS-Transfer  {url}/transfer?wsdl\n  WITSML SOAP  {url}/witsml/store\n"
+    )
+}
+
+fn suggestions(url: &str) -> String {
+    format!(
+        r#"Try:
+
+  curl {url}/repository/well
+  curl '{url}/repository/well/A-1/wellbore/main/log/lwd?mnemonic=GR&start=2500&limit=5'
+  curl {url}/transfer/well/A-1 -H 'Content-Type: text/xml' -d '
+    <Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/">
+      <Body><Get xmlns="http://www.w3.org/2009/02/ws-tra"/></Body>
+    </Envelope>'
+"#
+    )
+}

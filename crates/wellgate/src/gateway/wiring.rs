@@ -1,0 +1,78 @@
+//! Builds the gateway from its settings.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use axum::Router;
+use tokio_util::task::TaskTracker;
+use wellgate_door::Limits;
+use wellgate_resource::Credentials;
+use wellgate_transfer::{Callbacks, Transfer};
+use wellgate_upstream::{Settings, Upstream};
+use wellgate_witsml::Schema;
+
+use super::{Admission, Gateway, Health, Origins, handle};
+use crate::{
+    access::{Gate, LocalUsers, digest::Digest, users::Users},
+    cli::GatewayArgs,
+    cluster::{Cluster, RedisLeases},
+    telemetry::Metrics,
+};
+
+/// The gateway in front of `upstream`, where its local users are `account`. Work that outlives its
+/// connection runs among `tasks`.
+pub(crate) fn router(
+    settings: &GatewayArgs,
+    mut upstream: Settings,
+    account: Option<Credentials>,
+    own_url: &str,
+    tasks: &TaskTracker,
+) -> Result<Router> {
+    let (schema, metrics, limits, access) =
+        (Schema::v1311(), Arc::new(Metrics::new()), &settings.limits, &settings.access);
+    let replicas = &settings.replicas;
+    let cluster = replicas
+        .redis
+        .as_ref()
+        .map(|url| Cluster::new(url, replicas.lock_lease, tasks.clone()).map(Arc::new))
+        .transpose()?;
+    upstream.leases = cluster.clone().map(|cluster| Arc::new(RedisLeases(cluster)) as _);
+    let observed = Arc::clone(&metrics);
+    upstream.observer = Some(Arc::new(move |function, status, duration| {
+        observed.store_call(function, status, duration)
+    }));
+    let gate = Gate {
+        upstream: Upstream::new(schema, upstream)?,
+        read_only: access.read_only,
+        local: access
+            .users
+            .as_deref()
+            .map(Users::open)
+            .transpose()?
+            .map(|users| LocalUsers { users, account }),
+        metrics: Arc::clone(&metrics),
+    };
+    let gateway = Gateway {
+        schema,
+        gate: Arc::new(gate),
+        digest: Digest::new(cluster.clone()),
+        transfer: Transfer::new(Callbacks::new(access.allow_callback.clone(), tasks.clone())?),
+        admission: Admission::new(
+            limits.max_requests,
+            limits.rate_limit,
+            metrics.in_flight.clone(),
+        ),
+        origins: Origins::new(&access.cors_origin),
+        health: Health::new(cluster),
+        metrics,
+        limits: Limits {
+            max_body_bytes: limits.max_body,
+            max_depth: limits.max_depth.into(),
+            body_timeout: settings.server.body_timeout,
+        },
+        public_url: settings.public_url.clone(),
+        own_url: own_url.to_owned(),
+        tasks: tasks.clone(),
+    };
+    Ok(Router::new().fallback(handle).with_state(Arc::new(gateway)))
+}

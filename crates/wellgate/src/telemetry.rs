@@ -1,0 +1,171 @@
+//! Logs, the audit trail and metrics. No label or field here ever holds a secret.
+
+use std::time::Duration;
+
+use anyhow::Context;
+use prometheus_client::{
+    metrics::{
+        counter::Counter,
+        family::Family,
+        gauge::Gauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+use tracing_subscriber::EnvFilter;
+use wellgate_resource::{Caller, Effects, Error};
+use wellgate_witsml::Function;
+
+use crate::cli::LogFormat;
+
+/// Logs to standard error. Audit lines are kept at every level, unless the filter says `audit=off`.
+pub(crate) fn start_logging(filter: &str, format: LogFormat) -> anyhow::Result<()> {
+    let audit = if filter.contains("audit=") { "" } else { ",audit=info" };
+    let filter = EnvFilter::builder()
+        .parse(format!("{filter}{audit}"))
+        .context("--log is not a level or a filter")?;
+    let logs = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(false);
+    match format {
+        LogFormat::Text => logs.init(),
+        LogFormat::Json => logs.json().flatten_event(true).with_span_list(false).init(),
+    }
+    Ok(())
+}
+
+/// One attempt to write, whether it was allowed or not.
+pub(crate) struct Audit<'a> {
+    pub(crate) caller: &'a Caller,
+    pub(crate) operation: &'static str,
+    pub(crate) target: &'a str,
+    pub(crate) error: Option<&'a Error>,
+}
+
+impl Audit<'_> {
+    pub(crate) fn log(&self) {
+        let Self { caller, operation, target, error } = self;
+        let user = caller
+            .credentials
+            .as_ref()
+            .map(|credentials| credentials.user().into_owned())
+            .or(caller.proven_user.clone());
+        tracing::info!(
+            target: "audit",
+            request_id = caller.request_id,
+            user = user.unwrap_or_default(),
+            door = caller.door,
+            operation,
+            path = target,
+            outcome = outcome(*error),
+            effects = error.map(|error| Effects::code(error.effects)),
+            "write",
+        );
+    }
+}
+
+type Labels = Vec<(&'static str, String)>;
+
+/// A count by outcome, and a histogram of durations.
+struct Measure {
+    counts: Family<Labels, Counter>,
+    seconds: Family<Labels, Histogram>,
+}
+
+pub(crate) struct Metrics {
+    registry: Registry,
+    requests: Measure,
+    operations: Measure,
+    store_calls: Measure,
+    pub(crate) in_flight: Gauge,
+}
+
+impl Measure {
+    fn register(registry: &mut Registry, name: &str, what: &str) -> Self {
+        let histogram: fn() -> Histogram = || Histogram::new(exponential_buckets(0.001, 4.0, 9));
+        let measure =
+            Self { counts: Family::default(), seconds: Family::new_with_constructor(histogram) };
+        registry.register(format!("{name}s"), what, measure.counts.clone());
+        registry.register(
+            format!("{name}_seconds"),
+            format!("{what}, by duration"),
+            measure.seconds.clone(),
+        );
+        measure
+    }
+
+    fn record(
+        &self,
+        labels: &[(&'static str, &str)],
+        outcome: (&'static str, String),
+        duration: Duration,
+    ) {
+        let mut labels: Labels =
+            labels.iter().map(|(name, value)| (*name, (*value).to_owned())).collect();
+        self.seconds.get_or_create(&labels).observe(duration.as_secs_f64());
+        labels.push(outcome);
+        self.counts.get_or_create(&labels).inc();
+    }
+}
+
+impl Metrics {
+    pub(crate) fn new() -> Self {
+        let (mut registry, in_flight) = (Registry::with_prefix("wellgate"), Gauge::default());
+        registry.register(
+            "requests_in_flight",
+            "Requests that a door is working on",
+            in_flight.clone(),
+        );
+        Self {
+            requests: Measure::register(&mut registry, "request", "HTTP requests"),
+            operations: Measure::register(&mut registry, "operation", "Resource operations"),
+            store_calls: Measure::register(&mut registry, "store_call", "Calls to the store"),
+            registry,
+            in_flight,
+        }
+    }
+
+    pub(crate) fn request(&self, door: &str, status: u16, duration: Duration) {
+        self.requests.record(&[("door", door)], ("status", status.to_string()), duration);
+    }
+
+    pub(crate) fn operation(
+        &self,
+        door: &str,
+        operation: &str,
+        error: Option<&Error>,
+        duration: Duration,
+    ) {
+        self.operations.record(
+            &[("door", door), ("operation", operation)],
+            ("outcome", outcome(error).to_owned()),
+            duration,
+        );
+        if let Some(error) = error.filter(|error| error.kind.blame() != "client") {
+            tracing::warn!(
+                operation,
+                code = error.kind.code(),
+                cause = error.message,
+                "an operation failed"
+            );
+        }
+    }
+
+    pub(crate) fn store_call(&self, function: Function, status: Option<u16>, duration: Duration) {
+        let status = status.map_or_else(|| "none".to_owned(), |status| status.to_string());
+        self.store_calls.record(&[("function", function.name())], ("status", status), duration);
+    }
+
+    /// All metrics, in the OpenMetrics text format.
+    pub(crate) fn render(&self) -> String {
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
+        text
+    }
+}
+
+fn outcome(error: Option<&Error>) -> &'static str {
+    error.map_or("ok", |error| error.kind.code())
+}

@@ -1,0 +1,150 @@
+//! Two gateways and a real Redis.
+
+use std::{
+    net::{TcpListener, TcpStream},
+    process::{Child, Command, Stdio},
+};
+
+use crate::{
+    harness::{Call, Site, documents::*, eventually},
+    races::race,
+    sign_in::{Users, digest},
+};
+
+struct Redis {
+    server: Child,
+    port: u16,
+    url: String,
+}
+
+impl Redis {
+    fn start() -> Self {
+        Self::at(
+            TcpListener::bind("127.0.0.1:0").map(|free| free.local_addr().unwrap().port()).unwrap(),
+        )
+    }
+
+    fn at(port: u16) -> Self {
+        let arguments = ["--bind", "127.0.0.1", "--port", &port.to_string(), "--save", ""];
+        let server = Command::new("redis-server")
+            .args(arguments)
+            .current_dir(std::env::temp_dir())
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually(|| TcpStream::connect(("127.0.0.1", port)).ok());
+        Self { server, port, url: format!("redis://127.0.0.1:{port}") }
+    }
+}
+
+impl Drop for Redis {
+    fn drop(&mut self) {
+        let _ = self.server.kill();
+        let _ = self.server.wait();
+    }
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn writers_through_two_gateways_lose_no_update() {
+    let redis = Redis::start();
+    let site = Site::with(&["--redis", &redis.url]);
+    let (_second, client) = site.second_gateway(&["--redis", &redis.url]);
+    race(&site, &[&site, &client], 32);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn the_write_of_a_killed_gateway_lands_under_its_own_lock() {
+    let redis = Redis::start();
+    let flags = ["--redis", &redis.url, "--lock-lease", "1500ms", "--store-timeout", "8s"];
+    let site = Site::with(&flags);
+    let (mut doomed, client) = site.second_gateway(&flags);
+    let tag = site.get(&site.well).header("etag");
+    let (arrived, release) = site.tap.hold(Call::writes);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            client.request("PUT", &site.well).body(well("<field>First</field>")).send().unwrap_err()
+        });
+        arrived.recv().unwrap();
+        doomed.child.kill().unwrap();
+        let rival = scope.spawn(|| {
+            site.send("PUT", &site.well, &[("if-match", &tag)], well("<field>Second</field>"))
+                .status
+        });
+        // The dead gateway's call reaches the store only when its plain lease would have run out.
+        std::thread::sleep(std::time::Duration::from_secs(3));
+        release.send(()).unwrap();
+        assert_eq!(rival.join().unwrap(), 412);
+    });
+    assert_eq!(site.object(&site.well).value("field"), Some("First"));
+    site.put(&site.well, well("<field>Third</field>")).expect(200);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn a_lease_is_renewed_for_as_long_as_its_write_takes() {
+    let redis = Redis::start();
+    let flags = ["--redis", &redis.url, "--lock-lease", "2s"];
+    let site = Site::with(&flags);
+    let (_second, client) = site.second_gateway(&flags);
+    let (arrived, release) = site.tap.hold(|_| true);
+    std::thread::scope(|scope| {
+        let create = scope.spawn(|| site.post(&site.bore, object("rig", "r", "")).status);
+        arrived.recv().unwrap();
+        let delete = scope.spawn(|| client.delete(&site.bore).status);
+        std::thread::sleep(std::time::Duration::from_secs(4));
+        release.send(()).unwrap();
+        assert_eq!((create.join().unwrap(), delete.join().unwrap()), (201, 409));
+    });
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn without_redis_writes_are_refused_and_reads_go_on() {
+    let redis = Redis::start();
+    let (site, port) = (Site::with(&["--redis", &redis.url]), redis.port);
+    let put = || site.put(&site.well, well("<field>F</field>"));
+
+    // Redis forgets a lock while its holder is still reading.
+    let (arrived, release) = site.tap.hold(|_| true);
+    let redis = std::thread::scope(|scope| {
+        let writer = scope.spawn(put);
+        arrived.recv().unwrap();
+        drop(redis);
+        let restarted = Redis::at(port);
+        release.send(()).unwrap();
+        writer.join().unwrap().problem(503, "lock-unavailable");
+        restarted
+    });
+    drop(redis);
+    put().problem(503, "lock-unavailable");
+    site.get(&site.well).expect(200);
+    assert_eq!(site.get("/readyz").expect(200).json()["redis"], "unavailable");
+    assert!(site.tap.writes().is_empty());
+    let _redis = Redis::at(port);
+    put().expect(200);
+    site.delete(&format!("{}?cascade=true", site.well)).expect(200);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn a_digest_that_one_gateway_has_taken_is_refused_by_the_other() {
+    let (site, users, redis) = (Site::embedded(400, &[]), Users::new(), Redis::start());
+    let [(_a, one), (_b, other)] = [(); 2]
+        .map(|()| site.second_gateway(&[&users.flags()[..], &["--redis", &redis.url]].concat()));
+    let answer = digest(
+        &one.anonymous().get(&site.well),
+        "SHA-256",
+        ["driller", "pw-driller"],
+        &site.well,
+        1,
+    );
+    assert_eq!(
+        [other, one].map(|client| client
+            .anonymous()
+            .send("GET", &site.well, &[("authorization", &answer)], "")
+            .status),
+        [200, 401]
+    );
+}
