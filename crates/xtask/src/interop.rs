@@ -29,7 +29,7 @@ pub(crate) fn run(workspace: &Path, pytest_arguments: &[String]) -> Result<()> {
         "--requirement",
         "tests/interop/requirements.txt",
     ]))?;
-    run(Command::new(env!("CARGO")).args(["build", "--locked", "--workspace"]))?;
+    run(Command::new(env!("CARGO")).args(["build", "--locked", "--workspace", "--all-features"]))?;
     let target = std::env::var_os("CARGO_TARGET_DIR")
         .map_or_else(|| "target".into(), std::path::PathBuf::from);
     run(Command::new(environment.join("bin/pytest"))

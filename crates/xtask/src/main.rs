@@ -1,6 +1,7 @@
 //! Maintenance tasks, run as `cargo xtask`.
 
 mod interop;
+mod scaling;
 mod schema;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +17,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
+    /// Measures how the release build's time and memory grow with the size of a request
+    Scaling,
     /// Regenerates the schema table from a folder of WITSML XSDs
     Schema {
         /// The folder that holds obj_well.xsd and the rest
@@ -30,6 +33,7 @@ fn main() -> anyhow::Result<()> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     match Task::parse() {
         Task::Interop { arguments } => interop::run(&workspace, &arguments),
+        Task::Scaling => scaling::run(&workspace),
         Task::Schema { folder, data_version } => {
             schema::generate(&folder, &data_version, &workspace.join("crates/witsml/tables"))
         }

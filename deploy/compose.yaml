@@ -1,0 +1,40 @@
+# nginx in front of two gateways that share their locks through Redis.
+#
+# Put a certificate and its key in deploy/secrets/ as tls.crt and tls.key, then:
+#   UPSTREAM=https://store.example/witsml PUBLIC_URL=https://wells.example docker compose up
+name: wellgate
+
+x-gateway: &gateway
+  build:
+    context: ..
+    dockerfile: deploy/Dockerfile
+  environment:
+    WELLGATE_UPSTREAM: ${UPSTREAM:?the address of the store}
+    WELLGATE_PUBLIC_URL: ${PUBLIC_URL:?the address that clients use}
+    WELLGATE_REDIS: redis://redis:6379
+    WELLGATE_LOG_FORMAT: json
+  depends_on: [redis]
+  read_only: true
+  cap_drop: [ALL]
+  restart: unless-stopped
+  # Longer than --drain-timeout, so that no write is cut off.
+  stop_grace_period: 70s
+
+services:
+  gateway-1: *gateway
+  gateway-2: *gateway
+
+  redis:
+    image: redis:7-alpine
+    # Locks are worth nothing after a restart, and must never be evicted.
+    command: [redis-server, --save, "", --maxmemory-policy, noeviction]
+    restart: unless-stopped
+
+  nginx:
+    image: nginx:1.27-alpine
+    ports: ["443:8443"]
+    volumes:
+      - ./nginx.conf:/etc/nginx/nginx.conf:ro
+      - ./secrets:/etc/nginx/secrets:ro
+    depends_on: [gateway-1, gateway-2]
+    restart: unless-stopped
