@@ -67,6 +67,7 @@ fn a_wrong_setting_is_named() {
         ("upstrem = 'x'", "\"upstrem\" is not a setting"),
         ("max-body = 'big'", "--max-body"),
         ("\nlisten = ", "line 2"),
+        ("log = 'inof'", "\"inof\""),
     ] {
         std::fs::write(&file, text).unwrap();
         assert!(

@@ -159,6 +159,92 @@ fn ranges_select_replace_and_delete_rows() {
     assert_eq!(site.object(&path).value("name"), Some("Test"));
 }
 
+#[test]
+fn a_call_changes_no_more_than_it_names() {
+    let site = Site::embedded(400, &[]);
+    let (log, blocks, survey) = (
+        site.create(log(&["1,1,1", "2,2,2"])),
+        site.create(well_log(&["9,1", "8,1"], &["1,1"])),
+        site.create(trajectory(0..3)),
+    );
+    let on = |function, kind: &str, content: &str| {
+        let uid = match kind {
+            "log" => "l",
+            "wellLog" => "wl",
+            _ => "t",
+        };
+        call(
+            &site,
+            function,
+            kind,
+            &format!(
+                "<{kind} uidWell='{}' uidWellbore='b' uid='{uid}'>{content}</{kind}>",
+                site.uid
+            ),
+        )
+    };
+    for (function, kind, content) in [
+        (
+            Function::UpdateInStore,
+            "trajectory",
+            "<trajectoryStation><md uom='m'>4</md></trajectoryStation>",
+        ),
+        (
+            Function::DeleteFromStore,
+            "trajectory",
+            "<mdMn uom='m'>0</mdMn><trajectoryStation uid='s2'/>",
+        ),
+        (Function::DeleteFromStore, "trajectory", "<mdMn uom='ft'>0</mdMn>"),
+        (Function::DeleteFromStore, "log", "<startIndex uom='ft'>1</startIndex>"),
+        (
+            Function::DeleteFromStore,
+            "log",
+            "<startDateTimeIndex>2024-01-01T00:00:00Z</startDateTimeIndex><logData/>",
+        ),
+        (Function::DeleteFromStore, "log", "<logData><data>1,1,1</data></logData>"),
+    ] {
+        assert!(on(function, kind, content).0 < 0, "{content}");
+    }
+    assert_eq!(uids(&site.object(&survey), "trajectoryStation").len(), 3);
+
+    on(
+        Function::UpdateInStore,
+        "log",
+        &format!("{}<logData><data>3,3</data></logData>", curves(&["md", "gr"])),
+    );
+    on(Function::DeleteFromStore, "log", "<endIndex>1</endIndex><logCurveInfo uid='gr'/>");
+    assert_eq!(site.rows(&log), ["1,,1", "2,2,2", "3,3,"]);
+    let (_, found) = on(
+        Function::GetFromStore,
+        "log",
+        "<logCurveInfo uid='ROP'><mnemonic/></logCurveInfo><logData><data/></logData>",
+    );
+    assert_eq!(
+        (uids(&found[0], "logCurveInfo"), found[0].child("logData").unwrap().value("data")),
+        (vec!["MD".into(), "ROP".into()], Some("1,1"))
+    );
+
+    on(
+        Function::DeleteFromStore,
+        "wellLog",
+        "<blockInfo uid='UP'><endIndex>9</endIndex></blockInfo><logData/>",
+    );
+    assert_eq!(site.rows(&blocks), ["8,1", "1,1"]);
+    on(Function::DeleteFromStore, "wellLog", "<blockInfo uid='up'/><logData/>");
+    assert_eq!(site.rows(&blocks), ["1,1"]);
+}
+
+#[test]
+fn the_store_takes_no_calls_from_web_pages() {
+    let store = Process::start(&["store"]);
+    let request =
+        Client::new(&store.url).request("POST", "").header("origin", "https://other.example");
+    assert_eq!(
+        request.body(store_call(Function::AddToStore, "well", "<well/>")).send().unwrap().status(),
+        403
+    );
+}
+
 /// Runs `work` on a store in `file`, and then kills it.
 fn with_store_in(file: &std::path::Path, work: impl FnOnce(&Client)) {
     let store = Process::start(&["store", "--data", file.to_str().unwrap()]);

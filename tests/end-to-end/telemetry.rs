@@ -98,3 +98,17 @@ fn listening_beyond_loopback_without_tls_is_warned_of() {
     };
     assert_eq!([warns("0.0.0.0:0"), warns("127.0.0.1:0")], [true, false]);
 }
+
+#[test]
+fn a_full_queue_does_not_hide_the_state_of_the_store() {
+    let site = Site::embedded(400, &["--max-store-calls", "1", "--max-store-queue", "0"]);
+    let (arrived, release) = site.tap.hold(|_| true);
+    std::thread::scope(|scope| {
+        scope.spawn(|| site.get(&site.well));
+        arrived.recv().unwrap();
+        site.get("/readyz").expect(200);
+        site.tap.meddle(|_| Meddle::DropBefore);
+        eventually(|| (site.get("/readyz").status == 503).then_some(()));
+        release.send(()).unwrap();
+    });
+}

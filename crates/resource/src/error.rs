@@ -132,7 +132,7 @@ impl ErrorKind {
     fn words(self) -> [&'static str; 4] {
         match self {
             Self::NotSignedIn => ["not-signed-in", "Not signed in", "client", "Send a valid user name and password."],
-            Self::Forbidden => ["forbidden", "Forbidden", "client", "Use an account that has this permission."],
+            Self::Forbidden => ["forbidden", "Forbidden", "client", "Ask the operator for this permission."],
             Self::NotFound => ["not-found", "Not found", "client", "Check the uids, or follow the links from /repository."],
             Self::Exists => ["exists", "Already exists", "client", "Replace the object, or choose another uid."],
             Self::HasChildren => ["has-children", "Has children", "client", "Delete the children first, or add ?cascade=true."],

@@ -58,7 +58,8 @@ impl Envelope {
     pub fn mandatory_headers(&self) -> impl Iterator<Item = &Element> {
         self.headers.iter().filter(|block| {
             let flag = block.attribute_in(self.version.namespace(), "mustUnderstand");
-            matches!(flag.map(str::trim_ascii), Some("1" | "true"))
+            // A value that is neither true nor false is taken the safer way.
+            !matches!(flag.map(str::trim_ascii), None | Some("0" | "false"))
         })
     }
 
@@ -92,11 +93,14 @@ mod tests {
     fn blocks_for_other_roles_are_skipped_even_when_mandatory() {
         let envelope = read(
             "<e:Header><a e:mustUnderstand='true'/><b e:mustUnderstand='1' e:role='urn:other'/>\
-             <c e:mustUnderstand='false'/></e:Header><e:Body/>",
+             <c e:mustUnderstand='false'/><d e:mustUnderstand='yes'/></e:Header><e:Body/>",
         )
         .unwrap();
-        assert_eq!(envelope.headers.len(), 2);
-        assert_eq!(envelope.mandatory_headers().map(Element::local).collect::<Vec<_>>(), ["a"]);
+        assert_eq!(envelope.headers.len(), 3);
+        assert_eq!(
+            envelope.mandatory_headers().map(Element::local).collect::<Vec<_>>(),
+            ["a", "d"]
+        );
     }
 
     #[test]

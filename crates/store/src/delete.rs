@@ -4,15 +4,20 @@ use wellgate_witsml::{Growth, Kind, Row, drop_extents, is_blank, prune};
 use wellgate_xml::Element;
 
 use crate::{
-    database::Tables,
+    database::{Record, Tables},
     nodes,
     refusal::{Code, Refusal},
     series::Series,
+    spelling::align,
     write::{existing, finish, settle_columns},
 };
 
-pub(crate) fn delete(tables: &Tables<'_>, kind: Kind, template: &Element) -> Result<(), Refusal> {
-    let mut record = existing(tables, kind, template)?;
+pub(crate) fn delete(
+    tables: &Tables<'_>,
+    kind: Kind,
+    mut template: Element,
+) -> Result<(), Refusal> {
+    let mut record = existing(tables, kind, &template)?;
     if template.elements().next().is_none() {
         let address = record.object.address()?;
         if kind.growth() == Growth::None && tables.has_children(&address)? {
@@ -21,40 +26,86 @@ pub(crate) fn delete(tables: &Tables<'_>, kind: Kind, template: &Element) -> Res
         }
         return tables.remove(&record);
     }
-    if let Growth::Nodes { range, types } = kind.growth()
-        && let Some(depths) = nodes::range_in(template, range)?
-    {
-        record.object.element.retain(|child| nodes::is_inside(child, types, depths) != Some(true));
-        return finish(tables, record, true);
+    align(&mut template, &record.object.element, kind.shape())?;
+    if template.child("logData").is_some_and(|data| !is_blank(data)) {
+        return Err(
+            Code::BadSelection.because("rows are deleted by their range, not by their content")
+        );
     }
-    let before = Series::all_in(&record);
-    let mut ranged = false;
-    for series in &before {
-        let span = series.span_in(template)?;
-        let mnemonics: Vec<&str> =
-            template.children("logCurveInfo").filter_map(|curve| curve.value("mnemonic")).collect();
-        if span == [None, None] && template.child("logData").is_none_or(|data| !is_blank(data)) {
-            continue;
-        }
-        ranged |= span != [None, None];
-        if mnemonics.is_empty() {
-            tables.remove_rows(series.set(), span)?;
-        } else {
-            series.rewrite(tables, span, |row| Ok(without_cells(series, row, &mnemonics)))?;
-        }
-        series.measure(tables, &mut record.object.element)?;
-    }
-    if !ranged {
-        let mut parts = template.clone();
-        drop_extents(&mut parts);
-        // A block whose range was empty is not thereby named for deletion.
-        parts.retain(|part| {
-            part.elements().next().is_some() || template.elements().any(|named| named == part)
-        });
-        prune(&mut record.object.element, &parts, kind.shape());
-        settle_columns(tables, &mut record, &before)?;
+    if !delete_range(tables, &mut record, &template)? {
+        delete_elements(tables, &mut record, template)?;
     }
     finish(tables, record, true)
+}
+
+/// Deletes the nodes, rows or cells in the template's range. False if it gives no range.
+fn delete_range(
+    tables: &Tables<'_>,
+    record: &mut Record,
+    template: &Element,
+) -> Result<bool, Refusal> {
+    let mut beside_range = template.clone();
+    drop_extents(&mut beside_range);
+    let is_understood = |item: &Element| match item.local() {
+        "logCurveInfo" => item.value("mnemonic").is_some(),
+        "blockInfo" | "logData" => item.elements().all(|inner| inner.local() == "data"),
+        _ => false,
+    };
+    // To pass over it could delete more than was meant.
+    let refuse_others = || match beside_range.elements().find(|item| !is_understood(item)) {
+        Some(other) => Err(Code::BadSelection
+            .because(format!("a delete with a range cannot also name this <{}>", other.name))),
+        None => Ok(()),
+    };
+    if let Growth::Nodes { range, types } = record.object.kind.growth() {
+        let Some(depths) = nodes::range_to_change(template, &record.object.element, range)? else {
+            return Ok(false);
+        };
+        refuse_others()?;
+        record.object.element.retain(|child| nodes::is_inside(child, types, depths) != Some(true));
+        return Ok(true);
+    }
+    let mnemonics: Vec<&str> =
+        template.children("logCurveInfo").filter_map(|curve| curve.value("mnemonic")).collect();
+    let mut ranged = false;
+    for series in Series::all_in(record) {
+        let span = series.span_in(template)?;
+        if span == [None, None] {
+            continue;
+        }
+        refuse_others()?;
+        match mnemonics.is_empty() {
+            true => tables.remove_rows(series.set(), span)?,
+            false => {
+                series.rewrite(tables, span, |row| Ok(without_cells(&series, row, &mnemonics)))?
+            }
+        }
+        series.measure(tables, &mut record.object.element)?;
+        ranged = true;
+    }
+    Ok(ranged)
+}
+
+/// Deletes the curves, blocks, nodes and ordinary elements that the template names.
+fn delete_elements(
+    tables: &Tables<'_>,
+    record: &mut Record,
+    mut template: Element,
+) -> Result<(), Refusal> {
+    let before = Series::all_in(record);
+    // Beside a curve or a block, `logData` means the rows of that, which go with it anyway.
+    if !template.take("logData").is_empty() && template.elements().next().is_none() {
+        for series in &before {
+            tables.remove_rows(series.set(), [None, None])?;
+            series.measure(tables, &mut record.object.element)?;
+        }
+    }
+    prune(&mut record.object.element, &template, record.object.kind.shape());
+    settle_columns(tables, record, &before)?;
+    // The template may have named a range or a count, which are the store's to keep.
+    Series::all_in(record)
+        .iter()
+        .try_for_each(|series| series.measure(tables, &mut record.object.element))
 }
 
 fn without_cells(series: &Series, row: Row, mnemonics: &[&str]) -> Row {

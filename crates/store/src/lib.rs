@@ -11,6 +11,7 @@ mod refusal;
 mod select;
 mod series;
 mod service;
+mod spelling;
 mod store;
 mod write;
 

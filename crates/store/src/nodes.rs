@@ -8,8 +8,20 @@ use crate::{
     refusal::{Code, Refusal},
 };
 
-/// The depths that a template or an update gives, unless it gives none.
-pub(crate) fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f64; 2]>, Refusal> {
+/// The depths that an update or a delete gives. In a query a unit is only a wish; here, one that
+/// differs from the stored one would hit the wrong nodes.
+pub(crate) fn range_to_change(
+    element: &Element,
+    stored: &Element,
+    range: [&str; 2],
+) -> Result<Option<[f64; 2]>, Refusal> {
+    for name in range {
+        require_unit(element.child(name), stored.child(name).and_then(|end| end.attribute("uom")))?;
+    }
+    range_in(element, range)
+}
+
+fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f64; 2]>, Refusal> {
     let [low, high] = range.map(|name| {
         let parse = |text: &str| {
             text.parse::<f64>()
@@ -21,6 +33,20 @@ pub(crate) fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f6
         (None, None) => None,
         (low, high) => Some([low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY)]),
     })
+}
+
+/// Refuses an end of a range in another unit than the stored one, since nothing is converted.
+pub(crate) fn require_unit(end: Option<&Element>, stored: Option<&str>) -> Result<(), Refusal> {
+    let given = end
+        .filter(|end| end.has_text())
+        .and_then(|end| end.attribute("uom"))
+        .filter(|unit| !unit.is_empty());
+    match given.zip(stored) {
+        Some((given, stored)) if given != stored => {
+            Err(Code::Unmappable.because(format!("the range must be in {stored:?}, not {given:?}")))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Whether `child` is a growing node, and if so whether it lies wholly inside the range.

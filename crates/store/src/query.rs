@@ -77,6 +77,9 @@ fn blank_ranges(template: &mut Element) {
         {
             item.nodes.clear();
         }
+        if item.local() == "logCurveInfo" && item.attribute("uid").is_some() {
+            item.set_attribute("uid", "");
+        }
         blank_ranges(item);
     }
 }

@@ -7,6 +7,7 @@ use wellgate_xml::Element;
 
 use crate::{
     database::{Record, RowSet, Span, Tables},
+    nodes::require_unit,
     query::Budget,
     refusal::{Code, Refusal},
 };
@@ -81,13 +82,25 @@ impl Series {
     /// The range that a template or an update gives for this series.
     pub(crate) fn span_in(&self, element: &Element) -> Result<Span, Refusal> {
         let axis = self.layout.axis();
-        let [start, end] = axis.range_names().map(|name| {
+        let (part, own) = (self.part_of(element), axis.range_names());
+        let mut others = ["startIndex", "endIndex", "startDateTimeIndex", "endDateTimeIndex"]
+            .into_iter()
+            .filter(|name| !own.contains(name));
+        if let Some(name) = others.find(|name| part.is_some_and(|part| part.value(name).is_some()))
+        {
+            return Err(Code::Unmappable.because(format!(
+                "the range is given by <{}> and <{}>, not <{name}>",
+                own[0], own[1]
+            )));
+        }
+        let [start, end] = own.map(|name| {
+            require_unit(part.and_then(|part| part.child(name)), self.layout.index_unit())?;
             let key = |text: &str| {
                 axis.key(text).ok_or_else(|| {
                     Code::Unmappable.because(format!("<{name}> is not {}", axis.expectation()))
                 })
             };
-            self.part_of(element).and_then(|part| part.value(name)).map(key).transpose()
+            part.and_then(|part| part.value(name)).map(key).transpose()
         });
         Ok([start?, end?])
     }
@@ -254,11 +267,26 @@ pub(crate) fn view(
     budget: &mut Budget,
 ) -> Result<Option<Element>, Refusal> {
     let mut data = record.object.element.new_child("logData");
-    let mnemonics: Option<Vec<&str>> =
-        template.children("logCurveInfo").map(|info| info.value("mnemonic")).collect();
-    let mnemonics = mnemonics.unwrap_or_default();
+    let stored_curves = || record.object.element.children("logCurveInfo");
+    let chosen = template.children("logCurveInfo").map(|info| {
+        let uid = info.attribute("uid").filter(|uid| !uid.is_empty());
+        let by_uid = |uid: &str| {
+            stored_curves()
+                .find(|known| {
+                    known.attribute("uid").is_some_and(|own| own.eq_ignore_ascii_case(uid))
+                })?
+                .value("mnemonic")
+        };
+        info.value("mnemonic").or(uid.map(|uid| by_uid(uid).unwrap_or_default())).map(str::to_owned)
+    });
+    let mnemonics: Vec<String> = chosen.collect::<Option<_>>().unwrap_or_default();
     for series in Series::all_in(record) {
-        let Some(asked) = series.part_of(template) else { continue };
+        let Some(asked) = series
+            .part_of(template)
+            .or(Some(template).filter(|_| template.child("blockInfo").is_none()))
+        else {
+            continue;
+        };
         let layout = series.layout.narrowed(|curve| {
             mnemonics.is_empty()
                 || mnemonics.iter().any(|m| m.eq_ignore_ascii_case(&curve.mnemonic))

@@ -37,6 +37,11 @@ async fn wsdl(headers: HeaderMap) -> Response {
 }
 
 async fn call(State(store): State<Arc<Store>>, headers: HeaderMap, body: Bytes) -> Response {
+    // With no sign-in, any page that its user visits could otherwise write here.
+    if headers.contains_key(header::ORIGIN) {
+        return (StatusCode::FORBIDDEN, "The store takes no calls from web pages.\n")
+            .into_response();
+    }
     let answer = tokio::task::spawn_blocking(move || {
         let (function, call) = read_call(&headers, &body)?;
         Ok(store.answer(function, &call))

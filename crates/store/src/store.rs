@@ -110,7 +110,7 @@ impl Store {
         let output = self.transaction(|tables| match function {
             Function::AddToStore => write::add(tables, Object::from_client(kind, element)?),
             Function::UpdateInStore => write::update(tables, kind, element).map(|()| String::new()),
-            _ => delete::delete(tables, kind, &element).map(|()| String::new()),
+            _ => delete::delete(tables, kind, element).map(|()| String::new()),
         })?;
         Ok((Code::Success, output))
     }

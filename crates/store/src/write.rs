@@ -1,9 +1,11 @@
 //! AddToStore and UpdateInStore.
 
-use std::ops::ControlFlow;
+use std::{collections::HashSet, ops::ControlFlow};
 
 use jiff::Timestamp;
-use wellgate_witsml::{Address, Growth, Kind, Layout, Object, Row, block_of, drop_extents, merge};
+use wellgate_witsml::{
+    Address, Growth, Kind, Layout, NodeType, Object, Row, block_of, drop_extents, merge,
+};
 use wellgate_xml::Element;
 
 use crate::{
@@ -11,6 +13,7 @@ use crate::{
     nodes,
     refusal::{Code, Refusal},
     series::Series,
+    spelling::align,
 };
 
 /// Adds an object, and returns its uid if the store had to make one.
@@ -36,14 +39,19 @@ pub(crate) fn add(tables: &Tables<'_>, mut object: Object) -> Result<String, Ref
     Ok(made.unwrap_or_default())
 }
 
-pub(crate) fn update(tables: &Tables<'_>, kind: Kind, sent: Element) -> Result<(), Refusal> {
+pub(crate) fn update(tables: &Tables<'_>, kind: Kind, mut sent: Element) -> Result<(), Refusal> {
     let mut record = existing(tables, kind, &sent)?;
+    align(&mut sent, &record.object.element, kind.shape())?;
     let (before, old_series) = (record.object.clone(), Series::all_in(&record));
     if let Growth::Nodes { range, types } = kind.growth()
-        && let Some(depths) = nodes::range_in(&sent, range)?
-            .filter(|_| types.iter().any(|of| sent.child(of.name).is_some()))
+        && let Some(depths) = nodes::range_to_change(&sent, &record.object.element, range)?
     {
-        record.object.element.retain(|child| nodes::is_inside(child, types, depths) != Some(true));
+        let sent_types: Vec<NodeType> =
+            types.iter().filter(|of| sent.child(of.name).is_some()).copied().collect();
+        record
+            .object
+            .element
+            .retain(|child| nodes::is_inside(child, &sent_types, depths) != Some(true));
     }
     let mut changes = sent
         .shell()
@@ -161,10 +169,11 @@ fn forget_columns(
     name: &str,
     id: impl Fn(&Element) -> Option<&str>,
 ) {
-    if stored.child(name).is_some() {
+    let known: HashSet<Option<&str>> = stored.children(name).map(&id).collect();
+    if !known.is_empty() {
         for curve in sent.children_mut(name) {
             curve.take("columnIndex");
-            if stored.children(name).any(|known| id(known) == id(curve)) {
+            if known.contains(&id(curve)) {
                 curve
                     .attributes
                     .retain(|attribute| name != "logCurveInfo" || !attribute.name.is("", "uid"));
@@ -196,8 +205,13 @@ fn write_rows(tables: &Tables<'_>, record: &mut Record, sent: &Element) -> Resul
             continue;
         }
         written += lines.len();
-        let (span, last) =
-            (series.span_in(sent)?, tables.last_row(series.set())?.map(|row| row.key));
+        let last = tables.last_row(series.set())?.map(|row| row.key);
+        // With no rows stored, a range can only be the description of those that are sent.
+        let span = if last.is_some() {
+            series.span_in(sent)?
+        } else {
+            series.layout.axis().extent(series.part_of(sent).unwrap_or(sent))
+        };
         let next = last
             .zip(series.layout.step())
             .map(|(last, step)| series.layout.axis().advance(last, step));

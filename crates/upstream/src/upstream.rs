@@ -2,10 +2,19 @@ use std::sync::{Arc, OnceLock, atomic::AtomicBool};
 
 use futures_util::future::BoxFuture;
 use tokio::sync::OnceCell;
-use wellgate_resource::{Caller, Error, ErrorKind, Operation, Outcome, Resources, Result};
-use wellgate_witsml::{Address, Schema};
+use wellgate_resource::{
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
+};
+use wellgate_soap::{RpcMessage, Version};
+use wellgate_witsml::{Address, Function, MESSAGE_NAMESPACE, Schema};
 
-use crate::{Settings, conversation::Conversation, locks::Locks, store::Transport, write};
+use crate::{
+    Settings,
+    conversation::Conversation,
+    locks::Locks,
+    store::{Transport, read_reply},
+    write,
+};
 
 /// The resources of one WITSML store.
 ///
@@ -43,9 +52,18 @@ impl Upstream {
         Ok(Self { shared: Arc::new(shared) })
     }
 
-    /// Asks the store for its version, to see whether it answers.
+    /// Asks the store for its version, to see whether it answers. This one call goes past the cap,
+    /// because a full queue may mean a busy store as well as a dead one.
     pub async fn ping(&self, caller: Caller) -> Result<()> {
-        Conversation::new(Arc::clone(&self.shared), caller).versions().await.map(drop)
+        let call =
+            RpcMessage::new(MESSAGE_NAMESPACE, &Function::GetVersion.operation()).into_envelope();
+        let body = call.into_element().to_string().into();
+        let reply = self
+            .shared
+            .transport
+            .post(&caller, Function::GetVersion, Version::Soap11, body)
+            .await?;
+        read_reply(&reply, caller.credentials.as_ref().map_or(&[], Credentials::password)).map(drop)
     }
 }
 

@@ -83,9 +83,9 @@ fn written(address: &Address, created: bool, sent: &Object, stored: Option<Loade
 
 /// Whether the store has replaced one of the values that it maintains, which no diff shows.
 fn overrides(stored: &Element, sent: &Element) -> bool {
-    sent.elements().any(|child| match (child.local(), stored.child(child.local())) {
-        ("commonData", Some(twin)) => overrides(twin, child),
-        (name, twin) => is_maintained(sent.local(), name) && twin != Some(child),
+    sent.elements().any(|child| match child.local() {
+        "commonData" => stored.child("commonData").is_some_and(|twin| overrides(twin, child)),
+        name => is_maintained(sent.local(), name) && stored.child(name) != Some(child),
     })
 }
 

@@ -25,6 +25,7 @@ pub(crate) struct Cluster {
     client: redis::Client,
     /// Made on first use and after any failure, so the gateway starts and recovers without Redis.
     connection: Mutex<Option<MultiplexedConnection>>,
+    failed_at: Mutex<Option<Instant>>,
     lease: Duration,
     tasks: TaskTracker,
 }
@@ -54,7 +55,7 @@ impl Cluster {
         let client = redis::Client::open(url).map_err(|_| {
             anyhow!("--redis is not an address such as redis://host:6379 or rediss://host")
         })?;
-        Ok(Self { client, connection: Mutex::default(), lease, tasks })
+        Ok(Self { client, connection: Mutex::default(), failed_at: Mutex::default(), lease, tasks })
     }
 
     pub(crate) async fn is_up(&self) -> bool {
@@ -63,9 +64,18 @@ impl Cluster {
 
     /// Whether no replica has seen `event` in the last `memory`.
     pub(crate) async fn is_first(&self, event: &str, memory: Duration) -> Result<bool> {
+        // Reads come this way, and must not each wait for a Redis that has just failed to answer.
+        let failed_at = || self.failed_at.lock().unwrap_or_else(PoisonError::into_inner);
+        if failed_at().is_some_and(|at| at.elapsed() < COMMAND_TIMEOUT * 2) {
+            return Err(unavailable("Redis does not answer."));
+        }
         let mut set = redis::cmd("SET");
         set.arg(format!("wellgate:seen:{event}")).arg(1).arg("NX").arg("EX").arg(memory.as_secs());
-        Ok(self.run::<Option<String>>(&set).await?.is_some())
+        Ok(self
+            .run::<Option<String>>(&set)
+            .await
+            .inspect_err(|_| *failed_at() = Some(Instant::now()))?
+            .is_some())
     }
 
     async fn run<T: redis::FromRedisValue>(&self, command: &Cmd) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use prometheus_client::{
     metrics::{
         counter::Counter,
@@ -12,14 +12,21 @@ use prometheus_client::{
     },
     registry::Registry,
 };
-use tracing_subscriber::EnvFilter;
-use wellgate_resource::{Caller, Effects, Error};
+use tracing_subscriber::{EnvFilter, filter::LevelFilter};
+use wellgate_resource::{Caller, Error};
 use wellgate_witsml::Function;
 
 use crate::cli::LogFormat;
 
 /// Logs to standard error. Audit lines are kept at every level, unless the filter says `audit=off`.
 pub(crate) fn start_logging(filter: &str, format: LogFormat) -> anyhow::Result<()> {
+    // To a filter, a misspelt level is the name of a target, and would silence everything else.
+    let is_stray = |directive: &&str| {
+        !directive.contains('=') && directive.trim().parse::<LevelFilter>().is_err()
+    };
+    if let Some(word) = filter.split(',').find(is_stray) {
+        bail!("--log takes error, warn, info or debug, and pairs such as audit=off, not {word:?}");
+    }
     let audit = if filter.contains("audit=") { "" } else { ",audit=info" };
     let filter = EnvFilter::builder()
         .parse(format!("{filter}{audit}"))
@@ -59,7 +66,7 @@ impl Audit<'_> {
             operation,
             path = target,
             outcome = outcome(*error),
-            effects = error.map(|error| Effects::code(error.effects)),
+            effects = error.map(|error| error.effects.code()),
             "write",
         );
     }

@@ -91,6 +91,9 @@ impl Level<'_> {
                 (Some(shape), [old], []) if shape.name == "commonData" => {
                     self.descend(shape, old, &old.shell(), &mut diff)?
                 }
+                (Some(shape), [], [new]) if shape.name == "commonData" => {
+                    self.descend(shape, &new.shell(), new, &mut diff)?
+                }
                 (Some(shape), ..) if shape.recurring => self.list(shape, &old, &new, &mut diff)?,
                 (Some(shape), [old], [new]) if shape.content == Content::Elements => {
                     self.descend(shape, old, new, &mut diff)?
@@ -290,10 +293,7 @@ type Pair<'a, K> = (K, Vec<&'a Element>, Vec<&'a Element>);
 fn pair_by_name<'a>(stored: &'a Element, wanted: &'a Element) -> Vec<Pair<'a, &'a Name>> {
     let (old, new): (Vec<&Element>, Vec<&Element>) =
         (stored.elements().collect(), wanted.elements().collect());
-    let pairs = pair_by(&old, &new, |item| (item.name.namespace(), item.local())).into_iter();
-    pairs
-        .filter_map(|(_, old, new)| Some((&new.first().or(old.first()).copied()?.name, old, new)))
-        .collect()
+    pair_by(&old, &new, |item| &item.name)
 }
 
 /// Groups both sides by `key`, in the wanted order.

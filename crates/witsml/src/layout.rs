@@ -35,9 +35,10 @@ enum Index {
 impl Layout {
     /// The layout that a log's header gives.
     pub fn of_log(log: &Element) -> Result<Self, Error> {
+        let null = log.value("nullValue");
         let curves = log.children("logCurveInfo").map(|info| {
             let mnemonic = info.value("mnemonic").unwrap_or_default();
-            (column_of(info), curve(mnemonic, Some(info), &[log]))
+            (column_of(info), curve(mnemonic, Some(info), null))
         });
         Self::new(log, curves.collect())
     }
@@ -46,12 +47,10 @@ impl Layout {
     pub fn of_block(well_log: &Element, block: &Element) -> Result<Self, Error> {
         let infos: HashMap<_, _> =
             well_log.children("logCurveInfo").map(|info| (info.attribute("uid"), info)).collect();
+        let null = block.value("nullValue").or(well_log.value("nullValue"));
         let curves = block.children("blockCurveInfo").map(|column| {
             let id = column.value("curveId");
-            (
-                column_of(column),
-                curve(id.unwrap_or_default(), infos.get(&id).copied(), &[block, well_log]),
-            )
+            (column_of(column), curve(id.unwrap_or_default(), infos.get(&id).copied(), null))
         });
         Self::new(block, curves.collect())
     }
@@ -269,14 +268,15 @@ impl Layout {
         let unmoved = self.curves.iter().map(|c| &c.id).eq(target.curves.iter().map(|c| &c.id));
         let columns: HashMap<&str, usize> =
             self.curves.iter().zip(0..).map(|(c, at)| (c.id.as_str(), at)).collect();
+        // A store may spell a mnemonic in another case from one reply to the next.
+        let exact: HashSet<&str> = target.curves.iter().map(|curve| curve.id.as_str()).collect();
+        let spare: HashMap<String, usize> = columns
+            .iter()
+            .filter(|(id, _)| !exact.contains(**id))
+            .map(|(id, at)| (id.to_lowercase(), *at))
+            .collect();
         let source = |curve: &Curve| {
-            let other_case = || {
-                self.curves.iter().position(|c| {
-                    c.id.eq_ignore_ascii_case(&curve.id)
-                        && !target.curves.iter().any(|t| t.id == c.id)
-                })
-            };
-            columns.get(curve.id.as_str()).copied().or_else(other_case)
+            columns.get(curve.id.as_str()).or_else(|| spare.get(&curve.id.to_lowercase())).copied()
         };
         ColumnMap {
             sources: (!unmoved).then(|| target.curves.iter().map(source).collect()),
@@ -343,15 +343,13 @@ fn column_of(info: &Element) -> Option<usize> {
     info.value("columnIndex")?.parse().ok()
 }
 
-fn curve(id: &str, info: Option<&Element>, outer: &[&Element]) -> Curve {
+fn curve(id: &str, info: Option<&Element>, shared_null: Option<&str>) -> Curve {
     let value = |name: &str| info.and_then(|info| info.value(name));
     Curve {
         id: id.to_owned(),
         mnemonic: value("mnemonic").unwrap_or(id).to_owned(),
         unit: value("unit").map(str::to_owned),
-        null: value("nullValue")
-            .or_else(|| outer.iter().find_map(|e| e.value("nullValue")))
-            .map(str::to_owned),
+        null: value("nullValue").or(shared_null).map(str::to_owned),
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a store does with an update and with a partial delete: the other side of a diff.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use wellgate_xml::{Element, Name, Node};
 
@@ -20,6 +20,8 @@ pub fn merge(target: &mut Element, sent: Element, shape: &Shape) {
             target.attributes.retain(|kept| kept.name != attribute.name);
         }
     }
+    // The lists that are replaced whole, which is done at the end in one pass.
+    let (mut replaced, mut replacements) = (HashSet::new(), Vec::new());
     for (name, items) in by_name(sent) {
         let known =
             shape.child(name.local()).filter(|_| name.namespace() == target.name.namespace());
@@ -42,14 +44,16 @@ pub fn merge(target: &mut Element, sent: Element, shape: &Shape) {
                 }
             }
             _ => {
-                target.retain(|child| child.name != name);
+                replaced.insert(name);
                 let kept = items
                     .into_iter()
                     .filter(|item| !is_blank(item) || item.elements().next().is_some());
-                target.nodes.extend(kept.map(Node::Element));
+                replacements.extend(kept.map(Node::Element));
             }
         }
     }
+    target.retain(|child| !replaced.contains(&child.name));
+    target.nodes.append(&mut replacements);
     shape.sort(target);
 }
 
@@ -70,8 +74,10 @@ fn merge_list(target: &mut Element, items: Vec<Element>, shape: &Shape, inner: &
 
 fn by_name(element: Element) -> Vec<(Name, Vec<Element>)> {
     let mut groups: Vec<(Name, Vec<Element>)> = Vec::new();
+    let mut positions: HashMap<Name, usize> = HashMap::new();
     for child in element.into_elements() {
-        match groups.iter_mut().rfind(|(name, _)| *name == child.name) {
+        let position = *positions.entry(child.name.clone()).or_insert(groups.len());
+        match groups.get_mut(position) {
             Some((_, items)) => items.push(child),
             None => groups.push((child.name.clone(), vec![child])),
         }
@@ -82,28 +88,36 @@ fn by_name(element: Element) -> Vec<(Name, Vec<Element>)> {
 /// Removes from `target` what a delete template names: each empty element in it, found by its uid
 /// where it has one, and each curve whose mnemonic it gives.
 pub fn prune(target: &mut Element, template: &Element, shape: &Shape) {
-    for item in template.elements().filter(|item| !item.has_text()) {
-        let inner = shape.of(template, item).filter(|inner| inner.content == Content::Elements);
-        let mnemonic =
-            item.value("mnemonic").filter(|_| inner.is_some_and(|inner| is_curve(shape, inner)));
-        let meant = |child: &Element| {
-            child.name == item.name
-                && match mnemonic {
-                    Some(mnemonic) => child.value("mnemonic") == Some(mnemonic),
-                    None if inner.is_some_and(|inner| inner.recurring) => {
-                        child.attribute("uid") == item.attribute("uid")
-                    }
-                    None => true,
-                }
+    let key = |item: &'_ Element, by_mnemonic: bool| -> (Name, bool, Option<String>) {
+        let is_list = shape.of(template, item).is_some_and(|inner| inner.recurring);
+        let id = if by_mnemonic {
+            item.value("mnemonic")
+        } else {
+            item.attribute("uid").filter(|_| is_list)
         };
-        match inner.filter(|_| mnemonic.is_none() && item.elements().next().is_some()) {
-            Some(inner) => target
-                .elements_mut()
-                .filter(|child| meant(child))
-                .for_each(|child| prune(child, item, inner)),
-            None => target.retain(|child| !meant(child)),
+        (item.name.clone(), by_mnemonic, id.map(str::to_owned))
+    };
+    let names_curve = |item: &Element| {
+        shape.of(template, item).is_some_and(|inner| is_curve(shape, inner))
+            && item.value("mnemonic").is_some()
+    };
+    let named: HashMap<_, &Element> = template
+        .elements()
+        .filter(|item| !item.has_text())
+        .map(|item| (key(item, names_curve(item)), item))
+        .collect();
+    target.nodes.retain_mut(|node| {
+        let Node::Element(child) = node else { return true };
+        let inner = shape.of(template, child).filter(|inner| inner.content == Content::Elements);
+        match (named.get(&key(child, false)), inner) {
+            _ if named.contains_key(&key(child, true)) => false,
+            (Some(item), Some(inner)) if item.elements().next().is_some() => {
+                prune(child, item, inner);
+                true
+            }
+            (item, _) => item.is_none(),
         }
-    }
+    });
 }
 
 /// Copies into `target` the elements and attributes of `source` that the schema does not know.
@@ -126,6 +140,8 @@ pub fn graft_vendor_content(target: &mut Element, source: &Element, shape: &Shap
         }
     }
     let vendor = || source.elements().filter(|child| shape.of(source, child).is_none());
-    target.retain(|child| !vendor().any(|theirs| theirs.name == child.name));
+    let names: HashSet<(&str, &str)> =
+        vendor().map(|child| (child.name.namespace(), child.local())).collect();
+    target.retain(|child| !names.contains(&(child.name.namespace(), child.local())));
     target.nodes.extend(vendor().cloned().map(Node::Element));
 }

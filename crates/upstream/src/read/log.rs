@@ -1,5 +1,7 @@
 //! Reads the rows of a log page by page.
 
+use std::collections::HashSet;
+
 use futures_util::{StreamExt, stream};
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Rows, Selection};
 use wellgate_witsml::{Address, Layout, Object, Row, Template, graft_vendor_content};
@@ -202,7 +204,11 @@ pub(super) fn page_layout(
     whole: &Layout,
 ) -> std::result::Result<Layout, Error> {
     let page = page.map_err(incomplete)?.along(whole);
-    if let Some(new) = page.curves().iter().find(|curve| whole.curve(&curve.mnemonic).is_none()) {
+    let known: HashSet<String> =
+        whole.curves().iter().map(|curve| curve.mnemonic.to_lowercase()).collect();
+    if let Some(new) =
+        page.curves().iter().find(|curve| !known.contains(&curve.mnemonic.to_lowercase()))
+    {
         return Err(incomplete(format!(
             "the curve {:?} appeared while the rows were being read; read them again",
             new.mnemonic

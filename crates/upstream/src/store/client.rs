@@ -8,7 +8,11 @@ use wellgate_resource::{Effects, Error, ErrorKind, Result};
 use crate::{Settings, Tls};
 
 /// What rustls and OpenSSL say when a handshake fails, and what that means. The first match counts.
-const HANDSHAKE_FAILURES: [(&[&str], &str); 7] = [
+const HANDSHAKE_FAILURES: [(&[&str], &str); 8] = [
+    (
+        &["causedasendentity"],
+        "its certificate is marked as an authority's, as self-signed ones often are; issue it again with CA:FALSE, or see --store-openssl",
+    ),
     (
         &["expired", "not valid yet", "not yet valid"],
         "its certificate has expired or is not valid yet; renew it, or check both clocks",
@@ -139,6 +143,11 @@ pub(super) fn explain(error: &reqwest::Error, settings: &Settings) -> Error {
     if let Some((_, meaning)) = meaning {
         return ErrorKind::StoreUnavailable
             .error(format!("The TLS handshake with the store failed: {meaning} ({cause})."));
+    }
+    if all.contains("invalid http version") {
+        let failure = ErrorKind::StoreUnavailable
+            .error("The store's answer is not HTTP. If it speaks TLS, use https:// in --upstream.");
+        return Error { effects: Effects::Unknown, ..failure };
     }
     if error.is_connect() {
         let way = if settings.proxy.is_some() { " through the proxy" } else { "" };

@@ -1,5 +1,7 @@
 //! UpdateInStore for everything but rows.
 
+use std::collections::HashSet;
+
 use wellgate_resource::Result;
 use wellgate_witsml::{Diff, Function, Growth, Layout, Object, merge};
 use wellgate_xml::Element;
@@ -17,11 +19,16 @@ impl Conversation {
         let (nodes, rest): (Vec<Element>, Vec<Element>) =
             children.into_iter().partition(|child| growing.contains(&child.local()));
         let index = index_curve(&stored.object);
+        let known: HashSet<_> = stored
+            .object
+            .element
+            .children("logCurveInfo")
+            .map(|curve| curve.value("mnemonic"))
+            .collect();
         let is_new_curve = |child: &Element| {
-            let mut curves = stored.object.element.children("logCurveInfo");
             index.is_some()
                 && child.local() == "logCurveInfo"
-                && !curves.any(|curve| curve.value("mnemonic") == child.value("mnemonic"))
+                && !known.contains(&child.value("mnemonic"))
         };
         let (curves, header): (Vec<Element>, Vec<Element>) =
             rest.into_iter().partition(is_new_curve);

@@ -51,7 +51,7 @@ impl Health {
         {
             // With no account of our own, to be asked for a sign-in is all that can be hoped for.
             Ok(Err(ErrorKind::NotSignedIn | ErrorKind::Forbidden)) if gate.local.is_none() => "ok",
-            Ok(Ok(()) | Err(ErrorKind::Busy)) => "ok",
+            Ok(Ok(())) => "ok",
             Ok(Err(kind)) => kind.code(),
             Err(_) => ErrorKind::StoreTooSlow.code(),
         };
