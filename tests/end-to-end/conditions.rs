@@ -1,6 +1,6 @@
 //! ETags, dates, and writers that race.
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Site, documents::*, soap::*};
 
 const LONG_AGO: &str = "Sat, 01 Jan 2000 00:00:00 GMT";
 
@@ -112,4 +112,24 @@ fn a_new_value_in_an_old_row_is_a_new_version() {
     let (whole, part) =
         (site.get(&path).header("etag"), site.get(&format!("{path}?limit=1")).header("etag"));
     assert_eq!([put(&part, "2,7,7"), put(&whole, "2,8,8"), put(&whole, "2,9,9")], [412, 200, 412]);
+}
+
+#[test]
+fn if_match_guards_every_write_of_the_soap_door_too() {
+    let site = Site::new();
+    let soap = Soap::new(&site);
+    let change = format!(
+        "<t:Put Dialect='{LEVEL_1}'><t:Fragment><t:Expression>wellLog/name/text()</t:Expression><t:Value>N</t:Value></t:Fragment></t:Put>"
+    );
+    let path = site.create(well_log(&["9,1"], &["1,1"]));
+    let tag = soap.call("Get", &path, "").answer.header("etag");
+    assert_eq!(tag, site.get(&path).header("etag"));
+    soap.raw(&path, &[("if-match", &tag)], "", &change).expect(200);
+    site.tap.take();
+    for body in [change, format!("<t:Put>{}</t:Put>", site.object(&path)), "<t:Delete/>".to_owned()]
+    {
+        Message::of(soap.raw(&path, &[("if-match", &tag)], "", &body))
+            .fault(412, "Sender/PreconditionFailed");
+    }
+    assert!(site.tap.writes().is_empty());
 }

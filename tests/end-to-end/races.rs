@@ -4,21 +4,34 @@ use crate::harness::{Client, Site, documents::*, soap::Soap};
 
 /// Has each writer add a note of its own to the well, and checks that all are there in the end.
 ///
-/// Two in three read, change and write back over WIXP with `If-Match`. The rest go through
-/// WS-Transfer, which has no such header and does all three under the lock.
+/// Each reads, changes and writes back with `If-Match`, over WIXP or WS-Transfer; or, for every
+/// fifth, creates a fragment, which does all three under the lock.
 pub fn race(site: &Site, gateways: &[&Client], writers: usize) {
     site.put(&site.well, well("<customData><note>first</note></customData>")).expect(200);
     let write = |writer: usize| {
         let (client, note) = (gateways[writer % gateways.len()], format!("<note>{writer}</note>"));
-        if writer.is_multiple_of(3) {
+        if writer.is_multiple_of(5) {
             Soap::new(client).fragment("Create", &site.well, "well/customData/note", &note).ok();
             return;
         }
         loop {
-            let read = client.get(&site.well).expect(200);
-            let changed = read.body.replace("</customData>", &format!("{note}</customData>"));
-            let answer =
-                client.send("PUT", &site.well, &[("if-match", &read.header("etag"))], changed);
+            let (soap, is_soap) = (Soap::new(client), writer.is_multiple_of(3));
+            let read = if is_soap {
+                soap.call("Get", &site.well, "").answer
+            } else {
+                client.get(&site.well)
+            }
+            .expect(200);
+            let (tag, end) = (read.header("etag"), read.body.find("</wells>").unwrap());
+            let document = &read.body[read.body.find("<wells").unwrap()..end + "</wells>".len()];
+            let (condition, changed) = (
+                [("if-match", tag.as_str())],
+                document.replace("</customData>", &format!("{note}</customData>")),
+            );
+            let answer = match is_soap {
+                true => soap.raw(&site.well, &condition, "", &format!("<t:Put>{changed}</t:Put>")),
+                false => client.send("PUT", &site.well, &condition, changed),
+            };
             if answer.status != 412 {
                 answer.expect(200);
                 return;

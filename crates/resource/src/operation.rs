@@ -44,6 +44,8 @@ pub enum Operation {
         detail: Detail,
         /// The change.
         change: Change,
+        /// When to go ahead.
+        conditions: Conditions,
     },
     /// Adds rows or nodes to a growing object.
     Append {

@@ -82,8 +82,14 @@ impl Session {
     }
 
     /// See [`Operation::Edit`].
-    pub async fn edit(&self, address: Address, detail: Detail, change: Change) -> Result<Written> {
-        execute!(self, Operation::Edit { address, detail, change }, Outcome::Written(written) => written)
+    pub async fn edit(
+        &self,
+        address: Address,
+        detail: Detail,
+        change: Change,
+        conditions: Conditions,
+    ) -> Result<Written> {
+        execute!(self, Operation::Edit { address, detail, change, conditions }, Outcome::Written(written) => written)
     }
 
     /// See [`Operation::Append`].

@@ -29,6 +29,7 @@ pub(crate) async fn execute(
     context: &Context,
     target: Target,
     request: Request,
+    conditions: Conditions,
 ) -> Result<Reply, Failure> {
     let session = &context.session;
     match (target.resource, request) {
@@ -38,31 +39,39 @@ pub(crate) async fn execute(
         (Resource::Path(Path::Object(address)), Request::Get(Some(selector))) => {
             let reach = Reach::of(address.kind(), &selector.expression)
                 .map_err(|cause| selector.useless(&cause))?;
-            let document =
-                whole_document(session.read(address, Selection::of(reach.detail)).await?).await?;
-            Ok(Reply::Fragment(fragment::get(&document, &selector.expression, selector.matches)))
+            let is_versioned =
+                reach.detail != Detail::NoRows || address.kind().growth() != Growth::Blocks;
+            let reading = session.read(address, Selection::of(reach.detail)).await?;
+            let version = is_versioned.then(|| reading.version.clone());
+            Ok(Reply::Fragment(
+                fragment::get(
+                    &whole_document(reading).await?,
+                    &selector.expression,
+                    selector.matches,
+                ),
+                version,
+            ))
         }
         (resource, Request::Get(selector)) => {
             let document = listing(context, resource).await?;
             Ok(match selector {
-                Some(selector) => Reply::Fragment(fragment::get(
-                    &document,
-                    &selector.expression,
-                    selector.matches,
-                )),
+                Some(selector) => Reply::Fragment(
+                    fragment::get(&document, &selector.expression, selector.matches),
+                    None,
+                ),
                 None => Reply::Listing(document),
             })
         }
         (Resource::Path(Path::Object(address)), Request::Put(document)) => {
-            let written = replace(context, address, document).await?;
+            let written = replace(context, address, document, conditions).await?;
             Ok(Reply::Written { created: None, stored: representation(context, written).await })
         }
         (Resource::Path(Path::Object(address)), Request::Delete) => {
-            session.delete(address, target.cascade, Conditions::default()).await?;
+            session.delete(address, target.cascade, conditions).await?;
             Ok(Reply::Written { created: None, stored: None })
         }
         (Resource::Path(Path::Object(address)), Request::Change(selector, mode, value)) => {
-            change(context, address.clone(), selector, mode, value).await?;
+            change(context, address.clone(), selector, mode, value, conditions).await?;
             Ok(Reply::Written { created: (mode == Mode::Create).then_some(address), stored: None })
         }
         (Resource::Path(within), Request::Create(document)) => {
@@ -118,9 +127,14 @@ async fn listing(context: &Context, resource: Resource) -> Result<Element, Error
     Ok(document)
 }
 
-async fn replace(context: &Context, address: Address, document: Element) -> Result<Written, Error> {
+async fn replace(
+    context: &Context,
+    address: Address,
+    document: Element,
+    conditions: Conditions,
+) -> Result<Written, Error> {
     let object = Object::only_one_in(context.schema, document)?;
-    context.session.replace(address, object, Conditions::default(), IfMissing::Fail).await
+    context.session.replace(address, object, conditions, IfMissing::Fail).await
 }
 
 /// The stored object, if it differs from the one that was sent. A new log that the store has only
@@ -167,6 +181,7 @@ async fn change(
     selector: Selector,
     mode: Mode,
     mut value: Vec<Item>,
+    conditions: Conditions,
 ) -> Result<(), Failure> {
     let expression = &selector.expression;
     let reach = Reach::of(address.kind(), expression).map_err(|cause| selector.useless(&cause))?;
@@ -181,7 +196,7 @@ async fn change(
         if let Some(Item::Element(document)) =
             value.pop_if(|item| matches!(item, Item::Element(_))).filter(|_| value.is_empty())
         {
-            return Ok(replace(context, address, document).await.map(drop)?);
+            return Ok(replace(context, address, document, conditions).await.map(drop)?);
         }
         return Err(ErrorKind::Invalid.error("The Value must be one element.").into());
     }
@@ -221,7 +236,7 @@ async fn change(
         }
         Ok(Object::only_one_in(schema, document)?)
     };
-    match (context.session.edit(address, detail, Box::new(edit)).await, useless.get()) {
+    match (context.session.edit(address, detail, Box::new(edit), conditions).await, useless.get()) {
         (Ok(_), _) => Ok(()),
         (Err(_), Some(cause)) => Err(selector.useless(cause)),
         (Err(error), None) => Err(error.into()),

@@ -109,10 +109,12 @@ impl Failure {
             ),
             Self::Fragment(fault, message) => (fragment(fault, exchange), invalid(message)),
             Self::Resource(error) => {
-                // These are HTTP's to answer: clients sign in on a 401, and back off on a 503.
+                // These are HTTP's to answer: clients sign in on a 401, read again on a 412, and back
+                // off on a 503.
                 status = matches!(
                     error.kind,
                     ErrorKind::NotSignedIn
+                        | ErrorKind::PreconditionFailed
                         | ErrorKind::Busy
                         | ErrorKind::LockUnavailable
                         | ErrorKind::RateLimited
@@ -218,7 +220,6 @@ fn resource(error: &Error, exchange: &Exchange) -> Draft {
         | ErrorKind::Invalid
         | ErrorKind::WrongMediaType
         | ErrorKind::ClientTooSlow
-        | ErrorKind::PreconditionFailed
         | ErrorKind::DataConflict
         | ErrorKind::RemovalFailed
         | ErrorKind::NotApplied
@@ -227,6 +228,7 @@ fn resource(error: &Error, exchange: &Exchange) -> Draft {
             Some(Verb::Delete) => delete_fault().with(side_effects),
             Some(Verb::Get) | None => own("InvalidRequest"),
         },
+        ErrorKind::PreconditionFailed => own("PreconditionFailed").with(side_effects),
         ErrorKind::Unsupported => own("Unsupported").with(side_effects),
         // Only when nothing was changed may a client be told to simply try again.
         ErrorKind::Busy

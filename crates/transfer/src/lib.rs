@@ -23,7 +23,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 pub use callback::Callbacks;
-use wellgate_door::{Context, Payload, problem_response};
+use wellgate_door::{Context, Payload, conditions_in, problem_response};
 use wellgate_resource::{Error, ErrorKind};
 use wellgate_soap::{Envelope, EnvelopeError, Fault, Version};
 
@@ -95,7 +95,7 @@ impl Transfer {
         }
         let target = Target::resolve(context, &http.uri, &exchange.addressing, &envelope.headers)?;
         let request = Request::read(generation, verb, envelope.body)?;
-        execute::execute(context, target, request).await
+        execute::execute(context, target, request, conditions_in(&http.headers)?).await
     }
 }
 

@@ -6,8 +6,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::StreamExt;
-use wellgate_door::{Context, document_body, xml_body};
-use wellgate_resource::{ErrorKind, Reading};
+use wellgate_door::{Context, document_body, validators, xml_body};
+use wellgate_resource::{self as resource, ErrorKind, Reading};
 use wellgate_soap::{Envelope, Version};
 use wellgate_witsml::Address;
 use wellgate_xml::Element;
@@ -26,8 +26,12 @@ use crate::{
 pub(crate) enum Reply {
     Object(Box<Reading>),
     Listing(Element),
-    Fragment(Vec<Item>),
-    Written { created: Option<Address>, stored: Option<Box<Reading>> },
+    /// With the version of the object that it is part of, if that is known.
+    Fragment(Vec<Item>, Option<resource::Version>),
+    Written {
+        created: Option<Address>,
+        stored: Option<Box<Reading>>,
+    },
 }
 
 /// What is known of a request so far. A fault can come at any stage, and must use all of it.
@@ -74,6 +78,13 @@ impl Exchange {
         callbacks: &Callbacks,
         outcome: Result<Reply, Failure>,
     ) -> Response {
+        let validators = match &outcome {
+            Ok(Reply::Object(reading) | Reply::Written { stored: Some(reading), .. }) => {
+                Some(validators(&reading.version))
+            }
+            Ok(Reply::Fragment(_, version)) => version.as_ref().map(validators),
+            _ => None,
+        };
         let body = match outcome {
             Ok(reply) => self.body_within_limit(context, reply).await,
             Err(failure) => Err(failure),
@@ -94,7 +105,12 @@ impl Exchange {
         match if status == StatusCode::UNAUTHORIZED { &Destination::Anonymous } else { destination }
         {
             Destination::Anonymous => {
-                return (status, [(header::CONTENT_TYPE, self.soap.content_type())], body)
+                return (
+                    status,
+                    validators,
+                    [(header::CONTENT_TYPE, self.soap.content_type())],
+                    body,
+                )
                     .into_response();
             }
             Destination::Callback(address) => {
@@ -135,7 +151,7 @@ impl Exchange {
         let (content, reading) = match reply {
             Reply::Object(reading) => (None, Some(reading)),
             Reply::Listing(document) => (Some(represent(document)), None),
-            Reply::Fragment(items) => (Some(fragment(generation, items)), None),
+            Reply::Fragment(items, _) => (Some(fragment(generation, items)), None),
             Reply::Written { created, stored } => {
                 (created.map(|address| self.reference_to(context, &address)), stored)
             }

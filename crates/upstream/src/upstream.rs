@@ -95,9 +95,9 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
             lock(store, &address).await?;
             Outcome::Written(store.replace(&address, object, &conditions, if_missing).await?)
         }
-        Operation::Edit { address, detail, change } => {
+        Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;
-            Outcome::Written(store.edit(&address, detail, change).await?)
+            Outcome::Written(store.edit(&address, detail, change, &conditions).await?)
         }
         Operation::Append { address, fragment, conditions } => {
             lock(store, &address).await?;

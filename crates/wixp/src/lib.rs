@@ -2,7 +2,6 @@
 //!
 //! [`handle`] parses the target, runs the method, and renders the outcome or the problem.
 
-mod conditions;
 mod post;
 mod query;
 mod render;
@@ -13,7 +12,9 @@ use axum::{
     http::{Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Context, Payload, collection_entry, problem_response, repository_document};
+use wellgate_door::{
+    Context, Payload, collection_entry, conditions_in, problem_response, repository_document,
+};
 use wellgate_resource::{Error, ErrorKind, IfMissing, Listing, Read, Result};
 use wellgate_witsml::{Address, Object, Path};
 
@@ -74,12 +75,12 @@ async fn dispatch(context: &Context, target: Target, request: Request) -> Result
             .await
         }
         (&Method::DELETE, Target::Path(Path::Object(address))) => {
-            session.delete(address, query.cascade()?, conditions::parse(&request.headers)?).await?;
+            session.delete(address, query.cascade()?, conditions_in(&request.headers)?).await?;
             Ok(StatusCode::OK.into_response())
         }
         (_, Target::Path(Path::Object(address))) => Ok(
             match session
-                .read_if(address, query.selection()?, conditions::parse(&request.headers)?)
+                .read_if(address, query.selection()?, conditions_in(&request.headers)?)
                 .await?
             {
                 Read::Unchanged(version) => render::unchanged(&version),
@@ -117,7 +118,7 @@ async fn put(
     let object = Object::only_one_in(context.schema, context.parser().document(&payload.text()?)?)?;
     let written = context
         .session
-        .replace(address, object, conditions::parse(&request.headers)?, IfMissing::Create)
+        .replace(address, object, conditions_in(&request.headers)?, IfMissing::Create)
         .await?;
     Ok(render::written(context, written))
 }

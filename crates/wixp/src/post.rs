@@ -4,12 +4,14 @@ use axum::{
     http::{StatusCode, request::Parts},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Context, Payload, collection_entry, failed_entry, problem_element, status_of};
+use wellgate_door::{
+    Context, Payload, collection_entry, conditions_in, failed_entry, problem_element, status_of,
+};
 use wellgate_resource::{Entry, Error, ErrorKind, Result};
 use wellgate_witsml::{Growth, Object, Path};
 use wellgate_xml::Element;
 
-use crate::{ROUTE, conditions, render};
+use crate::{ROUTE, render};
 
 pub(crate) async fn post(
     context: &Context,
@@ -45,7 +47,7 @@ pub(crate) async fn post(
         )));
     }
     drop(payload);
-    context.session.append(address, fragment, conditions::parse(&request.headers)?).await?;
+    context.session.append(address, fragment, conditions_in(&request.headers)?).await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 

@@ -1,10 +1,8 @@
-use std::time::{Duration, SystemTime};
-
 use axum::{
-    http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header},
+    http::{HeaderName, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Context, collection_document, document_body, xml_body};
+use wellgate_door::{Context, collection_document, document_body, validators, xml_body};
 use wellgate_resource::{Reading, Version, Written};
 use wellgate_witsml::{Address, Growth};
 use wellgate_xml::Element;
@@ -48,20 +46,4 @@ pub(crate) fn collection(name: &str, entries: impl IntoIterator<Item = Element>)
 
 pub(crate) fn description(document: &Element) -> Response {
     ([(header::CONTENT_TYPE, "application/xml")], xml_body(document)).into_response()
-}
-
-fn validators(version: &Version) -> HeaderMap {
-    // An HTTP date lies between 1970 and now, whatever the store's clock says.
-    let seconds = version.modified.and_then(|modified| u64::try_from(modified.as_second()).ok());
-    let modified = seconds.map(|seconds| {
-        (SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).min(SystemTime::now())
-    });
-    let values = [
-        (header::ETAG, Some(format!("\"{}\"", version.tag))),
-        (header::LAST_MODIFIED, modified.map(httpdate::fmt_http_date)),
-    ];
-    values
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value?).ok()?)))
-        .collect()
 }

@@ -49,8 +49,13 @@ impl Conversation {
         address: &Address,
         detail: Detail,
         change: Change,
+        conditions: &Conditions,
     ) -> Result<Written> {
-        let stored = self.require(address, detail).await?;
+        // A wellLog's version covers its rows.
+        let needs_rows = address.kind().growth() == Growth::Blocks && conditions.constrain_writes();
+        let stored =
+            self.require(address, if needs_rows { Detail::Everything } else { detail }).await?;
+        conditions.allow_write(Some(&stored.version))?;
         let mut object = stored.object.clone();
         if object.kind.growth() == Growth::Rows && detail == Detail::Everything {
             for series in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {

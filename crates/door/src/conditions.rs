@@ -1,10 +1,13 @@
-//! The conditional headers of RFC 9110.
+//! The validators and conditional headers of RFC 9110.
 
-use axum::http::{HeaderMap, HeaderName, header};
+use std::time::{Duration, SystemTime};
+
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use jiff::Timestamp;
-use wellgate_resource::{Conditions, ErrorKind, Result, Tags};
+use wellgate_resource::{Conditions, ErrorKind, Result, Tags, Version};
 
-pub(crate) fn parse(headers: &HeaderMap) -> Result<Conditions> {
+/// The conditions that a request's headers set.
+pub fn conditions_in(headers: &HeaderMap) -> Result<Conditions> {
     let if_unmodified_since = date(headers, &header::IF_UNMODIFIED_SINCE);
     // The RFC would have this ignored, but then a write that was meant to be guarded is not.
     if if_unmodified_since.is_none() && headers.contains_key(header::IF_UNMODIFIED_SINCE) {
@@ -19,6 +22,23 @@ pub(crate) fn parse(headers: &HeaderMap) -> Result<Conditions> {
         if_modified_since: date(headers, &header::IF_MODIFIED_SINCE),
         if_unmodified_since,
     })
+}
+
+/// The `ETag` and `Last-Modified` of a version.
+pub fn validators(version: &Version) -> HeaderMap {
+    // An HTTP date lies between 1970 and now, whatever the store's clock says.
+    let seconds = version.modified.and_then(|modified| u64::try_from(modified.as_second()).ok());
+    let modified = seconds.map(|seconds| {
+        (SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)).min(SystemTime::now())
+    });
+    let values = [
+        (header::ETAG, Some(format!("\"{}\"", version.tag))),
+        (header::LAST_MODIFIED, modified.map(httpdate::fmt_http_date)),
+    ];
+    values
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value?).ok()?)))
+        .collect()
 }
 
 fn tags(headers: &HeaderMap, name: &HeaderName, ignored_prefix: &str) -> Option<Tags> {
