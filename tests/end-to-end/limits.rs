@@ -105,3 +105,15 @@ fn one_callers_rate_does_not_hold_up_another() {
     client.signed_in("other", "x").get(&site.well).expect(200);
     eventually(|| (eager.get(&site.well).status == 200).then_some(()));
 }
+
+#[test]
+fn a_client_that_sends_all_before_it_reads_still_gets_its_refusal() {
+    let site = Site::embedded(400, &["--max-body", "1KiB"]);
+    let body = " ".repeat(8 << 20);
+    let sent = site.raw(&format!(
+        "PUT {} HTTP/1.1\r\nHost: x\r\nConnection: close\r\nContent-Length: {}\r\n\r\n{body}",
+        site.well,
+        body.len()
+    ));
+    assert!(rest_of(sent).contains("too-large"));
+}

@@ -4,6 +4,7 @@
 mod admission;
 mod headers;
 mod health;
+mod linger;
 mod origins;
 mod relay;
 mod wiring;
@@ -84,6 +85,7 @@ impl Door {
 
 async fn handle(State(gateway): State<Arc<Gateway>>, request: Request) -> Response {
     let (request, body) = request.into_parts();
+    let body = linger::lingering(&request, body);
     let (door, is_safe) = (Door::of(&request), request.method.is_safe());
     let mut caller = Caller::new(door.name(), headers::request_id(&request.headers));
     caller.credentials = headers::basic_credentials(&request.headers);
