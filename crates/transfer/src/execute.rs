@@ -1,27 +1,22 @@
 //! Turns a request into resource operations.
 
-use std::{
-    num::NonZeroU32,
-    sync::{Arc, OnceLock},
-};
-
 use wellgate_door::{
     Context, REPOSITORY, collection_document, collection_entry, repository_document, whole_document,
 };
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection, Written,
 };
-use wellgate_witsml::{Address, Content, Growth, Layout, Object, Path, Shape};
+use wellgate_witsml::{Address, Growth, Object, Path};
 use wellgate_xml::{Element, Name};
 
 use crate::{
     ROUTE,
-    expression::{Expression, Leaf, Step},
-    failure::{AddressingFault, Failure, FragmentFault},
-    fragment::{self, Item, Matches, Mode, Refusal},
-    reach::{Reach, names_the_whole},
+    edit::edit,
+    failure::{AddressingFault, Failure},
+    fragment::{self, Mode},
+    reach::Reach,
     reply::Reply,
-    request::{Request, Selector},
+    request::Request,
     target::{self, Resource, Target},
 };
 
@@ -71,7 +66,7 @@ pub(crate) async fn execute(
             Ok(Reply::Written { created: None, stored: None })
         }
         (Resource::Path(Path::Object(address)), Request::Change(selector, mode, value)) => {
-            change(context, address.clone(), selector, mode, value, conditions).await?;
+            edit(context, address.clone(), selector, mode, value, conditions).await?;
             Ok(Reply::Written { created: (mode == Mode::Create).then_some(address), stored: None })
         }
         (Resource::Path(within), Request::Create(document)) => {
@@ -127,7 +122,7 @@ async fn listing(context: &Context, resource: Resource) -> Result<Element, Error
     Ok(document)
 }
 
-async fn replace(
+pub(crate) async fn replace(
     context: &Context,
     address: Address,
     document: Element,
@@ -172,131 +167,4 @@ async fn defaults(context: &Context, within: &Path) -> Result<Object, Error> {
         }
     }
     Ok(object)
-}
-
-/// Puts, deletes or creates a fragment, as one edit.
-async fn change(
-    context: &Context,
-    address: Address,
-    selector: Selector,
-    mode: Mode,
-    mut value: Vec<Item>,
-    conditions: Conditions,
-) -> Result<(), Failure> {
-    let expression = &selector.expression;
-    let reach = Reach::of(address.kind(), expression).map_err(|cause| selector.useless(&cause))?;
-    let is_first = expression
-        .root
-        .iter()
-        .chain(&expression.steps)
-        .all(|step| step.position.is_none_or(|position| position.get() == 1));
-    if names_the_whole(expression) && is_first && matches!(mode, Mode::Replace | Mode::ReplaceOrAdd)
-    {
-        // This is a whole Put by another name, and like one it leaves rows alone unless it has some.
-        if let Some(Item::Element(document)) =
-            value.pop_if(|item| matches!(item, Item::Element(_))).filter(|_| value.is_empty())
-        {
-            return Ok(replace(context, address, document, conditions).await.map(drop)?);
-        }
-        return Err(ErrorKind::Invalid.error("The Value must be one element.").into());
-    }
-    if let Some(name) = reach
-        .maintained(&expression.leaf)
-        .filter(|_| !matches!(mode, Mode::InsertBefore | Mode::InsertAfter))
-    {
-        return Err(Failure::Fragment(
-            FragmentFault::ReadOnly,
-            format!("The store maintains {name}, so it cannot be changed."),
-        ));
-    }
-    let holder = if mode == Mode::Add { reach.target() } else { reach.parent() };
-    require_known(holder, &value, context.schema.namespace())?;
-    let brings_rows = value
-        .iter()
-        .any(|item| matches!(item, Item::Element(element) if element.local() == "logData"));
-    let detail = if brings_rows { Detail::Everything } else { reach.detail };
-
-    let (schema, target, edited) = (context.schema, reach.target(), selector.clone());
-    let useless: Arc<OnceLock<&'static str>> = Arc::default();
-    let noted = Arc::clone(&useless);
-    let edit = move |object: Object| {
-        let mut document = object.into_document();
-        fragment::change(&mut document, &edited.expression, edited.matches, mode, value).map_err(
-            |refusal| match refusal {
-                Refusal::Expression(cause) => {
-                    Error::caused_by(ErrorKind::Invalid, noted.get_or_init(|| cause))
-                }
-                Refusal::Value(cause) => {
-                    ErrorKind::Invalid.error(format!("The Value cannot be used: {cause}."))
-                }
-            },
-        )?;
-        if mode == Mode::Create {
-            require_place_is_kept(&document, &edited.expression, target)?;
-        }
-        Ok(Object::only_one_in(schema, document)?)
-    };
-    match (context.session.edit(address, detail, Box::new(edit), conditions).await, useless.get()) {
-        (Ok(_), _) => Ok(()),
-        (Err(_), Some(cause)) => Err(selector.useless(cause)),
-        (Err(error), None) => Err(error.into()),
-    }
-}
-
-/// Refuses a misspelt element, which a store would ignore after removing the one that it replaces.
-fn require_known(holder: Option<&Shape>, value: &[Item], namespace: &str) -> Result<(), Error> {
-    let Some(holder) = holder.filter(|holder| holder.content == Content::Elements) else {
-        return Ok(());
-    };
-    for item in value {
-        if let Item::Element(element) = item
-            && ["", namespace].contains(&element.name.namespace())
-            && holder.child(element.local()).is_none()
-        {
-            return Err(ErrorKind::Invalid
-                .error(format!("<{}> has no child <{}>.", holder.name, element.name)));
-        }
-    }
-    Ok(())
-}
-
-/// A Create promises that the expression names the new node afterwards. But a store puts a new
-/// element with a uid last among its like, and a row where its index belongs.
-fn require_place_is_kept(
-    document: &Element,
-    expression: &Expression,
-    target: Option<&Shape>,
-) -> Result<(), Error> {
-    let Some((shape, (last, way))) =
-        target.zip(expression.steps.split_last()).filter(|_| expression.leaf == Leaf::Element)
-    else {
-        return Ok(());
-    };
-    if shape.recurring && shape.has_attribute("uid") && !way.is_empty() {
-        let first_of_each = way
-            .iter()
-            .map(|step| Step { position: step.position.or(Some(NonZeroU32::MIN)), ..step.clone() });
-        let all = Expression {
-            steps: first_of_each.chain([Step { position: None, ..last.clone() }]).collect(),
-            ..expression.clone()
-        };
-        let count = fragment::get(document, &all, Matches::Siblings).len();
-        if last.position.map_or(1, |position| position.get() as usize) != count {
-            return Err(ErrorKind::Invalid.error(format!(
-                "A store puts a new {0} last, so create it as {0}[{count}].",
-                shape.name
-            )));
-        }
-    }
-    for log in document.children("log").filter(|_| shape.name == "data") {
-        let (layout, rows) =
-            (Layout::of_log(log)?, log.children("logData").flat_map(Element::elements));
-        if !layout
-            .checked_rows(rows.map(Element::text).enumerate())?
-            .is_sorted_by_key(|row| row.key)
-        {
-            return Err(ErrorKind::Invalid.error("Rows lie in the order of their index, and this one does not belong at that position."));
-        }
-    }
-    Ok(())
 }

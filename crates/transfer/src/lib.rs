@@ -5,6 +5,7 @@
 
 mod addressing;
 mod callback;
+mod edit;
 mod execute;
 mod expression;
 mod failure;
