@@ -12,6 +12,8 @@ def test_a_generated_client(gateway, tmp_path):
         return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True).stdout
 
     run("wsimport", "-extension", "-Xnocompile", "-p", "generated", f"{gateway}/transfer?wsdl")
-    run("javac", "-cp", CLASS_PATH, "-d", ".", ROOT / "tests/interop/jaxws/Client.java", *tmp_path.rglob("*.java"))
+    run("javac", "-cp", CLASS_PATH, "-d", ".", *tmp_path.rglob("*.java"))
+    client = ROOT / "tests/interop/jaxws/Client.java"
+    run("javac", "-Xlint:all,-path", "-Werror", "-cp", f"{CLASS_PATH}:.", "-d", ".", client)
     printed = run("java", "-cp", f"{CLASS_PATH}:.", "Client", ROOT / "fixtures/well.xml")
     assert printed.split() == ["Norway", "Denmark", "Ghana", "gone"] * 2
