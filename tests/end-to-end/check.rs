@@ -1,6 +1,6 @@
 //! `wellgate check`.
 
-use crate::harness::{Meddle, Site, command, documents::*};
+use crate::harness::{Call, Meddle, Site, command, documents::*};
 
 /// Whether the check passed, and what it printed.
 fn check(site: &Site, flags: &[&str]) -> (bool, String) {
@@ -57,7 +57,7 @@ fn with_write_it_names_a_removal_that_works_and_cleans_up() {
 #[test]
 fn each_failure_is_named_with_advice() {
     let site = Site::embedded(400, &[]);
-    type Rule = fn(&crate::harness::Call) -> Meddle;
+    type Rule = fn(&Call) -> Meddle;
     let cases: [(Rule, [&str; 2]); 4] = [
         (|_| Meddle::Http(404, "text/html", "<html>".into()), ["FAILED Reachable", "--upstream"]),
         (|_| Meddle::Http(401, "text/html", String::new()), ["FAILED Sign-in", "--store-user"]),
@@ -75,4 +75,18 @@ fn each_failure_is_named_with_advice() {
         let (passed, report) = check(&site, &["--write"]);
         assert!(!passed && words.iter().all(|word| report.contains(word)), "{report}");
     }
+}
+
+#[test]
+fn a_log_that_goes_while_it_is_measured_is_not_taken_for_a_cap() {
+    let site = Site::embedded(400, &[]);
+    let path = site.create(log(&rows(0..50)));
+    let (arrived, release) = site.tap.hold(Call::asks_for_rows);
+    std::thread::scope(|scope| {
+        let report = scope.spawn(|| check(&site, &[]).1);
+        arrived.recv().unwrap();
+        site.delete(&path).expect(200);
+        release.send(()).unwrap();
+        assert!(report.join().unwrap().contains("not seen"));
+    });
 }

@@ -64,13 +64,10 @@ impl Diagnosis {
             "The store answers only some calls. Look at its log.",
         )?;
 
-        let mut cap = row_cap::in_stored_logs(store).await;
         if write {
             self.removals(store).await?;
-            if cap.as_ref().is_ok_and(|cap| !cap.is_found()) {
-                cap = row_cap::in_scratch_log(store).await;
-            }
         }
+        let cap = row_cap::find(store, write).await;
         self.note(
             "Row cap",
             cap.map(|cap| cap.to_string()),

@@ -22,17 +22,14 @@ pub(super) enum RowCap {
     Refused(usize),
 }
 
-impl RowCap {
-    pub(super) fn is_found(&self) -> bool {
-        !matches!(self, Self::NotReached(_))
-    }
-}
-
 impl fmt::Display for RowCap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotReached(0) => {
-                write!(f, "not seen, since no log with rows was found; --write makes one")
+                write!(
+                    f,
+                    "not seen, since no log with rows was found, or it changed; --write makes one"
+                )
             }
             Self::NotReached(rows) => {
                 write!(f, "none up to {rows} rows, the longest read that was tried")
@@ -52,7 +49,17 @@ impl fmt::Display for RowCap {
     }
 }
 
-pub(super) async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
+/// A scratch log is the surer way, since nobody else changes it; but a stored one may be longer.
+pub(super) async fn find(store: &Conversation, may_write: bool) -> Result<RowCap> {
+    let scratch = if may_write { in_scratch_log(store).await? } else { RowCap::NotReached(0) };
+    let RowCap::NotReached(tried) = scratch else { return Ok(scratch) };
+    Ok(match in_stored_logs(store).await? {
+        RowCap::NotReached(rows) => RowCap::NotReached(rows.max(tried)),
+        cap => cap,
+    })
+}
+
+async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
     let Some(kind) = store.kinds().await?.into_iter().find(|kind| kind.name() == "log") else {
         return Ok(RowCap::NotReached(0));
     };
@@ -64,25 +71,29 @@ pub(super) async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
         .take(LOGS_SAMPLED)
     {
         let Some(log) = store.load(&entry.address, Detail::NoRows).await? else { continue };
-        let count = log
-            .object
-            .element
-            .value("dataRowCount")
-            .and_then(|count| count.parse().ok())
-            .unwrap_or(0);
+        let count = row_count(&log.object);
         if count > longest.as_ref().map_or(0, |(most, _)| *most)
             && Layout::of_log(&log.object.element).is_ok()
         {
             longest = Some((count, log.object));
         }
     }
-    match longest {
-        Some((count, log)) => measure(store, &log, count.min(MOST_ROWS)).await,
-        None => Ok(RowCap::NotReached(0)),
-    }
+    let Some((count, log)) = longest else { return Ok(RowCap::NotReached(0)) };
+    let cap = measure(store, &log, count.min(MOST_ROWS)).await?;
+    // A log that has shrunk meanwhile looks like a cap, and proves nothing.
+    let now = store.load(&log.address()?, Detail::NoRows).await?;
+    Ok(if now.is_some_and(|now| row_count(&now.object) >= count) {
+        cap
+    } else {
+        RowCap::NotReached(0)
+    })
 }
 
-pub(super) async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
+fn row_count(log: &Object) -> usize {
+    log.element.value("dataRowCount").and_then(|count| count.parse().ok()).unwrap_or(0)
+}
+
+async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
     if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
         return Ok(RowCap::NotReached(0));
     }
