@@ -134,13 +134,30 @@ impl Path {
         }
     }
 
-    /// The object whose contents `path` names, if it has the form `{object}/contains`.
-    pub fn holder_in(schema: &'static Schema, path: &str) -> Option<Address> {
-        match Self::parse(schema, path.strip_suffix('/').unwrap_or(path).strip_suffix("/contains")?)
-        {
-            Ok(Self::Object(address)) if address.kind.is_container() => Some(address),
+    /// The object and the rest of a path that has the form `{object}/{word}` or `{object}/{word}/…`.
+    pub fn split_at<'a>(
+        schema: &'static Schema,
+        path: &'a str,
+        word: &str,
+    ) -> Option<(Address, &'a str)> {
+        // Only where a type would stand, since a uid may be the same word.
+        let path = path.strip_prefix('/').unwrap_or(path);
+        let ends = path.match_indices('/').map(|(at, _)| at).skip(1).step_by(2);
+        let (object, rest) =
+            ends.filter_map(|end| path.split_at_checked(end)).find_map(|(object, rest)| {
+                let rest = rest.get(1..)?.strip_prefix(word)?;
+                Some((object, rest.strip_prefix('/').or(rest.is_empty().then_some(""))?))
+            })?;
+        match Self::parse(schema, object) {
+            Ok(Self::Object(address)) => Some((address, rest.strip_suffix('/').unwrap_or(rest))),
             _ => None,
         }
+    }
+
+    /// The object whose contents `path` names, if it has the form `{object}/contains`.
+    pub fn holder_in(schema: &'static Schema, path: &str) -> Option<Address> {
+        let (address, rest) = Self::split_at(schema, path, "contains")?;
+        (rest.is_empty() && address.kind.is_container()).then_some(address)
     }
 
     /// Parses a percent-encoded path. It is split first, so a uid may hold an encoded slash.

@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_xml::{Element, Name, Node};
+use wellgate_xml::{Attribute, Element, Name, Node};
 
 use crate::{
     Content, Error, Object, Shape, drop_extents,
@@ -205,9 +205,17 @@ impl Level<'_> {
         let mut inner = Level { shape, path: &path, stored: old, growing: &[] }.compare(new)?;
         let handle = self.handle(shape, old);
         let (mut changed, mut emptied) = (handle.clone(), handle.clone());
-        for attribute in
-            new.attributes.iter().filter(|attribute| !old.attributes.contains(attribute))
-        {
+        let is_stored = |attribute: &Attribute| {
+            let (name, value) = (attribute.name.local(), &attribute.value);
+            let is_boolean =
+                shape.attributes.iter().any(|a| a.name == name && a.content == Content::Boolean);
+            old.attributes.contains(attribute)
+                || (is_boolean
+                    && old
+                        .attribute(name)
+                        .is_some_and(|old| same_value(old, value, Content::Boolean)))
+        };
+        for attribute in new.attributes.iter().filter(|attribute| !is_stored(attribute)) {
             let is_new = !old.attributes.iter().any(|a| a.name == attribute.name);
             inner.changes.push(Difference {
                 path: format!("{path}@{}", attribute.name),
@@ -326,9 +334,11 @@ fn same(a: &Element, b: &Element, shape: Option<&Shape>) -> bool {
         });
         texts.map(str::to_owned).collect()
     };
+    // JSON has one spelling of each, and a document that went through it must be no change.
+    let is_boolean = shape.is_some_and(|shape| shape.content == Content::Boolean);
     a.name == b.name
         && same_attributes(a, b)
-        && text(a) == text(b)
+        && (text(a) == text(b) || (is_boolean && equivalent(a, b, shape)))
         && a.elements().count() == b.elements().count()
         && a.elements()
             .zip(b.elements())
@@ -351,18 +361,20 @@ fn same_attributes(a: &Element, b: &Element) -> bool {
 
 fn equivalent(a: &Element, b: &Element, shape: Option<&Shape>) -> bool {
     let (x, y) = (a.text().trim_ascii(), b.text().trim_ascii());
-    same_attributes(a, b)
-        && match shape.map(|shape| shape.content) {
-            Some(Content::Number | Content::Integer) => same_number(x, y),
-            Some(Content::Text) => x == y,
-            Some(Content::Timestamp) => {
-                parse_instant(x).is_some_and(|x| parse_instant(y) == Some(x))
-            }
-            Some(Content::Boolean) => {
-                matches!([x, y], ["1" | "true", "1" | "true"] | ["0" | "false", "0" | "false"])
-            }
-            _ => false,
+    same_attributes(a, b) && shape.is_some_and(|shape| same_value(x, y, shape.content))
+}
+
+/// Whether two texts spell one value of this type.
+pub(crate) fn same_value(x: &str, y: &str, content: Content) -> bool {
+    match content {
+        Content::Number | Content::Integer => same_number(x, y),
+        Content::Text => x == y,
+        Content::Timestamp => parse_instant(x).is_some_and(|x| parse_instant(y) == Some(x)),
+        Content::Boolean => {
+            matches!([x, y], ["1" | "true", "1" | "true"] | ["0" | "false", "0" | "false"])
         }
+        _ => false,
+    }
 }
 
 #[cfg(test)]

@@ -66,7 +66,12 @@ impl Object {
 
     /// The object in a client's document that must hold just one.
     pub fn only_one_in(schema: &'static Schema, root: Element) -> Result<Self, Error> {
-        match <[Self; 1]>::try_from(Self::from_document(schema, root)?) {
+        Self::only_one_of(Self::from_document(schema, root)?)
+    }
+
+    /// The one object that a client's document must hold.
+    pub fn only_one_of(objects: Vec<Self>) -> Result<Self, Error> {
+        match <[Self; 1]>::try_from(objects) {
             Ok([object]) => Ok(object),
             Err(objects) => {
                 refuse!("the document holds {} objects, and this request takes one", objects.len())
@@ -78,6 +83,7 @@ impl Object {
     pub fn from_client(kind: Kind, mut element: Element) -> Result<Self, Error> {
         check_version(kind.schema(), &element)?;
         tidy::adopt_namespace(&mut element, kind.schema().namespace());
+        tidy::check_characters(&element)?;
         tidy::tidy(&mut element, kind.shape(), Source::Client);
         tidy::check_unambiguous(&element, kind.shape())?;
         Ok(Self { kind, element })

@@ -10,7 +10,7 @@ macro_rules! refuse {
 pub(crate) use refuse;
 
 /// The start of a user's text, short enough to quote in a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     let mut short: String = text.chars().take(60).collect();
     if short.len() < text.len() {
         short.push('…');

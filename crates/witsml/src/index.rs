@@ -104,6 +104,11 @@ impl Axis {
         self.number(key).to_string()
     }
 
+    /// A key as a quantity to plot: its number, or seconds since 1970.
+    pub fn value(self, key: Key) -> f64 {
+        if self.by_time { self.directed(key.0).0 as f64 / NANOSECONDS } else { self.number(key) }
+    }
+
     /// How far `to` lies after `from`, in the unit of the index or in seconds.
     pub fn distance(self, from: Key, to: Key) -> f64 {
         if self.by_time {

@@ -16,8 +16,8 @@ pub struct Layout {
     axis: Axis,
     curves: Vec<Curve>,
     index: Index,
-    index_name: String,
-    index_unit: Option<String>,
+    /// With an implied index, this is none of `curves`.
+    index_curve: Curve,
     /// A column number that two curves claim.
     shared_column: Option<usize>,
 }
@@ -38,7 +38,7 @@ impl Layout {
         let null = log.value("nullValue");
         let curves = log.children("logCurveInfo").map(|info| {
             let mnemonic = info.value("mnemonic").unwrap_or_default();
-            (column_of(info), curve(mnemonic, Some(info), null))
+            (column_of(info), Curve::described(mnemonic, Some(info), null))
         });
         Self::new(log, curves.collect())
     }
@@ -50,7 +50,10 @@ impl Layout {
         let null = block.value("nullValue").or(well_log.value("nullValue"));
         let curves = block.children("blockCurveInfo").map(|column| {
             let id = column.value("curveId");
-            (column_of(column), curve(id.unwrap_or_default(), infos.get(&id).copied(), null))
+            (
+                column_of(column),
+                Curve::described(id.unwrap_or_default(), infos.get(&id).copied(), null),
+            )
         });
         Self::new(block, curves.collect())
     }
@@ -81,9 +84,12 @@ impl Layout {
         let entry = found.and_then(|at| numbered.get(at));
         let start =
             header.child("startIndex").and_then(|start| start.attribute("uom")).map(str::to_owned);
-        let index_unit = start.or_else(|| entry?.1.unit.clone());
-        let index_name =
-            entry.map(|(_, curve)| curve.id.as_str()).or(named).unwrap_or_default().to_owned();
+        let mut index_curve = entry.map_or_else(
+            || Curve::described(named.unwrap_or_default(), None, None),
+            |(_, curve)| curve.clone(),
+        );
+        index_curve.unit = start.or(index_curve.unit);
+        let index_name = index_curve.id.as_str();
         let implied = entry.and_then(|(column, _)| *column).or(claimed) == Some(0);
         let curves: Vec<Curve> = numbered
             .into_iter()
@@ -99,10 +105,10 @@ impl Layout {
             None => refuse!(
                 "no curve of the <{}> is its indexCurve {}",
                 header.local(),
-                excerpt(&index_name)
+                excerpt(index_name)
             ),
         };
-        Ok(Self { axis, curves, index, index_name, index_unit, shared_column })
+        Ok(Self { axis, curves, index, index_curve, shared_column })
     }
 
     /// This layout of one page, along the axis of the whole log. A page need not repeat the
@@ -130,9 +136,37 @@ impl Layout {
     /// The layout with only the index and the curves that `keep` accepts.
     pub fn narrowed(&self, keep: impl Fn(&Curve) -> bool) -> Self {
         let curves: Vec<Curve> =
-            self.curves.iter().filter(|c| c.id == self.index_name || keep(c)).cloned().collect();
-        let column = curves.iter().position(|curve| curve.id == self.index_name);
+            self.curves.iter().filter(|c| c.id == self.index_name() || keep(c)).cloned().collect();
+        let column = curves.iter().position(|curve| curve.id == self.index_name());
         Self { index: column.map_or(self.index, Index::Column), curves, ..self.clone() }
+    }
+
+    /// The layout with the index and the named curves, in its own order. No names mean all.
+    pub fn with_curves(&self, mnemonics: &[String]) -> Result<Self, Error> {
+        Self::require_curves(std::slice::from_ref(self), mnemonics)?;
+        Ok(self.with_any_curves(mnemonics))
+    }
+
+    /// As [`Layout::with_curves`], for one of several layouts, which need not have each curve.
+    pub fn with_any_curves(&self, mnemonics: &[String]) -> Self {
+        let named = mnemonics.iter().filter_map(|mnemonic| self.curve(mnemonic));
+        let ids: HashSet<&str> = named.map(|curve| curve.id.as_str()).collect();
+        self.narrowed(|curve| mnemonics.is_empty() || ids.contains(curve.id.as_str()))
+    }
+
+    /// Refuses a mnemonic that none of `layouts` has.
+    pub fn require_curves(layouts: &[Self], mnemonics: &[String]) -> Result<(), Error> {
+        let is_known = |mnemonic: &str| {
+            layouts
+                .iter()
+                .any(|layout| layout.curve(mnemonic).is_some() || layout.index_name() == mnemonic)
+        };
+        let Some(unknown) = mnemonics.iter().find(|mnemonic| !is_known(mnemonic)) else {
+            return Ok(());
+        };
+        let known: Vec<&str> =
+            layouts.iter().flat_map(Self::curves).map(|curve| curve.mnemonic.as_str()).collect();
+        refuse!("there is no curve {}. The curves are: {}", excerpt(unknown), known.join(", "))
     }
 
     /// What the rows are ordered by.
@@ -147,12 +181,25 @@ impl Layout {
 
     /// The id of the index curve.
     pub fn index_name(&self) -> &str {
-        &self.index_name
+        &self.index_curve.id
+    }
+
+    /// The index curve, with the unit of the log's range.
+    pub fn index_curve(&self) -> &Curve {
+        &self.index_curve
+    }
+
+    /// Which column holds the index, unless it is implied.
+    pub fn index_column(&self) -> Option<usize> {
+        match self.index {
+            Index::Column(column) => Some(column),
+            Index::Implied { .. } => None,
+        }
     }
 
     /// The unit of the index.
     pub fn index_unit(&self) -> Option<&str> {
-        self.index_unit.as_deref()
+        self.index_curve.unit.as_deref()
     }
 
     /// The distance between rows, if the index is implied by it.
@@ -246,7 +293,7 @@ impl Layout {
             .curves
             .iter()
             .zip(row.line.split(','))
-            .filter(|(curve, _)| curve.id != self.index_name);
+            .filter(|(curve, _)| curve.id != self.index_name());
         self.curves.len() > 1
             && self.step().is_none()
             && values.all(|(curve, cell)| curve.is_null(cell))
@@ -257,7 +304,7 @@ impl Layout {
         let mut cells = self.curves.iter().zip(one.line.split(',').zip(other.line.split(',')));
         one.key == other.key
             && cells.all(|(curve, (a, b))| {
-                curve.id == self.index_name
+                curve.id == self.index_name()
                     || same_cell(a, b)
                     || (curve.is_null(a) && curve.is_null(b))
             })
@@ -292,7 +339,7 @@ impl Layout {
             _ => ("logCurveInfo", "mnemonic"),
         };
         let mut columns: HashMap<&str, Vec<usize>> =
-            HashMap::from([(self.index_name.as_str(), Vec::new())]);
+            HashMap::from([(self.index_name(), Vec::new())]);
         for (at, curve) in self.curves.iter().enumerate().rev() {
             columns.entry(&curve.id).or_default().push(at + 1);
         }
@@ -311,7 +358,7 @@ impl Layout {
             }
         }
         if let Some(index) = header.child_mut("indexCurve") {
-            let column = self.curves.iter().position(|curve| curve.id == self.index_name);
+            let column = self.curves.iter().position(|curve| curve.id == self.index_name());
             index.set_attribute("columnIndex", column.map_or(0, |at| at + 1).to_string());
         }
     }
@@ -330,27 +377,8 @@ impl Layout {
     }
 }
 
-/// The `blockInfo` that a wellLog's row belongs to. With a single block, a row need not say.
-pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element> {
-    let mut blocks = well_log.children("blockInfo");
-    match row.attribute("id") {
-        Some(id) => blocks.find(|block| block.attribute("uid") == Some(id)),
-        None => blocks.next().filter(|_| blocks.next().is_none()),
-    }
-}
-
 fn column_of(info: &Element) -> Option<usize> {
     info.value("columnIndex")?.parse().ok()
-}
-
-fn curve(id: &str, info: Option<&Element>, shared_null: Option<&str>) -> Curve {
-    let value = |name: &str| info.and_then(|info| info.value(name));
-    Curve {
-        id: id.to_owned(),
-        mnemonic: value("mnemonic").unwrap_or(id).to_owned(),
-        unit: value("unit").map(str::to_owned),
-        null: value("nullValue").or(shared_null).map(str::to_owned),
-    }
 }
 
 /// The step of an implied index, in the unit of the index or in seconds.

@@ -5,18 +5,6 @@ use crate::{
     error::{excerpt, refuse},
 };
 
-/// One column.
-#[derive(Debug, Clone)]
-pub struct Curve {
-    /// The name that stays the same between documents: a mnemonic, or in a block a `curveId`.
-    pub id: String,
-    /// Its mnemonic.
-    pub mnemonic: String,
-    /// Its unit.
-    pub unit: Option<String>,
-    pub(crate) null: Option<String>,
-}
-
 /// One row, in the layout that it was read with.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Row {
@@ -32,14 +20,6 @@ pub struct ColumnMap {
     /// For each new column, the old one. `None` when nothing moves.
     pub(crate) sources: Option<Vec<Option<usize>>>,
     pub(crate) width: usize,
-}
-
-impl Curve {
-    /// Whether a cell of this curve is empty or its null value.
-    pub fn is_null(&self, cell: &str) -> bool {
-        cell.trim_ascii().is_empty()
-            || self.null.as_deref().is_some_and(|null| same_cell(null, cell))
-    }
 }
 
 impl ColumnMap {

@@ -37,6 +37,16 @@ impl Template {
         Self { kind, element: element.with_children(children) }
     }
 
+    /// Asks for the children called `name` too, with all that is in them.
+    pub fn with(mut self, name: &str) -> Self {
+        if let Some(shape) = self.kind.shape().child(name) {
+            let mut item = self.element.new_child(name);
+            spell_out(&mut item, shape);
+            self.kind.shape().put(&mut self.element, name, [item]);
+        }
+        self
+    }
+
     /// Stops asking for the children called `name`.
     pub fn without(mut self, name: &str) -> Self {
         self.element.take(name);

@@ -1,7 +1,7 @@
 //! Brings an element into the one form that the rest of the code expects. Only layout changes:
 //! no value does, and nothing inside `customData` or a vendor's element is touched.
 
-use wellgate_xml::{Element, Name, Node};
+use wellgate_xml::{Element, Name, Node, is_xml_char};
 
 use crate::{Content, Error, Shape, error::refuse};
 
@@ -105,4 +105,17 @@ pub(crate) fn check_unambiguous(element: &Element, shape: &Shape) -> Result<(), 
         }
     }
     Ok(())
+}
+
+/// Refuses characters that XML cannot hold, which JSON, forms and headers can.
+pub(crate) fn check_characters(element: &Element) -> Result<(), Error> {
+    let values = element.attributes.iter().map(|a| a.value.as_str()).chain([element.text()]);
+    if let Some(c) = values.flat_map(str::chars).find(|c| !is_xml_char(*c)) {
+        refuse!(
+            "<{}> holds the character U+{:04X}, which XML cannot carry",
+            element.name,
+            u32::from(c)
+        );
+    }
+    element.elements().try_for_each(check_characters)
 }

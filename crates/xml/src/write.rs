@@ -55,6 +55,13 @@ impl Element {
         (writer.out, tail)
     }
 
+    /// The text, with these prefixes declared once on this element for all that is in it.
+    pub fn to_string_declaring(&self, prefixes: &[(&str, &str)]) -> String {
+        let mut writer = Writer { up_front: prefixes, ..Writer::new(&|_| false) };
+        writer.element(self);
+        writer.out
+    }
+
     /// Puts each child on a line of its own, here and below, in the elements that `may_indent`
     /// accepts. An element that holds text is left as it is, with all that is in it.
     pub fn indent(&mut self, depth: usize, may_indent: &impl Fn(&Element) -> bool) {
@@ -82,13 +89,15 @@ struct Writer<'a> {
     out: String,
     /// The declarations in force, outermost first.
     bindings: Vec<(&'a str, &'a str)>,
+    /// What the next element is to declare, whether it needs it or not.
+    up_front: &'a [(&'a str, &'a str)],
     is_gap: &'a dyn Fn(&Element) -> bool,
     gap: Option<usize>,
 }
 
 impl<'a> Writer<'a> {
     fn new(is_gap: &'a dyn Fn(&Element) -> bool) -> Self {
-        Self { out: String::new(), bindings: vec![("", "")], is_gap, gap: None }
+        Self { out: String::new(), bindings: vec![("", "")], up_front: &[], is_gap, gap: None }
     }
 
     fn element(&mut self, element: &'a Element) {
@@ -125,6 +134,9 @@ impl<'a> Writer<'a> {
     /// Declares the prefixes that the element's names use, and those that its values may use.
     fn declare_all(&mut self, element: &'a Element, outer: usize) {
         self.declare(element.name.prefix(), element.name.namespace(), outer);
+        for (prefix, namespace) in std::mem::take(&mut self.up_front) {
+            self.declare(prefix, namespace, outer);
+        }
         for name in
             element.attributes.iter().map(|a| &a.name).filter(|name| !name.prefix().is_empty())
         {
