@@ -8,7 +8,7 @@ use std::{sync::Arc, time::Duration};
 use axum::{body::Body, http::Request};
 use futures_util::future::BoxFuture;
 use tokio_util::task::TaskTracker;
-use wellgate_door::{Context, Limits};
+use wellgate_door::{Context, Limits, OpenDoors};
 use wellgate_resource::{
     Caller, ErrorKind, Operation, Outcome, Read, Reading, Resources, Result, Session, Version,
 };
@@ -45,6 +45,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         session: Session::new(Arc::new(OneWell), Caller::new("transfer", String::new())),
         schema: Schema::v1311(),
         base_url: "http://gateway".to_owned(),
+        open: OpenDoors { wixp: true, transfer: true, view: true },
         limits: Limits {
             max_body_bytes: 1 << 20,
             max_depth: 64,

@@ -10,18 +10,22 @@ pub fn refusal(arguments: &[&str]) -> String {
 }
 
 #[test]
-fn demo_serves_its_field_through_both_doors() {
+fn demo_serves_its_field_and_drills() {
     let demo = Process::start(&["demo"]);
     assert!(demo.remark.contains("in memory"));
     let client = Client::new(&demo.url);
-    assert_eq!(client.get("/").links("collection").len(), 24);
+    assert_eq!(client.get("/repository").links("collection").len(), 24);
     assert!(client.rows("/repository/well/A-2/wellbore/T2/log/lwd").len() > 10_000);
     assert_eq!(
         Soap::new(&client).call("Get", "/repository/well/A-1", "").ok().text("name"),
         "Havørn A-1"
     );
     let snapshot = client.object(&client.get("/repository/realtime").links("instance")[0]);
-    assert_eq!(snapshot.child("channel").unwrap().value("value"), Some("2760.00"));
+    assert!(snapshot.child("channel").unwrap().value("value").unwrap().starts_with("276"));
+    let count =
+        || client.get("/repository/well/A-3/wellbore/main/log/surface/property/dataRowCount").body;
+    let before = count();
+    crate::harness::eventually(|| (count() != before).then_some(()));
 }
 
 #[test]

@@ -7,7 +7,8 @@ use wellgate_xml::Element;
 
 use crate::harness::{Site, documents::*, soap::Soap};
 
-/// Checks that a stored object has the values of `sent`, and that putting it back writes nothing.
+/// Checks that a stored object has the values of `sent`, and that putting it back, as XML or as JSON,
+/// writes nothing.
 fn check(site: &Site, path: &str, sent: &Element) -> String {
     let document = site.get(path).expect(200);
     let (stored, sent) = (values(&document.object()), values(sent));
@@ -27,6 +28,8 @@ fn check(site: &Site, path: &str, sent: &Element) -> String {
     assert_eq!(soap.find(document.xml().local()), Some(&document.xml()), "{path}");
     site.tap.take();
     site.put(path, document.body.clone()).expect(200);
+    site.send_json("PUT", path, &site.get(&format!("{path}?format=json")).expect(200).body)
+        .expect(200);
     assert!(site.tap.writes().is_empty(), "{path}");
     document.body
 }

@@ -140,7 +140,8 @@ fn methods_are_listed_and_enforced() {
         ("/repository".to_owned(), "GET, HEAD, POST, OPTIONS", "DELETE"),
         (format!("{}/wellbore", site.well), "GET, HEAD, POST, OPTIONS", "PUT"),
         (format!("{}/contains", site.well), "GET, HEAD, OPTIONS", "POST"),
-        (format!("{}/rig/r", site.bore), "GET, HEAD, PUT, DELETE, OPTIONS", "POST"),
+        (format!("{}/rig/r", site.bore), "GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS", "UPDATE"),
+        (format!("{}/log/l/data", site.bore), "GET, HEAD, POST, PUT, DELETE, OPTIONS", "PATCH"),
         (format!("{}/realtime/latest", site.bore), "GET, HEAD, OPTIONS", "PUT"),
     ] {
         assert_eq!(site.send("OPTIONS", &path, &[], "").expect(204).header("allow"), allowed);

@@ -6,8 +6,13 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use jiff::Timestamp;
 use wellgate_resource::{Conditions, ErrorKind, Result, Tags, Version};
 
-/// The conditions that a request's headers set.
+/// The conditions that a request's headers set. A tag may end in `.format`, which is ignored.
 pub fn conditions_in(headers: &HeaderMap) -> Result<Conditions> {
+    conditions_for(headers, None)
+}
+
+/// As [`conditions_in`], but If-None-Match counts only the tags of `format`, if one is given.
+pub fn conditions_for(headers: &HeaderMap, format: Option<&str>) -> Result<Conditions> {
     let if_unmodified_since = date(headers, &header::IF_UNMODIFIED_SINCE);
     // The RFC would have this ignored, but then a write that was meant to be guarded is not.
     if if_unmodified_since.is_none() && headers.contains_key(header::IF_UNMODIFIED_SINCE) {
@@ -17,8 +22,8 @@ pub fn conditions_in(headers: &HeaderMap) -> Result<Conditions> {
     }
     Ok(Conditions {
         // If-Match compares strongly, so a weak tag keeps its prefix and matches nothing.
-        if_match: tags(headers, &header::IF_MATCH, ""),
-        if_none_match: tags(headers, &header::IF_NONE_MATCH, "W/"),
+        if_match: tags(headers, &header::IF_MATCH, "", None),
+        if_none_match: tags(headers, &header::IF_NONE_MATCH, "W/", format),
         if_modified_since: date(headers, &header::IF_MODIFIED_SINCE),
         if_unmodified_since,
     })
@@ -41,7 +46,12 @@ pub fn validators(version: &Version) -> HeaderMap {
         .collect()
 }
 
-fn tags(headers: &HeaderMap, name: &HeaderName, ignored_prefix: &str) -> Option<Tags> {
+fn tags(
+    headers: &HeaderMap,
+    name: &HeaderName,
+    ignored_prefix: &str,
+    format: Option<&str>,
+) -> Option<Tags> {
     let lines: Vec<_> = headers
         .get_all(name)
         .iter()
@@ -49,12 +59,14 @@ fn tags(headers: &HeaderMap, name: &HeaderName, ignored_prefix: &str) -> Option<
         .collect();
     let items: Vec<&str> = lines.iter().flat_map(|line| line.split(',')).map(str::trim).collect();
     let bare = |item: &&str| {
-        item.strip_prefix(ignored_prefix).unwrap_or(item).trim_matches('"').to_owned()
+        let tag = item.strip_prefix(ignored_prefix).unwrap_or(item).trim_matches('"');
+        let (tag, own) = tag.split_once('.').unwrap_or((tag, ""));
+        format.is_none_or(|format| format == own).then(|| tag.to_owned())
     };
     match items.as_slice() {
         [] => None,
         ["*"] => Some(Tags::Any),
-        items => Some(Tags::Listed(items.iter().map(bare).collect())),
+        items => Some(Tags::Listed(items.iter().filter_map(bare).collect())),
     }
 }
 

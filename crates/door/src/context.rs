@@ -4,6 +4,12 @@ use wellgate_resource::Session;
 use wellgate_witsml::Schema;
 use wellgate_xml::Parser;
 
+/// The first segment of the WIXP door's paths.
+pub const REPOSITORY: &str = "repository";
+
+/// The first segment of the web view's paths.
+pub const VIEW: &str = "view";
+
 /// Everything that a door needs beside the request.
 #[derive(Clone)]
 pub struct Context {
@@ -15,6 +21,19 @@ pub struct Context {
     pub base_url: String,
     /// The limits on a request's body.
     pub limits: Limits,
+    /// Which other doors may be linked to.
+    pub open: OpenDoors,
+}
+
+/// Whether each of the doors that others link to is switched on.
+#[derive(Debug, Clone, Copy)]
+pub struct OpenDoors {
+    /// WIXP.
+    pub wixp: bool,
+    /// WS-Transfer.
+    pub transfer: bool,
+    /// The web view.
+    pub view: bool,
 }
 
 /// The limits on a request's body.

@@ -1,7 +1,7 @@
 //! A WITSML document as the body of a response. Every door serves the same one.
 
 use axum::body::Body;
-use futures_util::{StreamExt, TryStreamExt, stream};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use wellgate_resource::{Error, Reading, Result};
 use wellgate_witsml::{Object, Row};
 use wellgate_xml::{DECLARATION, Element, Node, escape_text};
@@ -24,13 +24,25 @@ pub fn document_body(reading: Reading, wrap: impl FnOnce(Element) -> Element) ->
     object.kind.shape().put(&mut object.element, "logData", [data]);
     let (head, tail) =
         wrap(indented(object)).split_at(|element| element.name == name && element.nodes.is_empty());
+    streamed(
+        format!("{DECLARATION}{head}"),
+        rows.pages.map_ok(|page| lines(&page)),
+        format!("\n    {tail}\n"),
+    )
+}
+
+/// A body of pieces. A failure among them is logged and aborts it, so that `tail` never comes.
+pub fn streamed(
+    head: String,
+    pieces: impl Stream<Item = Result<String>> + Send + 'static,
+    tail: String,
+) -> Body {
     let span = tracing::Span::current();
-    let pages = rows.pages.map_ok(|page| lines(&page)).inspect_err(move |error: &Error| {
+    let pieces = pieces.inspect_err(move |error: &Error| {
         span.in_scope(|| tracing::error!(code = error.kind.code(), cause = ?error.message, "aborting a download"));
     });
-    let [head, tail] = [format!("{DECLARATION}{head}"), format!("\n    {tail}\n")]
-        .map(|text| stream::iter([Ok(text)]));
-    Body::from_stream(head.chain(pages).chain(tail))
+    let [head, tail] = [head, tail].map(|text| stream::iter([Ok(text)]));
+    Body::from_stream(head.chain(pieces).chain(tail))
 }
 
 /// The document for a reading as one tree, rows and all.

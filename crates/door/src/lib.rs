@@ -3,18 +3,25 @@
 //! A door is one function from a [`Context`] and a request to a response. This crate reads its
 //! body, streams its documents, and writes the listings and problems that more than one door uses.
 
+mod accept;
 mod conditions;
+mod content;
 mod context;
+mod creation;
 mod document;
 mod listing;
+mod multipart;
 mod payload;
 mod problem;
+mod query;
 
-pub use conditions::{conditions_in, validators};
-pub use context::{Context, Limits};
-pub use document::{document_body, whole_document, xml_body};
-pub use listing::{
-    REPOSITORY, collection_document, collection_entry, failed_entry, repository_document,
-};
+pub use accept::{accepts_by_name, preferred};
+pub use conditions::{conditions_for, conditions_in, validators};
+pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
+pub use creation::{Refused, create_each};
+pub use document::{document_body, streamed, whole_document, xml_body};
+pub use listing::{Description, Item};
+pub use multipart::FormPart;
 pub use payload::Payload;
-pub use problem::{problem_element, problem_response, status_of};
+pub use problem::{problem_element, problem_json, problem_response, status_of};
+pub use query::{Page, Query};

@@ -1,62 +1,145 @@
 //! WIXP's repository description documents, by which a client finds its way.
 
-use wellgate_resource::Entry;
-use wellgate_witsml::{Kind, Object};
+use serde_json::{Map, Value, json};
+use wellgate_format::Sheet;
+use wellgate_resource::{Entry, Error};
+use wellgate_witsml::{Address, Kind};
 use wellgate_xml::Element;
 
-use crate::Context;
-
-/// The first segment of the WIXP door's paths, which is where these documents link to.
-pub const REPOSITORY: &str = "repository";
+use crate::{Context, REPOSITORY, VIEW, problem::members, problem_element};
 
 const NAMESPACE: &str = "http://www.witsml.net/ns/repository";
 
-/// The document for the whole repository.
-pub fn repository_document(context: &Context, kinds: &[Kind]) -> Element {
-    let objects = kinds.iter().map(|kind| {
-        object(*kind).with_child(link("collection", context.url(REPOSITORY, kind), &kind.plural()))
-    });
-    described("repository", "Wellgate", objects)
+/// A list of types or objects, with links.
+pub struct Description {
+    root: &'static str,
+    name: String,
+    items: Vec<Item>,
+    /// The address of the next page.
+    pub next: Option<String>,
 }
 
-/// The document for a list of objects.
-pub fn collection_document(name: &str, entries: impl IntoIterator<Item = Element>) -> Element {
-    described("collection", name, entries)
+/// One type or object of a [`Description`].
+pub struct Item {
+    kind: Kind,
+    address: Option<Address>,
+    name: Option<String>,
+    date: Option<String>,
+    /// The relation, address and text of each.
+    links: Vec<(&'static str, String, String)>,
+    problem: Option<Error>,
 }
 
-/// One object of a collection, with its links.
-pub fn collection_entry(context: &Context, entry: &Entry) -> Element {
-    let (kind, url) = (entry.address.kind(), context.url(REPOSITORY, &entry.address));
-    let contains =
-        kind.is_container().then(|| link("contains", format!("{url}/contains"), "Contains"));
-    let date = entry.date.as_ref().map(|date| Element::new(NAMESPACE, "date").with_text(date));
-    object(kind)
-        .with_value("name", &entry.name)
-        .with_children(date)
-        .with_child(link("instance", url, "XML"))
-        .with_children(contains)
+impl Item {
+    /// An object, with its links.
+    pub fn of(context: &Context, entry: Entry) -> Self {
+        let (kind, url) = (entry.address.kind(), context.url(REPOSITORY, &entry.address));
+        let links = [
+            Some(("instance", url.clone(), "XML")),
+            kind.is_container().then(|| ("contains", format!("{url}/contains"), "Contains")),
+            Sheet::exists_for(kind).then(|| ("data", format!("{url}/data"), "Data")),
+            context.open.view.then(|| ("view", context.url(VIEW, &entry.address), "View")),
+        ];
+        let links = links
+            .into_iter()
+            .flatten()
+            .map(|(relation, url, text)| (relation, url, text.to_owned()));
+        Self {
+            address: Some(entry.address),
+            name: Some(entry.name),
+            date: entry.date,
+            links: links.collect(),
+            ..Self::bare(kind)
+        }
+    }
+
+    /// An object that could not be created, with the problem in place of its links.
+    pub fn failed(kind: Kind, name: String, problem: Error) -> Self {
+        Self { name: Some(name), problem: Some(problem), ..Self::bare(kind) }
+    }
+
+    fn bare(kind: Kind) -> Self {
+        Self { kind, address: None, name: None, date: None, links: Vec::new(), problem: None }
+    }
 }
 
-/// An object that could not be created, with the problem in place of its links.
-pub fn failed_entry(sent: &Object, problem: Element) -> Element {
-    let name = sent.element.value("name").or(sent.element.attribute("uid")).unwrap_or_default();
-    object(sent.kind).with_value("name", name).with_child(problem)
-}
+impl Description {
+    /// The whole repository.
+    pub fn of_repository(context: &Context, kinds: &[Kind]) -> Self {
+        let item = |kind: &Kind| Item {
+            links: vec![("collection", context.url(REPOSITORY, kind), kind.plural())],
+            ..Item::bare(*kind)
+        };
+        Self {
+            root: "repository",
+            name: "Wellgate".to_owned(),
+            items: kinds.iter().map(item).collect(),
+            next: None,
+        }
+    }
 
-fn described(root: &str, name: &str, objects: impl IntoIterator<Item = Element>) -> Element {
-    let mut document =
-        Element::new(NAMESPACE, root).with_value("name", name).with_children(objects);
-    document.indent(0, &|_| true);
-    document
-}
+    /// A list of objects.
+    pub fn of_collection(name: String, items: impl IntoIterator<Item = Item>) -> Self {
+        Self { root: "collection", name, items: items.into_iter().collect(), next: None }
+    }
 
-fn object(kind: Kind) -> Element {
-    Element::new(NAMESPACE, "object").with_attribute("type", kind.name())
-}
+    /// As WIXP has it.
+    pub fn to_xml(&self, context: &Context) -> Element {
+        let root = Element::new(NAMESPACE, self.root).with_value("name", &self.name);
+        let link = |relation: &str, url: &str, text: &str| {
+            root.new_child("link")
+                .with_attribute("rel", relation)
+                .with_attribute("href", url)
+                .with_text(text)
+        };
+        let objects = self.items.iter().map(|item| {
+            let values = [("name", &item.name), ("date", &item.date)];
+            let values = values
+                .into_iter()
+                .filter_map(|(name, value)| Some(root.new_child(name).with_text(value.as_ref()?)));
+            root.new_child("object")
+                .with_attribute("type", item.kind.name())
+                .with_children(values)
+                .with_children(
+                    item.links.iter().map(|(relation, url, text)| link(relation, url, text)),
+                )
+                .with_children(
+                    item.problem.iter().map(|error| problem_element(context, REPOSITORY, error)),
+                )
+        });
+        let mut document = root
+            .clone()
+            .with_children(objects)
+            .with_children(self.next.iter().map(|url| link("next", url, "Next")));
+        document.indent(0, &|_| true);
+        document
+    }
 
-fn link(relation: &str, url: String, text: &str) -> Element {
-    Element::new(NAMESPACE, "link")
-        .with_attribute("rel", relation)
-        .with_attribute("href", url)
-        .with_text(text)
+    /// The same in JSON, where each object also has its uids.
+    pub fn to_json(&self, context: &Context) -> Value {
+        let object = |item: &Item| {
+            let uids =
+                item.address.iter().flat_map(|address| item.kind.identifiers().zip(address.uids()));
+            let links: Map<String, Value> = item
+                .links
+                .iter()
+                .map(|(relation, url, _)| ((*relation).to_owned(), json!(url)))
+                .collect();
+            let problem = item.problem.as_ref().map(|error| members(context, REPOSITORY, error));
+            let all = [("type", json!(item.kind.name()))]
+                .into_iter()
+                .chain(uids.map(|(name, uid)| (name, json!(uid))))
+                .chain([
+                    ("name", json!(item.name)),
+                    ("date", json!(item.date)),
+                    ("links", links.into()),
+                    ("problem", json!(problem)),
+                ]);
+            all.filter(|(_, value)| !value.is_null())
+                .map(|(name, value)| (name.to_owned(), value))
+                .collect::<Map<_, _>>()
+        };
+        let links = self.next.as_ref().map_or_else(|| json!({}), |next| json!({ "next": next }));
+        json!({ "name": self.name, "objects": self.items.iter().map(object).collect::<Vec<_>>(), "links": links })
+    }
 }

@@ -6,10 +6,11 @@ use axum::{
     body::Body,
     http::{HeaderMap, HeaderName, header},
 };
+use bytes::Bytes;
 use futures_util::StreamExt;
 use mime::Mime;
 use tokio::time::{Instant, timeout_at};
-use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, Result, invalid};
 
 use crate::Limits;
 
@@ -20,7 +21,7 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 #[derive(Debug)]
 pub struct Payload {
     /// Its bytes, decompressed.
-    bytes: Vec<u8>,
+    pub(crate) bytes: Bytes,
     /// Its Content-Type. Clients send anything here, so doors go by the content.
     pub media_type: Option<Mime>,
 }
@@ -42,23 +43,56 @@ impl Payload {
                 "The Content-Encoding {coding:?} is not supported; use gzip or none."
             )));
         }
-        let mut bytes = receive(body, limits).await?;
-        // No XML starts with these bytes, so a .gz file is known even if nothing labels it.
-        if coding.ends_with("gzip") || bytes.starts_with(&GZIP_MAGIC) {
-            bytes = decompress(&bytes, limit)?;
+        let bytes = receive(body, limits).await?;
+        if coding.ends_with("gzip") && !bytes.starts_with(&GZIP_MAGIC) {
+            return Err(invalid("The body is not valid gzip."));
         }
-        Ok(Self {
-            bytes,
-            media_type: text(header::CONTENT_TYPE).and_then(|value| value.parse().ok()),
+        Self::unpacked(
+            bytes.into(),
+            text(header::CONTENT_TYPE).and_then(|value| value.parse().ok()),
+            limit,
+        )
+    }
+
+    /// No text starts as gzip does, so a .gz file is known even if nothing labels it.
+    pub(crate) fn unpacked(bytes: Bytes, media_type: Option<Mime>, limit: usize) -> Result<Self> {
+        let bytes =
+            if bytes.starts_with(&GZIP_MAGIC) { decompress(&bytes, limit)?.into() } else { bytes };
+        Ok(Self { bytes, media_type })
+    }
+
+    /// A body that was found inside another.
+    pub fn of_text(text: String) -> Self {
+        Self { bytes: text.into(), media_type: None }
+    }
+
+    /// Whether it holds nothing but white space.
+    pub fn is_empty(&self) -> bool {
+        self.bytes.trim_ascii().is_empty()
+    }
+
+    /// The body as text, which may not be empty.
+    pub fn text(&self) -> Result<Cow<'_, str>> {
+        if self.is_empty() {
+            return Err(invalid("The body is empty."));
+        }
+        wellgate_xml::decode(&self.bytes, self.parameter("charset")).map_err(|error| {
+            match self.is_xml() {
+                true => error.into(),
+                false => invalid(format!(
+                    "The body is not usable text: {}.",
+                    error.to_string().replace("in the XML declaration or ", "")
+                )),
+            }
         })
     }
 
-    /// The body as text.
-    pub fn text(&self) -> Result<Cow<'_, str>> {
-        if self.bytes.trim_ascii().is_empty() {
-            return Err(ErrorKind::Invalid.error("The body is empty."));
-        }
-        Ok(wellgate_xml::decode(&self.bytes, self.parameter("charset"))?)
+    /// Its first character but for white space, in any encoding, if that is in ASCII.
+    pub(crate) fn first_character(&self) -> Option<u8> {
+        let is_layout = |byte: &u8| {
+            byte.is_ascii_whitespace() || matches!(byte, 0 | 0xef | 0xbb | 0xbf | 0xfe | 0xff)
+        };
+        self.bytes.iter().find(|byte| !is_layout(byte)).copied()
     }
 
     /// A parameter of the Content-Type.

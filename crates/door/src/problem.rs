@@ -21,6 +21,7 @@ pub fn status_of(kind: ErrorKind) -> StatusCode {
         ErrorKind::Invalid => StatusCode::BAD_REQUEST,
         ErrorKind::NotAllowed => StatusCode::METHOD_NOT_ALLOWED,
         ErrorKind::WrongMediaType => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+        ErrorKind::NotAcceptable => StatusCode::NOT_ACCEPTABLE,
         ErrorKind::Exists
         | ErrorKind::HasChildren
         | ErrorKind::DataConflict
@@ -46,6 +47,11 @@ pub fn problem_response(context: &Context, error: &Error) -> Response {
         .into_response()
 }
 
+/// An error as one line of JSON.
+pub fn problem_json(context: &Context, error: &Error) -> String {
+    members(context, REPOSITORY, error).to_string()
+}
+
 /// An error as a `problem` element, whose links lead to the door at `route`.
 pub fn problem_element(context: &Context, route: &str, error: &Error) -> Element {
     fn element(name: &str, value: Value) -> Element {
@@ -64,7 +70,7 @@ pub fn problem_element(context: &Context, route: &str, error: &Error) -> Element
     element("problem", members(context, route, error))
 }
 
-fn members(context: &Context, route: &str, error: &Error) -> Value {
+pub(crate) fn members(context: &Context, route: &str, error: &Error) -> Value {
     let kind = error.kind;
     let objects: Vec<String> =
         error.objects.iter().map(|address| context.url(route, address)).collect();

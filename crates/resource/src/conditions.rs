@@ -36,6 +36,10 @@ pub enum Tags {
 }
 
 impl Version {
+    /// What ends the tag of a read that is narrowed. A replace by part of an object would lose the
+    /// rest, so such a tag cannot guard one.
+    pub const PART: &str = "-part";
+
     /// The version of an object as a store gave it.
     pub fn of(object: &Object) -> Self {
         Self {

@@ -64,6 +64,8 @@ pub enum ErrorKind {
     NotAllowed,
     /// The body is of a type or coding that is not taken here.
     WrongMediaType,
+    /// The resource has no format that the client accepts.
+    NotAcceptable,
     /// The body stopped arriving.
     ClientTooSlow,
     /// The store lacks this type, function or version.
@@ -94,6 +96,11 @@ pub enum ErrorKind {
     Internal,
 }
 
+/// The error for a request that is wrong, which is by far the commonest.
+pub fn invalid(message: impl Into<String>) -> Error {
+    ErrorKind::Invalid.error(message)
+}
+
 impl ErrorKind {
     /// An error of this kind that changed nothing.
     pub fn error(self, message: impl Into<String>) -> Error {
@@ -106,6 +113,14 @@ impl ErrorKind {
             elements: Box::default(),
             objects: Box::default(),
         }
+    }
+
+    /// Whether it says nothing of the request, which may well succeed later.
+    pub fn is_passing(self) -> bool {
+        matches!(
+            self,
+            Self::StoreUnavailable | Self::StoreTooSlow | Self::Busy | Self::LockUnavailable
+        )
     }
 
     /// The stable code by which programs know it.
@@ -139,6 +154,7 @@ impl ErrorKind {
             Self::Invalid => ["invalid", "Invalid request", "client", "Correct the request and send it again."],
             Self::NotAllowed => ["not-allowed", "Operation not allowed", "client", "Use an operation that this resource takes."],
             Self::WrongMediaType => ["wrong-media-type", "Wrong media type", "client", "Correct the Content-Type or Content-Encoding."],
+            Self::NotAcceptable => ["not-acceptable", "Not acceptable", "client", "Ask for one of the formats that are named."],
             Self::ClientTooSlow => ["client-too-slow", "Request too slow", "client", "Check your connection and send the request again."],
             Self::Unsupported => ["unsupported", "Not supported by the store", "store", "/repository lists the types that the store has."],
             Self::PreconditionFailed => ["precondition-failed", "Precondition failed", "client", "Read the object again and redo your change."],

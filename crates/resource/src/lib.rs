@@ -12,7 +12,9 @@ mod session;
 
 pub use caller::{Caller, Credentials, Stopwatch};
 pub use conditions::{Conditions, Tags, Version};
-pub use error::{Effects, Error, ErrorKind, Result, Verdict};
-pub use operation::{Change, Detail, IfMissing, Listing, Operation, Selection};
-pub use outcome::{Entry, Fidelity, Outcome, Read, Reading, Rows, Written};
+pub use error::{Effects, Error, ErrorKind, Result, Verdict, invalid};
+pub use operation::{
+    Addition, Change, Detail, IfMissing, Listing, Operation, Origin, Selection, Supply,
+};
+pub use outcome::{Entry, Fidelity, Following, News, Outcome, Read, Reading, Rows, Written};
 pub use session::{Resources, Session};

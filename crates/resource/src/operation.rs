@@ -8,7 +8,12 @@ pub enum Operation {
     /// Names the object types that the store supports.
     Describe,
     /// Lists objects.
-    List(Listing),
+    List {
+        /// Which.
+        listing: Listing,
+        /// The children to give of each, beside its name and dates.
+        with: Vec<&'static str>,
+    },
     /// Reads one object.
     Read {
         /// The object.
@@ -17,6 +22,13 @@ pub enum Operation {
         selection: Selection,
         /// When to answer.
         conditions: Conditions,
+    },
+    /// Gives what is added to a growing object, for as long as the caller listens.
+    Follow {
+        /// The object.
+        address: Address,
+        /// Where in a log to begin.
+        from: Origin,
     },
     /// Adds an object that does not exist yet.
     Create {
@@ -51,8 +63,19 @@ pub enum Operation {
     Append {
         /// The object.
         address: Address,
-        /// `data` rows, growing nodes or `realtimes` documents, as the client wrote them.
-        fragment: Vec<Element>,
+        /// What to add.
+        supply: Supply,
+        /// When to go ahead.
+        conditions: Conditions,
+    },
+    /// Replaces the rows or nodes in one range of a growing object.
+    Splice {
+        /// The object.
+        address: Address,
+        /// The first and the last index, inclusive.
+        range: [Option<String>; 2],
+        /// What the range is to hold.
+        supply: Supply,
         /// When to go ahead.
         conditions: Conditions,
     },
@@ -69,6 +92,29 @@ pub enum Operation {
 
 /// The change that an edit makes. If it fails, nothing is written.
 pub type Change = Box<dyn FnOnce(Object) -> Result<Object> + Send>;
+
+/// Makes rows or nodes fit the object as it is stored, under its lock. A log comes without its rows.
+pub type Supply = Box<dyn FnOnce(&Object) -> Result<Addition> + Send>;
+
+/// Rows or nodes for a growing object.
+#[derive(Debug)]
+pub enum Addition {
+    /// `data` rows, growing nodes or `realtimes` documents.
+    Elements(Vec<Element>),
+    /// The rows of a log, with their cells in the order of its header.
+    Lines(Vec<String>),
+}
+
+/// Where to begin following a log.
+#[derive(Debug, Clone)]
+pub enum Origin {
+    /// After the rows that it has now.
+    Now,
+    /// At this index.
+    Index(String),
+    /// At a [`Position`](wellgate_witsml::Position), by its text.
+    Resumed(String),
+}
 
 /// Which objects to list.
 #[derive(Debug, Clone)]
@@ -145,18 +191,39 @@ impl Operation {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Describe => "describe",
-            Self::List(_) => "list",
+            Self::List { .. } => "list",
             Self::Read { .. } => "read",
+            Self::Follow { .. } => "follow",
             Self::Create { .. } => "create",
             Self::Replace { .. } => "replace",
             Self::Edit { .. } => "edit",
             Self::Append { .. } => "append",
+            Self::Splice { .. } => "splice",
             Self::Delete { .. } => "delete",
+        }
+    }
+
+    /// The one object that it is aimed at, or whose contents it lists.
+    pub fn address(&self) -> Option<&Address> {
+        match self {
+            Self::Describe | Self::Create { .. } => None,
+            Self::List { listing: Listing::Members(collection), .. } => collection.parent.as_ref(),
+            Self::List { listing: Listing::Contents(address), .. }
+            | Self::Read { address, .. }
+            | Self::Follow { address, .. }
+            | Self::Replace { address, .. }
+            | Self::Edit { address, .. }
+            | Self::Append { address, .. }
+            | Self::Splice { address, .. }
+            | Self::Delete { address, .. } => Some(address),
         }
     }
 
     /// Whether it changes what is stored.
     pub fn writes(&self) -> bool {
-        !matches!(self, Self::Describe | Self::List(_) | Self::Read { .. })
+        !matches!(
+            self,
+            Self::Describe | Self::List { .. } | Self::Read { .. } | Self::Follow { .. }
+        )
     }
 }

@@ -1,5 +1,7 @@
 use futures_util::stream::BoxStream;
-use wellgate_witsml::{Address, Kind, Layout, Object, Row};
+use std::sync::Arc;
+use wellgate_witsml::{Address, Kind, Layout, Object, Position, Row};
+use wellgate_xml::Element;
 
 use crate::{Result, Version};
 
@@ -11,9 +13,11 @@ pub enum Outcome {
     Listed(Vec<Entry>),
     /// The answer to a read.
     Read(Read),
+    /// The answer to a follow.
+    Following(Box<Following>),
     /// The answer to a create, replace or edit.
     Written(Written),
-    /// The answer to an append or delete.
+    /// The answer to an append, splice or delete.
     Done,
 }
 
@@ -26,6 +30,8 @@ pub struct Entry {
     pub name: String,
     /// When it last changed, or else was created, as the store wrote it.
     pub date: Option<String>,
+    /// Its element, with at least the children that were asked for.
+    pub summary: Element,
 }
 
 /// The answer to a read.
@@ -54,6 +60,24 @@ pub struct Rows {
     pub pages: BoxStream<'static, Result<Vec<Row>>>,
 }
 
+/// An object that is being followed.
+pub struct Following {
+    /// The object as it was when its following began; for a log, its header.
+    pub object: Arc<Object>,
+    /// The place in a log after which the news begin.
+    pub position: Position,
+    /// What comes. It ends only with an error.
+    pub news: BoxStream<'static, Result<News>>,
+}
+
+/// What has become of an object that is followed.
+pub enum News {
+    /// The next rows of a log, in the layout of its header, and the place after them.
+    Rows(Arc<[Row]>, Position),
+    /// The new state of an object of another type.
+    Object(Arc<Object>),
+}
+
 /// An object after a write, as read back from the store.
 #[derive(Debug)]
 pub struct Written {
@@ -80,11 +104,11 @@ pub enum Fidelity {
 
 impl Entry {
     /// The entry for an object, or for a summary of it.
-    pub fn new(address: Address, object: &Object) -> Self {
-        let common = object.element.child("commonData");
+    pub fn new(address: Address, summary: Element) -> Self {
+        let common = summary.child("commonData");
         let date = common
             .and_then(|common| common.value("dTimLastChange").or(common.value("dTimCreation")));
-        let name = object.element.value("name").unwrap_or(address.uid()).to_owned();
-        Self { address, name, date: date.map(str::to_owned) }
+        let name = summary.value("name").unwrap_or(address.uid()).to_owned();
+        Self { address, name, date: date.map(str::to_owned), summary }
     }
 }

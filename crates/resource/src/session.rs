@@ -2,11 +2,10 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use wellgate_witsml::{Address, Kind, Object, Path};
-use wellgate_xml::Element;
 
 use crate::{
-    Caller, Change, Conditions, Detail, Entry, ErrorKind, IfMissing, Listing, Operation, Outcome,
-    Read, Reading, Result, Selection, Written,
+    Caller, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing, Listing, Operation,
+    Origin, Outcome, Read, Reading, Result, Selection, Supply, Written,
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
@@ -45,8 +44,8 @@ impl Session {
     }
 
     /// See [`Operation::List`].
-    pub async fn list(&self, listing: Listing) -> Result<Vec<Entry>> {
-        execute!(self, Operation::List(listing), Outcome::Listed(entries) => entries)
+    pub async fn list(&self, listing: Listing, with: Vec<&'static str>) -> Result<Vec<Entry>> {
+        execute!(self, Operation::List { listing, with }, Outcome::Listed(entries) => entries)
     }
 
     /// See [`Operation::Read`].
@@ -63,6 +62,11 @@ impl Session {
     pub async fn read(&self, address: Address, selection: Selection) -> Result<Reading> {
         let operation = Operation::Read { address, selection, conditions: Conditions::default() };
         execute!(self, operation, Outcome::Read(Read::Found(reading)) => *reading)
+    }
+
+    /// See [`Operation::Follow`].
+    pub async fn follow(&self, address: Address, from: Origin) -> Result<Following> {
+        execute!(self, Operation::Follow { address, from }, Outcome::Following(following) => *following)
     }
 
     /// See [`Operation::Create`].
@@ -96,10 +100,21 @@ impl Session {
     pub async fn append(
         &self,
         address: Address,
-        fragment: Vec<Element>,
+        supply: Supply,
         conditions: Conditions,
     ) -> Result<()> {
-        execute!(self, Operation::Append { address, fragment, conditions }, Outcome::Done => ())
+        execute!(self, Operation::Append { address, supply, conditions }, Outcome::Done => ())
+    }
+
+    /// See [`Operation::Splice`].
+    pub async fn splice(
+        &self,
+        address: Address,
+        range: [Option<String>; 2],
+        supply: Supply,
+        conditions: Conditions,
+    ) -> Result<()> {
+        execute!(self, Operation::Splice { address, range, supply, conditions }, Outcome::Done => ())
     }
 
     /// See [`Operation::Delete`].

@@ -22,11 +22,11 @@ pub const ROUTE: &str = "/witsml/store";
 const MAX_REQUEST_BYTES: usize = 256 << 20;
 
 /// Serves `store` at [`ROUTE`]: calls by POST, and its WSDL by GET.
-pub fn router(store: Store) -> Router {
+pub fn router(store: Arc<Store>) -> Router {
     Router::new()
         .route(ROUTE, post(call).get(wsdl))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
-        .with_state(Arc::new(store))
+        .with_state(store)
 }
 
 async fn wsdl(headers: HeaderMap) -> Response {

@@ -46,6 +46,11 @@ impl Store {
         })
     }
 
+    /// Does what UpdateInStore does.
+    pub fn update(&self, update: Object) -> Result<(), Refusal> {
+        self.transaction(|tables| write::update(tables, update.kind, update.element))
+    }
+
     /// The reply to one call.
     pub(crate) fn answer(&self, function: Function, call: &RpcMessage) -> RpcMessage {
         let reply =

@@ -1,8 +1,6 @@
 //! Turns a request into resource operations.
 
-use wellgate_door::{
-    Context, REPOSITORY, collection_document, collection_entry, repository_document, whole_document,
-};
+use wellgate_door::{Context, Description, Item, REPOSITORY, whole_document};
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection, Written,
 };
@@ -98,21 +96,22 @@ async fn listing(context: &Context, resource: Resource) -> Result<Element, Error
             Some(Listing::Contents(holder))
         }
     };
-    let mut document = match listing {
-        None => repository_document(context, &context.session.describe().await?),
-        Some(listing) => collection_document(
-            &listing.name(),
-            context
-                .session
-                .list(listing.clone())
-                .await?
-                .iter()
-                .map(|entry| collection_entry(context, entry)),
-        ),
+    let description = match listing {
+        None => Description::of_repository(context, &context.session.describe().await?),
+        Some(listing) => {
+            let (name, entries) =
+                (listing.name(), context.session.list(listing, Vec::new()).await?);
+            Description::of_collection(
+                name,
+                entries.into_iter().map(|entry| Item::of(context, entry)),
+            )
+        }
     };
+    let mut document = description.to_xml(context);
     let repository = context.url(REPOSITORY, "");
     for link in document.children_mut("object").flat_map(|object| object.children_mut("link")) {
-        if let Some(path) = link.attribute("href").and_then(|href| href.strip_prefix(&repository)) {
+        let href = link.attribute("href").filter(|_| link.attribute("rel") != Some("data"));
+        if let Some(path) = href.and_then(|href| href.strip_prefix(&repository)) {
             link.set_named_attribute(
                 Name::new(target::NAMESPACE, "wg:address"),
                 context.url(ROUTE, path.trim_start_matches('/')),

@@ -219,6 +219,7 @@ fn resource(error: &Error, exchange: &Exchange) -> Draft {
         | ErrorKind::HasChildren
         | ErrorKind::Invalid
         | ErrorKind::WrongMediaType
+        | ErrorKind::NotAcceptable
         | ErrorKind::ClientTooSlow
         | ErrorKind::DataConflict
         | ErrorKind::RemovalFailed

@@ -98,6 +98,10 @@ impl Conversation {
             .map_err(|_| ErrorKind::Internal.error("An operation took two locks."))
     }
 
+    pub(crate) fn credentials(&self) -> Option<&Credentials> {
+        self.state.caller.credentials.as_ref()
+    }
+
     pub(crate) fn schema(&self) -> &'static Schema {
         self.shared.schema
     }
@@ -299,6 +303,6 @@ impl Conversation {
     }
 
     fn password(&self) -> &[u8] {
-        self.state.caller.credentials.as_ref().map_or(&[], Credentials::password)
+        self.credentials().map_or(&[], Credentials::password)
     }
 }

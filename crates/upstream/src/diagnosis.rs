@@ -104,7 +104,8 @@ impl Diagnosis {
             (Ok(versions), Some(kind))
                 if versions.iter().any(|version| store.schema().accepts(version)) =>
             {
-                let wells = store.list(&Listing::Members(Collection { kind, parent: None })).await;
+                let wells =
+                    store.list(&Listing::Members(Collection { kind, parent: None }), &[]).await;
                 wells.map(|wells| {
                     format!(
                         "{}; wells in view: {}",

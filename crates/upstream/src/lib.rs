@@ -6,6 +6,7 @@
 
 mod conversation;
 mod diagnosis;
+mod follow;
 mod locks;
 mod read;
 mod relay;

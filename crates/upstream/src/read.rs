@@ -7,7 +7,6 @@ mod narrow;
 mod nodes;
 mod pager;
 
-pub(crate) use blocks::block_rows;
 pub(crate) use listing::Unnamed;
 pub(crate) use log::LogCursor;
 pub(crate) use pager::Bounds;
@@ -41,9 +40,8 @@ impl Conversation {
         // A log's version is in its header, so a 304 costs no rows.
         let detail = if is_log { Detail::NoRows } else { selection.detail };
         let Loaded { address, mut object, mut version, .. } = self.require(address, detail).await?;
-        // A replace by part of an object would lose the rest, so the tag of a part cannot guard one.
         if selection.is_narrowed() {
-            version.tag.push_str("-part");
+            version.tag.push_str(Version::PART);
         }
         if !conditions.wants_read(&version)? {
             return Ok(Read::Unchanged(version));

@@ -21,6 +21,8 @@ pub struct Settings {
     pub max_calls: usize,
     /// The most operations that may wait for their first call.
     pub max_queue: usize,
+    /// How often an object that is followed is asked for news.
+    pub poll_interval: Duration,
     /// How to secure the connection.
     pub tls: Tls,
     /// An HTTP proxy to go through. None is taken from the environment.
@@ -68,6 +70,7 @@ impl Settings {
             max_reply_bytes: 256 << 20,
             max_calls: 16,
             max_queue: 256,
+            poll_interval: Duration::from_secs(1),
             tls: Tls::default(),
             proxy: None,
             leases: None,

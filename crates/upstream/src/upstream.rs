@@ -11,6 +11,7 @@ use wellgate_witsml::{Address, Function, MESSAGE_NAMESPACE, Schema};
 use crate::{
     Settings,
     conversation::Conversation,
+    follow::Feeds,
     locks::Locks,
     store::{Transport, read_reply},
     write,
@@ -24,12 +25,13 @@ pub struct Upstream {
     pub(crate) shared: Arc<Shared>,
 }
 
-/// What all callers share. None of it is any caller's data.
+/// What all callers share. Whatever in it holds data is keyed by credentials.
 pub(crate) struct Shared {
     pub(crate) schema: &'static Schema,
     pub(crate) settings: Settings,
     pub(crate) transport: Transport,
     pub(crate) locks: Locks,
+    pub(crate) feeds: Feeds,
     pub(crate) data_version: OnceLock<String>,
     /// Whether a partial delete removes just its element, once that is known.
     pub(crate) partial_delete_works: OnceCell<bool>,
@@ -45,6 +47,7 @@ impl Upstream {
             transport: Transport::new(&settings)?,
             settings,
             locks: Locks::default(),
+            feeds: Feeds::default(),
             data_version: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),
@@ -82,7 +85,10 @@ impl Resources for Upstream {
 async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
         Operation::Describe => Outcome::Described(store.kinds().await?),
-        Operation::List(listing) => Outcome::Listed(store.list(&listing).await?),
+        Operation::List { listing, with } => Outcome::Listed(store.list(&listing, &with).await?),
+        Operation::Follow { address, from } => {
+            Outcome::Following(Box::new(store.follow(&address, from).await?))
+        }
         Operation::Read { address, selection, conditions } => {
             Outcome::Read(store.read(&address, &selection, &conditions).await?)
         }
@@ -99,9 +105,14 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
             lock(store, &address).await?;
             Outcome::Written(store.edit(&address, detail, change, &conditions).await?)
         }
-        Operation::Append { address, fragment, conditions } => {
+        Operation::Append { address, supply, conditions } => {
             lock(store, &address).await?;
-            store.append(&address, fragment, &conditions).await?;
+            store.append(&address, supply, &conditions).await?;
+            Outcome::Done
+        }
+        Operation::Splice { address, range, supply, conditions } => {
+            lock(store, &address).await?;
+            store.splice(&address, range, supply, &conditions).await?;
             Outcome::Done
         }
         Operation::Delete { address, cascade, conditions } => {

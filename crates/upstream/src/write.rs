@@ -10,6 +10,7 @@ mod replace;
 mod replace_rows;
 mod rows;
 mod series;
+mod splice;
 mod update;
 
 pub(crate) use create::address_within;

@@ -7,9 +7,9 @@ pub(crate) mod users;
 use std::{sync::Arc, time::Instant};
 
 use axum::http::{Response, StatusCode};
-use futures_util::future::BoxFuture;
+use futures_util::{TryStreamExt, future::BoxFuture};
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Listing, Operation, Outcome, Resources, Result,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Function, Path};
@@ -17,11 +17,12 @@ use wellgate_witsml::{Address, Function, Path};
 use self::users::{User, Users};
 use crate::telemetry::{Audit, Metrics};
 
+#[derive(Clone)]
 pub(crate) struct Gate {
     pub(crate) upstream: Upstream,
     pub(crate) read_only: bool,
     /// Without these, each caller's own credentials go to the store, which decides.
-    pub(crate) local: Option<LocalUsers>,
+    pub(crate) local: Option<Arc<LocalUsers>>,
     pub(crate) metrics: Arc<Metrics>,
 }
 
@@ -41,7 +42,7 @@ struct Need {
 impl Gate {
     /// The local user that a caller is. `None` if there are no local users.
     pub(crate) async fn sign_in(&self, caller: &Caller) -> Result<Option<User>> {
-        let Some(LocalUsers { users, .. }) = &self.local else { return Ok(None) };
+        let Some(LocalUsers { users, .. }) = self.local.as_deref() else { return Ok(None) };
         let user = match (&caller.credentials, &caller.proven_user) {
             (Some(credentials), _) => users.verify(credentials).await,
             (None, Some(name)) => users.current().users.get(name).cloned(),
@@ -83,23 +84,27 @@ impl Gate {
     }
 
     async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
-        let wells = wells_of(&operation);
-        let across_wells = wells.as_ref().is_some_and(Vec::is_empty);
-        let (as_account, allowed) =
-            self.admit(caller, &Need { writes: operation.writes(), wells }).await?;
-        let mut outcome = self
-            .upstream
-            .execute(as_account, operation)
-            .await
-            .map_err(|error| self.blame_account(error))?;
-        if let (Outcome::Listed(entries), Some(allowed), true) =
-            (&mut outcome, allowed, across_wells)
-        {
-            entries.retain(|entry| {
-                entry.address.uids().first().is_some_and(|well| allowed.contains(well))
-            });
-        }
-        Ok(outcome)
+        let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
+        let (as_account, allowed) = self.admit(caller, &need).await?;
+        let outcome = self.upstream.execute(as_account, operation).await;
+        Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
+            (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
+                entries.retain(|entry| {
+                    entry.address.uids().first().is_some_and(|well| allowed.contains(well))
+                });
+                Outcome::Listed(entries)
+            }
+            // A stream may outlive its user's permission, so that is checked again for all that it brings.
+            (Outcome::Following(mut following), _) if self.local.is_some() => {
+                let subject = Arc::new((self.clone(), caller.clone(), need));
+                following.news = Box::pin(following.news.and_then(move |news| {
+                    let subject = Arc::clone(&subject);
+                    async move { subject.0.admit(&subject.1, &subject.2).await.map(|_| news) }
+                }));
+                Outcome::Following(following)
+            }
+            (outcome, _) => outcome,
+        })
     }
 
     /// Relays a STORE call. Only the store knows what a template will match, so one can reach any well.
@@ -193,16 +198,6 @@ impl Resources for Gate {
 fn wells_of(operation: &Operation) -> Option<Vec<String>> {
     let well = |address: &Address| address.uids().first().cloned();
     match operation {
-        Operation::Describe => Some(Vec::new()),
-        Operation::List(Listing::Members(collection)) => {
-            Some(collection.parent.iter().filter_map(well).collect())
-        }
-        Operation::List(Listing::Contents(address))
-        | Operation::Read { address, .. }
-        | Operation::Replace { address, .. }
-        | Operation::Edit { address, .. }
-        | Operation::Append { address, .. }
-        | Operation::Delete { address, .. } => Some(vec![well(address)?]),
         Operation::Create { within, object } => {
             let in_document = object
                 .kind
@@ -214,20 +209,21 @@ fn wells_of(operation: &Operation) -> Option<Vec<String>> {
                 within.holder().and_then(well).into_iter().chain(in_document).collect();
             Some(named).filter(|named| !named.is_empty())
         }
+        other => Some(other.address().and_then(well).into_iter().collect()),
     }
 }
 
 /// What a write is aimed at, for the audit log. `None` for a read.
 fn target_of(operation: &Operation) -> Option<String> {
     match operation {
-        Operation::Describe | Operation::List(_) | Operation::Read { .. } => None,
         Operation::Delete { address, cascade: true, .. } => Some(format!("{address}?cascade=true")),
-        Operation::Replace { address, .. }
-        | Operation::Edit { address, .. }
-        | Operation::Append { address, .. }
-        | Operation::Delete { address, .. } => Some(address.to_string()),
+        Operation::Splice { address, range: [start, end], .. } => {
+            let [start, end] = [start, end].map(|index| index.as_deref().unwrap_or_default());
+            Some(format!("{address}/data?start={start}&end={end}"))
+        }
         Operation::Create { within, object } => {
             Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
         }
+        other => other.address().filter(|_| other.writes()).map(Address::to_string),
     }
 }

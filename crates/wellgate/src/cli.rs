@@ -8,6 +8,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
 use url::Url;
 use wellgate_upstream::Removal;
 
+use crate::gateway::Door;
+
 /// A REST and WS-Transfer gateway for WITSML 1.3.1 stores.
 ///
 /// Settings come from flags, then from WELLGATE_* variables, then from the --config file.
@@ -166,6 +168,9 @@ pub(crate) struct AccessArgs {
     /// Refuse every write, on every door
     #[arg(long, value_parser = BoolishValueParser::new())]
     pub(crate) read_only: bool,
+    /// A door to switch off; may be repeated
+    #[arg(long, value_name = "DOOR", value_delimiter = ',')]
+    pub(crate) disable_door: Vec<Door>,
     /// An origin whose web pages may use the gateway; may be repeated
     #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
     pub(crate) cors_origin: Vec<Url>,
@@ -197,6 +202,12 @@ pub(crate) struct LimitArgs {
     /// The most requests in flight; more get 503
     #[arg(long, default_value = "1024", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub(crate) max_requests: u16,
+    /// The most live streams; more get 503
+    #[arg(long, default_value = "4096", value_name = "N")]
+    pub(crate) max_followers: u16,
+    /// How often the store is asked for the new rows of a log that is followed
+    #[arg(long, default_value = "1s", value_name = "DURATION", value_parser = duration)]
+    pub(crate) poll_interval: Duration,
     /// The most requests a second from one caller, or 0 for no limit; more get 429
     #[arg(long, default_value = "0", value_name = "N")]
     pub(crate) rate_limit: u32,

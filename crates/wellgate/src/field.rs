@@ -7,11 +7,15 @@ mod equipment;
 mod geology;
 mod logs;
 mod path;
+mod rig;
 
 use anyhow::{Context, Result};
 use wellgate_witsml::{Object, Schema};
 
-use self::path::{Plan, Station};
+use self::{
+    path::{Plan, Station},
+    rig::Rig,
+};
 
 /// From the rotary table to the seabed, in metres.
 const AIR_GAP: f64 = 48.0;
@@ -114,9 +118,9 @@ struct Hole<'a> {
     rng: fastrand::Rng,
 }
 
-/// Every object of the field, parents first.
-pub(crate) fn sample_field() -> Result<Vec<Object>> {
-    let mut documents = Vec::new();
+/// Every object of the field, parents first, and the rig on the well that is being drilled.
+pub(crate) fn sample_field() -> Result<(Vec<Object>, Rig)> {
+    let (mut documents, mut drilling) = (Vec::new(), None);
     for (well, seed) in WELLS.iter().zip(1..) {
         documents.push(well.document());
         for bore in well.wellbores {
@@ -137,14 +141,25 @@ pub(crate) fn sample_field() -> Result<Vec<Object>> {
             ]);
             documents.extend(hole.formation_tops());
             if well.status == "drilling" {
-                documents.push(hole.time_log()?);
+                let (log, rig) = hole.time_log()?;
+                documents.push(log);
+                drilling = Some(rig);
             }
         }
     }
     let object = |xml: &String| {
         Ok::<_, anyhow::Error>(Object::only_one_in(Schema::v1311(), wellgate_xml::parse(xml)?)?)
     };
-    documents.iter().map(object).collect::<Result<_>>().context("the sample field is damaged")
+    let objects = documents
+        .iter()
+        .map(object)
+        .collect::<Result<_>>()
+        .context("the sample field is damaged")?;
+    Ok((objects, drilling.context("no well of the sample field is being drilled")?))
+}
+
+fn noise(rng: &mut fastrand::Rng, amplitude: f64) -> f64 {
+    (rng.f64() - rng.f64()) * amplitude
 }
 
 impl Well {

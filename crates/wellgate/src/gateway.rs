@@ -2,6 +2,8 @@
 //! its response is finished and recorded.
 
 mod admission;
+mod descriptions;
+mod doors;
 mod headers;
 mod health;
 mod linger;
@@ -13,12 +15,13 @@ use std::{net::SocketAddr, sync::Arc, time::Instant};
 
 use axum::{
     extract::{Request, State},
-    http::{Method, header, request::Parts},
-    response::{IntoResponse, Redirect, Response},
+    http::{Method, request::Parts},
+    response::Response,
 };
+pub(crate) use doors::Door;
 use tokio_util::task::TaskTracker;
 use tracing::Instrument;
-use wellgate_door::{Context, Limits, problem_response};
+use wellgate_door::{Context, Limits, OpenDoors, problem_response};
 use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result, Session};
 use wellgate_transfer::Transfer;
 use wellgate_witsml::Schema;
@@ -47,47 +50,21 @@ struct Gateway {
     health: Health,
     metrics: Arc<Metrics>,
     limits: Limits,
+    /// The doors that are switched off.
+    closed: Vec<Door>,
     public_url: Option<url::Url>,
     own_url: String,
     /// The work that a stop has to wait for, though no connection may be waiting for it.
     tasks: TaskTracker,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Door {
-    Wixp,
-    Transfer,
-    Relay,
-    /// Health, metrics and descriptions, which hold no data and need no sign-in.
-    None,
-}
-
-impl Door {
-    fn of(request: &Parts) -> Self {
-        let path = request.uri.path().trim_matches('/');
-        match path.split_once('/').unwrap_or((path, "")) {
-            (wellgate_wixp::ROUTE, _) => Self::Wixp,
-            (wellgate_transfer::ROUTE, _) => Self::Transfer,
-            ("witsml", "store") if !request.method.is_safe() => Self::Relay,
-            _ => Self::None,
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Wixp => "wixp",
-            Self::Transfer => "transfer",
-            Self::Relay => "relay",
-            Self::None => "none",
-        }
-    }
-}
-
 async fn handle(State(gateway): State<Arc<Gateway>>, request: Request) -> Response {
     let (request, body) = request.into_parts();
     let body = linger::lingering(&request, body);
-    let (door, is_safe) = (Door::of(&request), request.method.is_safe());
-    let mut caller = Caller::new(door.name(), headers::request_id(&request.headers));
+    let (door, is_safe) =
+        (Door::of(&request).filter(|door| gateway.is_open(*door)), request.method.is_safe());
+    let mut caller =
+        Caller::new(door.map_or("none", Door::name), headers::request_id(&request.headers));
     caller.credentials = headers::basic_credentials(&request.headers);
     // At the level of errors, so that every line that is logged has the id.
     let span = tracing::error_span!("request", id = caller.request_id);
@@ -96,6 +73,11 @@ async fn handle(State(gateway): State<Arc<Gateway>>, request: Request) -> Respon
         schema: gateway.schema,
         base_url: headers::base_url(&request, gateway.public_url.as_ref(), &gateway.own_url),
         limits: gateway.limits,
+        open: OpenDoors {
+            wixp: gateway.is_open(Door::Wixp),
+            transfer: gateway.is_open(Door::Transfer),
+            view: gateway.is_open(Door::View),
+        },
     };
     let work = Arc::clone(&gateway)
         .serve(door, context.clone(), Request::from_parts(request, body))
@@ -114,26 +96,29 @@ async fn handle(State(gateway): State<Arc<Gateway>>, request: Request) -> Respon
 impl Gateway {
     async fn serve(
         self: Arc<Self>,
-        door: Door,
+        door: Option<Door>,
         mut context: Context,
         request: Request,
     ) -> Response {
         let (start, (request, body)) = (Instant::now(), request.into_parts());
         let stale_nonce = self.check_digest(&mut context.session.caller, &request).await;
         let caller = context.session.caller.clone();
-        let mut response = match self.origins.preflight(&request) {
-            Some(response) => response,
-            None if door == Door::None => self.describe(&context, &request).await,
-            None => match self.admit(door, &context, &request).await {
-                Ok(place) => place.hold_for(
-                    self.enter(door, context, Request::from_parts(request.clone(), body)).await,
-                ),
-                Err(error) if door == Door::Transfer => {
-                    self.transfer.refuse(&context, &request, error).await
+        let mut response = match (self.origins.preflight(&request), door) {
+            (Some(response), _) => response,
+            (None, None) => self.describe(&context, &request).await,
+            (None, Some(door)) => {
+                let answer = async {
+                    let place = self.admit(door, &context, &request).await?;
+                    let response = self
+                        .enter(door, context.clone(), Request::from_parts(request.clone(), body))
+                        .await;
+                    self.admission.hold(place, response)
+                };
+                match answer.await {
+                    Ok(response) => response,
+                    Err(error) => self.refuse(door, &context, &request, error).await,
                 }
-                Err(error) if door == Door::Relay => relay::fault(&context, &error),
-                Err(error) => problem_response(&context, &error),
-            },
+            }
         };
         let challenges = || {
             self.gate
@@ -146,8 +131,8 @@ impl Gateway {
         self.origins.share(&request, &mut response);
 
         let (status, elapsed) = (response.status().as_u16(), start.elapsed());
-        self.metrics.request(door.name(), status, elapsed);
-        if door != Door::None {
+        self.metrics.request(caller.door, status, elapsed);
+        if door.is_some() {
             tracing::info!(method = %request.method, path = request.uri.path(), status, milliseconds = elapsed.as_millis() as u64, "answered");
         }
         response
@@ -188,45 +173,4 @@ impl Gateway {
         }
         Ok(place)
     }
-
-    async fn enter(&self, door: Door, context: Context, request: Request) -> Response {
-        match door {
-            Door::Wixp => wellgate_wixp::handle(context, request).await,
-            Door::Transfer => self.transfer.handle(context, request).await,
-            Door::Relay => relay::relay(&self.gate, &context, request).await,
-            Door::None => no_such_route(&context),
-        }
-    }
-
-    async fn describe(&self, context: &Context, request: &Parts) -> Response {
-        let text = |content_type: &'static str, text: String| {
-            ([(header::CONTENT_TYPE, content_type)], text).into_response()
-        };
-        let wsdl = |name: &str| {
-            wellgate_wsdl::document(name, &context.base_url, "")
-                .map(|document| text("text/xml; charset=utf-8", document))
-        };
-        let response = match request.uri.path().trim_matches('/') {
-            _ if !request.method.is_safe() => None,
-            "" => Some(Redirect::temporary(&context.url(wellgate_wixp::ROUTE, "")).into_response()),
-            "healthz" => Some(text("text/plain", "ok\n".to_owned())),
-            "readyz" => Some(self.health.readiness(&self.gate, &context.session.caller).await),
-            "metrics" => Some(text(
-                "application/openmetrics-text; version=1.0.0; charset=utf-8",
-                self.metrics.render(),
-            )),
-            "witsml/store" => wsdl(wellgate_wsdl::STORE),
-            path => path.strip_prefix("wsdl/").and_then(wsdl),
-        };
-        response.unwrap_or_else(|| no_such_route(context))
-    }
-}
-
-fn no_such_route(context: &Context) -> Response {
-    problem_response(
-        context,
-        &ErrorKind::NotFound.error(
-            "Nothing is served here. The doors are /repository, /transfer and /witsml/store.",
-        ),
-    )
 }

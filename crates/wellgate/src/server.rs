@@ -39,6 +39,8 @@ pub(crate) struct Server {
     settings: ServerArgs,
     /// Everything that a stop waits for: the connections, and what outlives them.
     pub(crate) tasks: TaskTracker,
+    /// Tells what would never end by itself to end.
+    pub(crate) stopping: CancellationToken,
 }
 
 /// What each connection is served with.
@@ -71,6 +73,7 @@ impl Server {
             tls,
             settings: settings.clone(),
             tasks: TaskTracker::new(),
+            stopping: CancellationToken::new(),
         })
     }
 
@@ -80,9 +83,8 @@ impl Server {
 
     /// Serves until `stop` completes, and then for as long as work is in flight.
     pub(crate) async fn run(self, router: Router, stop: impl Future<Output = ()>) -> Result<()> {
-        let Self { listener, tls, settings, tasks, .. } = self;
-        let connections =
-            Arc::new(Connections { router, tls, settings, stopping: CancellationToken::new() });
+        let Self { listener, tls, settings, tasks, stopping, .. } = self;
+        let connections = Arc::new(Connections { router, tls, settings, stopping });
         let mut stop = std::pin::pin!(stop);
         loop {
             tokio::select! {

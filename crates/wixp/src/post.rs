@@ -1,124 +1,137 @@
-//! POST creates the objects in a document, or appends a fragment to a growing object.
+//! POST creates the objects in a document, appends to a growing object, or sets properties.
 
 use axum::{
-    http::{StatusCode, request::Parts},
+    http::StatusCode,
     response::{IntoResponse, Response},
 };
-use wellgate_door::{
-    Context, Payload, collection_entry, conditions_in, failed_entry, problem_element, status_of,
-};
-use wellgate_resource::{Entry, Error, ErrorKind, Result};
-use wellgate_witsml::{Growth, Object, Path};
+use wellgate_door::{Description, Item, Payload, create_each, status_of};
+use wellgate_format::{Json, Purpose};
+use wellgate_resource::{Detail, ErrorKind, Result, invalid};
+use wellgate_witsml::{Address, Growth, Kind, Object, Path};
 use wellgate_xml::Element;
 
-use crate::{ROUTE, render};
+use crate::{call::Call, format::WITSML, render};
 
-pub(crate) async fn post(
-    context: &Context,
-    path: Path,
-    request: &Parts,
-    payload: Payload,
-) -> Result<Response> {
-    let address = match path {
-        Path::Object(address) if address.kind().growth() != Growth::None => address,
-        path => {
-            let document = context.parser().document(&payload.text()?)?;
-            drop(payload);
-            return create(context, path, document).await;
-        }
-    };
-    let mut fragment = context.parser().fragment(&payload.text()?)?;
-    // A trajectory both grows by stations and holds the objects of the type trajectoryStation.
-    if let Some(document) =
-        fragment.pop_if(|root| address.kind().is_container() && is_document(root))
-    {
-        return match fragment.is_empty() {
-            true => create(context, Path::Object(address), document).await,
-            false => {
-                Err(ErrorKind::Invalid
-                    .error("The body mixes a whole document with other elements."))
+pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
+    let expected = match &path {
+        _ if call.documents.is_empty() => return form(call, path).await,
+        Path::Root => None,
+        Path::Collection(collection) => Some(collection.kind),
+        Path::Object(address) => match (address.kind().is_container(), address.kind().growth()) {
+            (false, Growth::None) => {
+                return Err(ErrorKind::WrongMediaType.error(format!(
+                    "A {} neither grows nor holds objects, so a POST to it is a form. PUT replaces it.",
+                    address.kind()
+                )));
             }
-        };
+            (true, Growth::None) => None,
+            // A trajectory both grows by stations and holds the objects of the type trajectoryStation.
+            (true, _) if holds_objects(&call, &call.documents)? => None,
+            _ => return append(call, address.clone()).await,
+        },
+    };
+    let mut objects = Vec::new();
+    for document in std::mem::take(&mut call.documents) {
+        objects.extend(document.objects(call.context, expected)?);
     }
-    if payload.is(render::WITSML) && !fragment.iter().all(is_document) {
+    create(&call, path, objects).await
+}
+
+async fn append(mut call: Call<'_>, address: Address) -> Result<Response> {
+    let payload = call.document()?;
+    if payload.is(WITSML)
+        && !call.context.parser().fragment(&payload.text()?)?.iter().all(is_document)
+    {
         return Err(ErrorKind::WrongMediaType.error(format!(
-            "A fragment is not {}; send it as application/xml or text/plain.",
-            render::WITSML
+            "A fragment is not {WITSML}; send it as application/xml or text/plain."
         )));
     }
-    drop(payload);
-    context.session.append(address, fragment, conditions_in(&request.headers)?).await?;
+    call.context
+        .session
+        .append(address, payload.rows(call.context, Purpose::Append, None)?, call.conditions()?)
+        .await?;
     Ok(StatusCode::NO_CONTENT.into_response())
+}
+
+fn holds_objects(call: &Call<'_>, documents: &[Payload]) -> Result<bool> {
+    match documents.first() {
+        Some(xml) if xml.is_xml() => {
+            Ok(call.context.parser().fragment(&xml.text()?)?.iter().any(is_document))
+        }
+        Some(json) if json.is_json() => {
+            Ok(matches!(Json::parse(&json.text()?)?, Json::Object(members) if members.len() == 1))
+        }
+        _ => Ok(false),
+    }
 }
 
 fn is_document(root: &Element) -> bool {
     root.local().ends_with('s') || root.local() == "realtime" || root.attribute("uidWell").is_some()
 }
 
-async fn create(context: &Context, within: Path, document: Element) -> Result<Response> {
-    let mut objects = Object::from_document(context.schema, document)?;
-    match objects.pop() {
-        Some(only) if objects.is_empty() => {
-            Ok(render::written(context, context.session.create(within, only).await?))
+/// Sets the properties of an object, or makes one of them in a collection.
+async fn form(mut call: Call<'_>, path: Path) -> Result<Response> {
+    match &path {
+        Path::Object(address) if !call.fields.0.is_empty() => {
+            let values = call.properties(address.kind())?;
+            let change = Box::new(move |mut object: Object| {
+                Ok(object.set_properties(&values).map(|()| object)?)
+            });
+            Ok(render::written(
+                &call,
+                call.context
+                    .session
+                    .edit(address.clone(), Detail::Header, change, call.conditions()?)
+                    .await?,
+            ))
         }
-        last => create_each(context, &within, objects.into_iter().chain(last)).await,
+        Path::Collection(collection) if !call.fields.0.is_empty() => {
+            let object = from_fields(&mut call, collection.kind)?;
+            create(&call, path, vec![object]).await
+        }
+        _ => Err(invalid("The form holds no file and sets no property.")),
     }
 }
 
-/// Creates objects in turn, and lists what became of each.
-async fn create_each(
-    context: &Context,
-    within: &Path,
-    objects: impl Iterator<Item = Object>,
-) -> Result<Response> {
-    let (mut entries, mut failures, mut created) = (Vec::new(), Vec::new(), Vec::new());
-    let mut fatal: Option<Error> = None;
-    for object in objects {
-        let summary = Object {
-            kind: object.kind,
-            element: object.element.shell().with_children(object.element.child("name").cloned()),
-        };
-        let outcome = match &fatal {
-            Some(error) => Err(error
-                .kind
-                .error("This object was not tried, because of the failure before it.")),
-            None => context.session.create(within.clone(), object).await,
-        };
-        match outcome {
-            Ok(written) => {
-                let stored = written.stored.as_ref().map_or(&summary, |(object, _)| object);
-                entries
-                    .push(collection_entry(context, &Entry::new(written.address.clone(), stored)));
-                created.push(written.address);
-            }
-            Err(error)
-                if created.is_empty()
-                    && matches!(error.kind, ErrorKind::NotSignedIn | ErrorKind::NotAllowed) =>
-            {
-                return Err(error);
-            }
-            Err(error) => {
-                entries.push(failed_entry(&summary, problem_element(context, ROUTE, &error)));
-                failures.push(status_of(error.kind));
-                fatal = matches!(
-                    error.kind,
-                    ErrorKind::StoreUnavailable
-                        | ErrorKind::StoreTooSlow
-                        | ErrorKind::Busy
-                        | ErrorKind::LockUnavailable
-                )
-                .then_some(error);
-            }
-        }
+fn from_fields(call: &mut Call<'_>, kind: Kind) -> Result<Object> {
+    let mut object = Object { kind, element: Element::new(kind.schema().namespace(), kind.name()) };
+    for name in kind.identifiers() {
+        object.element.set_attribute(name, call.fields.single(name)?.unwrap_or_default());
+        call.fields.0.retain(|(given, _)| given != name);
     }
-    let status = match (created.is_empty(), failures.first()) {
-        (_, None) => StatusCode::CREATED,
-        (true, Some(first)) => *first,
-        (false, Some(_)) => StatusCode::MULTI_STATUS,
+    object.set_properties(&call.properties(kind)?)?;
+    Ok(Object::from_client(kind, object.element)?)
+}
+
+async fn create(call: &Call<'_>, within: Path, objects: Vec<Object>) -> Result<Response> {
+    let context = call.context;
+    let objects = match <[Object; 1]>::try_from(objects) {
+        Ok([only]) => {
+            return Ok(render::written(call, context.session.create(within, only).await?));
+        }
+        Err(objects) => objects,
     };
-    let location = created
-        .first()
-        .filter(|_| failures.is_empty())
-        .map(|first| render::location(context, first));
-    Ok((status, location, render::collection("Results", entries)).into_response())
+    let results = create_each(&context.session, &within, objects).await?;
+    let (status, location) = match (
+        results.iter().flatten().next(),
+        results.iter().find_map(|result| result.as_ref().err()),
+    ) {
+        (first, None) => {
+            (StatusCode::CREATED, first.map(|first| render::location(context, &first.address)))
+        }
+        (None, Some(refused)) => (status_of(refused.error.kind), None),
+        (Some(_), Some(_)) => (StatusCode::MULTI_STATUS, None),
+    };
+    let items = results.into_iter().map(|result| {
+        result.map_or_else(
+            |refused| Item::failed(refused.kind, refused.name, refused.error),
+            |entry| Item::of(context, entry),
+        )
+    });
+    Ok((
+        status,
+        location,
+        render::description(call, &Description::of_collection("Results".to_owned(), items)),
+    )
+        .into_response())
 }

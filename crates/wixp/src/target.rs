@@ -1,39 +1,66 @@
+use percent_encoding::percent_decode_str;
+use wellgate_format::Sheet;
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::{Address, Growth, Path, Schema};
+use wellgate_witsml::{Address, Path, Property, Schema};
 
-use crate::ROUTE;
+use crate::{ROUTE, routes::Place};
 
 /// What a request's path names.
 pub(crate) enum Target {
     Path(Path),
     /// The objects that a well, wellbore or trajectory holds.
     Contents(Address),
+    /// The rows of a log, wellLog or trajectory.
+    Data(Address),
+    Property(Address, Property),
 }
 
 impl Target {
     pub(crate) fn parse(schema: &'static Schema, path: &str) -> Result<Self> {
         let path = path.trim_start_matches('/').strip_prefix(ROUTE).unwrap_or(path);
-        match Path::holder_in(schema, path) {
-            Some(address) => Ok(Self::Contents(address)),
-            None => Path::parse(schema, path)
-                .map(Self::Path)
-                .map_err(|cause| Error::caused_by(ErrorKind::NotFound, cause)),
+        let missing = |cause| Error::caused_by(ErrorKind::NotFound, cause);
+        if let Some((address, name)) = Path::split_at(schema, path, "property") {
+            let property = address
+                .kind()
+                .property(&percent_decode_str(name).decode_utf8_lossy())
+                .map_err(missing)?;
+            return Ok(Self::Property(address, property));
+        }
+        match (Path::split_at(schema, path, "data"), Path::holder_in(schema, path)) {
+            (Some((address, "")), _) if Sheet::exists_for(address.kind()) => {
+                Ok(Self::Data(address))
+            }
+            (Some(_), _) => {
+                Err(ErrorKind::NotFound
+                    .error("Only a log, a wellLog and a trajectory have …/data."))
+            }
+            (_, Some(address)) => Ok(Self::Contents(address)),
+            _ => Path::parse(schema, path).map(Self::Path).map_err(missing),
         }
     }
 
-    pub(crate) fn allowed_methods(&self) -> Vec<&'static str> {
-        let writes: &[&str] = match self {
-            Self::Contents(_) => &[],
-            Self::Path(Path::Collection(collection)) if collection.kind.is_snapshot() => &[],
-            Self::Path(Path::Root | Path::Collection(_)) => &["POST"],
-            Self::Path(Path::Object(address)) => match address.kind() {
-                kind if kind.is_snapshot() => &[],
-                kind if kind.is_container() || kind.growth() != Growth::None => {
-                    &["POST", "PUT", "DELETE"]
-                }
-                _ => &["PUT", "DELETE"],
-            },
+    pub(crate) fn place(&self) -> Place {
+        match self {
+            Self::Path(Path::Root) => Place::Root,
+            Self::Path(Path::Collection(all)) if all.parent.is_none() => Place::All(all.kind),
+            Self::Path(Path::Collection(members)) => Place::Members(members.kind),
+            Self::Path(Path::Object(address)) => Place::Object(address.kind()),
+            Self::Contents(address) => Place::Contents(address.kind()),
+            Self::Data(address) => Place::Data(address.kind()),
+            Self::Property(address, _) => Place::Property(address.kind()),
+        }
+    }
+
+    /// What stands in the path for each of [`Place::variables`].
+    pub(crate) fn values(&self) -> Vec<&str> {
+        let (address, name) = match self {
+            Self::Path(path) => (path.holder(), None),
+            Self::Contents(address) | Self::Data(address) => (Some(address), None),
+            Self::Property(address, property) => (Some(address), Some(property.name())),
         };
-        [&["GET", "HEAD"], writes, &["OPTIONS"]].concat()
+        let uids = address
+            .into_iter()
+            .flat_map(|address| address.uids().iter().take(address.kind().identifiers().count()));
+        uids.map(String::as_str).chain(name).collect()
     }
 }

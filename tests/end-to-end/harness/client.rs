@@ -94,6 +94,23 @@ impl Client {
         self.send("POST", path, &[("content-type", "application/xml")], body)
     }
 
+    /// A request with a JSON body, whose answer is JSON too.
+    pub fn send_json(&self, method: &str, path: &str, body: &str) -> Answer {
+        self.send(method, path, &[("content-type", "application/json")], body.to_owned())
+    }
+
+    /// A multipart form. A part whose name ends in `@` is a file.
+    pub fn upload(&self, method: &str, path: &str, parts: &[(&str, &str)]) -> Answer {
+        let part = |(name, content): &(&str, &str)| {
+            let name = name
+                .strip_suffix('@')
+                .map_or(format!("\"{name}\""), |name| format!("\"{name}\"; filename=\"f\""));
+            format!("--fence\r\nContent-Disposition: form-data; name={name}\r\n\r\n{content}\r\n")
+        };
+        let body = parts.iter().map(part).collect::<String>() + "--fence--\r\n";
+        self.send(method, path, &[("content-type", "multipart/form-data; boundary=fence")], body)
+    }
+
     pub fn delete(&self, path: &str) -> Answer {
         self.send("DELETE", path, &[], "")
     }

@@ -65,7 +65,7 @@ async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
     };
     let mut longest: Option<(usize, Object)> = None;
     for entry in store
-        .list(&Listing::Members(Collection { kind, parent: None }))
+        .list(&Listing::Members(Collection { kind, parent: None }), &[])
         .await?
         .iter()
         .take(LOGS_SAMPLED)

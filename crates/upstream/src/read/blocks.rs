@@ -1,7 +1,7 @@
 //! Reads a wellLog whole. Each block is paged as a log is.
 
 use wellgate_resource::{ErrorKind, Result};
-use wellgate_witsml::{Address, Layout, Object, Row, Template, block_of};
+use wellgate_witsml::{Address, Layout, Object, Row, Template, block_rows};
 use wellgate_xml::Element;
 
 use super::{
@@ -10,20 +10,6 @@ use super::{
     pager::{Ask, Pager},
 };
 use crate::conversation::{Conversation, Return};
-
-/// The rows of `block` in a wellLog, read as `layout`.
-pub(crate) fn block_rows(
-    well_log: &Element,
-    block: &Element,
-    layout: &Layout,
-) -> std::result::Result<Vec<Row>, wellgate_witsml::Error> {
-    let data = well_log.children("logData").flat_map(|data| data.children("data"));
-    let own = data.filter(|row| {
-        block_of(well_log, row)
-            .is_some_and(|holder| holder.attribute("uid") == block.attribute("uid"))
-    });
-    own.enumerate().map(|(position, row)| layout.row(position, row.text())).collect()
-}
 
 impl Conversation {
     pub(super) async fn with_blocks(&self, address: &Address) -> Result<Option<Object>> {

@@ -20,19 +20,20 @@ pub(crate) enum Unnamed {
 }
 
 impl Conversation {
-    pub(crate) async fn list(&self, listing: &Listing) -> Result<Vec<Entry>> {
+    pub(crate) async fn list(&self, listing: &Listing, with: &[&str]) -> Result<Vec<Entry>> {
         let locate = async |parent: &Address| {
             self.locate(parent).await?.ok_or_else(|| Error::not_found(parent))
         };
         match listing {
             Listing::Members(collection) => match &collection.parent {
                 Some(parent) => {
-                    self.members(collection.kind, Some(&locate(parent).await?), Unnamed::Skip).await
+                    self.members(collection.kind, Some(&locate(parent).await?), with, Unnamed::Skip)
+                        .await
                 }
-                None => self.members(collection.kind, None, Unnamed::Skip).await,
+                None => self.members(collection.kind, None, with, Unnamed::Skip).await,
             },
             Listing::Contents(parent) => {
-                self.inside(&locate(parent).await?, Unnamed::Skip, |kind| {
+                self.inside(&locate(parent).await?, with, Unnamed::Skip, |kind| {
                     kind.parent() == Some(parent.kind())
                 })
                 .await
@@ -44,6 +45,7 @@ impl Conversation {
     pub(crate) async fn inside(
         &self,
         holder: &Address,
+        with: &[&str],
         unnamed: Unnamed,
         wanted: impl Fn(Kind) -> bool,
     ) -> Result<Vec<Entry>> {
@@ -52,7 +54,7 @@ impl Conversation {
             kind.ancestors().any(|ancestor| ancestor == holder.kind()) && wanted(*kind)
         });
         let lists = kinds.into_iter().map(|kind| async move {
-            match self.members(kind, Some(holder), unnamed).await {
+            match self.members(kind, Some(holder), with, unnamed).await {
                 Err(error) if error.kind == ErrorKind::Unsupported => Ok(Vec::new()),
                 members => members,
             }
@@ -64,11 +66,12 @@ impl Conversation {
         &self,
         kind: Kind,
         holder: Option<&Address>,
+        with: &[&str],
         unnamed: Unnamed,
     ) -> Result<Vec<Entry>> {
-        let found = self
-            .get(Template::summary(kind, holder.map_or(&[], Address::uids)), Return::Requested)
-            .await;
+        let summary = Template::summary(kind, holder.map_or(&[], Address::uids));
+        let template = with.iter().copied().fold(summary, Template::with);
+        let found = self.get(template, Return::Requested).await;
         let found = found.and_then(|found| {
             if found.partial { Err(incomplete("it sent only part of a list")) } else { Ok(found) }
         });
@@ -85,8 +88,8 @@ impl Conversation {
                 }
                 let named = found
                     .objects
-                    .iter()
-                    .filter_map(|object| Some(Entry::new(object.address().ok()?, object)));
+                    .into_iter()
+                    .filter_map(|object| Some(Entry::new(object.address().ok()?, object.element)));
                 entries = self.held_by(holder, named.collect()).await?;
             }
             // Some stores need every parent's uid, and some find the whole list too long.
@@ -96,9 +99,9 @@ impl Conversation {
                     ErrorKind::Invalid | ErrorKind::TooLarge | ErrorKind::StoreFailed
                 ) =>
             {
-                for parent in Box::pin(self.members(between, holder, unnamed)).await? {
+                for parent in Box::pin(self.members(between, holder, &[], unnamed)).await? {
                     entries.extend(
-                        Box::pin(self.members(kind, Some(&parent.address), unnamed)).await?,
+                        Box::pin(self.members(kind, Some(&parent.address), with, unnamed)).await?,
                     );
                 }
             }

@@ -7,7 +7,10 @@ use wellgate_resource::{Detail, Error, ErrorKind, Result, Rows, Selection};
 use wellgate_witsml::{Address, Layout, Object, Row, Template, graft_vendor_content};
 use wellgate_xml::Element;
 
-use super::{Bounds, incomplete, narrow, pager::Pager};
+use super::{
+    Bounds, incomplete,
+    pager::{Ask, Pager},
+};
 use crate::conversation::{Conversation, Return};
 
 /// A position in a log. It holds one page at most.
@@ -40,7 +43,7 @@ impl Conversation {
                 return self.open_log_without_layout(address, header, selection, &cause).await;
             }
         };
-        let layout = narrow::curves(&stored, &selection.mnemonics)?;
+        let layout = stored.with_curves(&selection.mnemonics)?;
         let wants_rows = selection.detail == Detail::Everything && selection.limit != Some(0);
         let bounds = Bounds::of(selection, stored.axis())?;
         let bounds = if wants_rows { bounds } else { Bounds::first(1) };
@@ -117,32 +120,40 @@ impl LogCursor {
     /// The next rows, never none; or `None` at the end.
     pub(crate) async fn next(&mut self) -> Result<Option<Vec<Row>>> {
         while let Some(ask) = self.pager.ask() {
-            let mut template = self.template();
-            ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
-            let (reply, partial) = match self.store.find(&self.address, template, Return::All).await
-            {
-                Err(error) if error.kind == ErrorKind::TooLarge => {
-                    self.pager.refused(error)?;
-                    continue;
-                }
-                answer => answer?,
-            };
-            let page = match reply {
-                Some(reply) => self.decode(reply.element)?,
-                // Some stores leave the log out when the range is empty, just as when it is gone.
-                None if self.pager.last_key().is_some()
-                    && self.store.locate(&self.address).await?.is_none() =>
-                {
-                    return Err(incomplete("the log was deleted while it was being read"));
-                }
-                None => Vec::new(),
-            };
-            let fresh = self.pager.accept(page, partial)?;
+            let fresh = self.fetch(ask).await?;
             if !fresh.is_empty() {
                 return Ok(Some(fresh));
             }
         }
         Ok(None)
+    }
+
+    /// Asks once for rows after those given so far, though the end may have been reached before.
+    pub(crate) async fn poll(&mut self) -> Result<Vec<Row>> {
+        match self.pager.ask_again() {
+            Some(ask) => self.fetch(ask).await,
+            None => Ok(Vec::new()),
+        }
+    }
+
+    async fn fetch(&mut self, ask: Ask) -> Result<Vec<Row>> {
+        let mut template = self.template();
+        ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
+        let (reply, partial) = match self.store.find(&self.address, template, Return::All).await {
+            Err(error) if error.kind == ErrorKind::TooLarge => {
+                return self.pager.refused(error).map(|()| Vec::new());
+            }
+            answer => answer?,
+        };
+        let page = match reply {
+            Some(reply) => self.decode(reply.element)?,
+            // Some stores leave the log out when the range is empty, just as when it is gone.
+            None if self.pager.has_begun() && self.store.locate(&self.address).await?.is_none() => {
+                return Err(incomplete("the log was deleted while it was being read"));
+            }
+            None => Vec::new(),
+        };
+        self.pager.accept(page, partial)
     }
 
     /// All the remaining rows.

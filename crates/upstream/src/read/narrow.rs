@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
-use wellgate_witsml::{Axis, Growth, Kind, Layout, NodeType, Object, block_of};
+use wellgate_witsml::{Axis, Growth, Kind, Layout, NodeType, Object, block_of, block_rows};
 use wellgate_xml::Element;
 
-use super::{Bounds, block_rows, incomplete};
+use super::{Bounds, incomplete};
 
 /// Refuses a selection that makes no sense for the type.
 pub(super) fn check(kind: Kind, selection: &Selection) -> Result<()> {
@@ -37,36 +37,6 @@ pub(super) fn drop_growth(object: &mut Object) {
     for name in object.kind.growth().elements() {
         object.element.take(name);
     }
-}
-
-/// The layout with the index and the named curves, in the store's order.
-pub(super) fn curves(layout: &Layout, mnemonics: &[String]) -> Result<Layout> {
-    require_known(std::slice::from_ref(layout), mnemonics)?;
-    Ok(chosen(layout, mnemonics))
-}
-
-fn chosen(layout: &Layout, mnemonics: &[String]) -> Layout {
-    let ids: HashSet<&str> = mnemonics
-        .iter()
-        .filter_map(|mnemonic| layout.curve(mnemonic))
-        .map(|curve| curve.id.as_str())
-        .collect();
-    layout.narrowed(|curve| mnemonics.is_empty() || ids.contains(curve.id.as_str()))
-}
-
-fn require_known(layouts: &[Layout], mnemonics: &[String]) -> Result<()> {
-    let has = |layout: &Layout, mnemonic: &str| {
-        layout.curve(mnemonic).is_some() || layout.index_name() == mnemonic
-    };
-    let Some(unknown) =
-        mnemonics.iter().find(|mnemonic| !layouts.iter().any(|layout| has(layout, mnemonic)))
-    else {
-        return Ok(());
-    };
-    let known: Vec<&str> =
-        layouts.iter().flat_map(Layout::curves).map(|curve| curve.mnemonic.as_str()).collect();
-    Err(ErrorKind::Invalid
-        .error(format!("There is no curve {unknown:?}. The curves are: {}.", known.join(", "))))
 }
 
 /// Keeps the nodes that lie wholly inside the range; with a limit, the shallowest of those.
@@ -101,13 +71,13 @@ fn blocks(object: &mut Object, selection: &Selection) -> Result<()> {
         .children("blockInfo")
         .map(|block| Layout::of_block(&whole, block).map_err(incomplete));
     let layouts: Vec<Layout> = layouts.collect::<Result<_>>()?;
-    require_known(&layouts, &selection.mnemonics)?;
+    Layout::require_curves(&layouts, &selection.mnemonics)?;
 
     let mut lines = HashMap::new();
     let mut curves_in_use = HashSet::new();
     for (block, stored) in object.element.children_mut("blockInfo").zip(&layouts) {
         let (layout, bounds) =
-            (chosen(stored, &selection.mnemonics), Bounds::of(selection, stored.axis())?);
+            (stored.with_any_curves(&selection.mnemonics), Bounds::of(selection, stored.axis())?);
         let map = stored.map_to(&layout);
         let rows = block_rows(&whole, block, stored).map_err(incomplete)?;
         let start = rows

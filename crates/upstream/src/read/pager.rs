@@ -53,6 +53,7 @@ pub(super) struct Pager {
     too_many: usize,
     window: Option<Window>,
     state: State,
+    following: bool,
 }
 
 /// A stretch of the index, for a store that refuses long reads and ignores `dataRowCount`.
@@ -109,6 +110,10 @@ impl Bounds {
         Ok(Self { start, end, limit: selection.limit })
     }
 
+    pub(crate) fn starting_at(axis: Axis, start: Option<Key>) -> Self {
+        Self { start: start.map(|key| Mark::at(axis, key)), ..Self::default() }
+    }
+
     pub(crate) fn first(limit: usize) -> Self {
         Self { limit: Some(limit), ..Self::default() }
     }
@@ -116,6 +121,11 @@ impl Bounds {
     pub(crate) fn between(layout: &Layout, start: Option<&Row>, end: Option<&Row>) -> Self {
         let mark = |row: &Row| Mark::of(layout, row);
         Self { start: start.map(mark), end: end.map(mark), limit: None }
+    }
+
+    pub(crate) fn ends(&self) -> [Option<(Key, &str)>; 2] {
+        [&self.start, &self.end]
+            .map(|mark| mark.as_ref().map(|mark| (mark.key, mark.text.as_str())))
     }
 
     pub(crate) fn contain(&self, key: Key) -> bool {
@@ -154,6 +164,7 @@ impl Pager {
             too_few: 1,
             too_many: usize::MAX,
             window: None,
+            following: false,
             state: if bounds.limit == Some(0) { State::Done } else { State::Reading },
             bounds,
         }
@@ -161,6 +172,16 @@ impl Pager {
 
     pub(super) fn last_key(&self) -> Option<Key> {
         self.cursor.as_ref().map(|(mark, _)| mark.key)
+    }
+
+    pub(super) fn has_begun(&self) -> bool {
+        self.cursor.is_some() || self.following
+    }
+
+    /// The query for rows that have been added since the last one.
+    pub(super) fn ask_again(&mut self) -> Option<Ask> {
+        (self.state, self.following, self.expected) = (State::Reading, true, None);
+        self.ask()
     }
 
     /// The next query, or `None` when every row has been passed on.

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
+use wellgate_resource::{Addition, Conditions, Detail, Error, ErrorKind, Result, Supply};
 use wellgate_witsml::{
-    Address, Diff, Growth, Key, NodeType, Object, Row, realtime_rows, supply_uids,
+    Address, Diff, Growth, Key, NodeType, Object, Row, block_rows, realtime_rows, supply_uids,
 };
 use wellgate_xml::Element;
 
@@ -16,46 +16,47 @@ use super::{
 };
 use crate::{
     conversation::Conversation,
-    read::{Bounds, Loaded, LogCursor, block_rows},
+    read::{Bounds, Loaded, LogCursor},
 };
 
 impl Conversation {
     pub(crate) async fn append(
         &self,
         address: &Address,
-        fragment: Vec<Element>,
+        supply: Supply,
         conditions: &Conditions,
     ) -> Result<()> {
-        let growth = address.kind().growth();
-        if growth == Growth::None {
-            return Err(ErrorKind::NotAllowed.error(format!(
-                "A {} does not grow, so nothing can be appended to it.",
-                address.kind()
-            )));
-        }
-        let stored = self
-            .require(
-                address,
-                if growth == Growth::Rows { Detail::NoRows } else { Detail::Everything },
-            )
-            .await?;
-        conditions.allow_write(Some(&stored.version))?;
-        match growth {
-            Growth::Nodes { types, .. } => {
-                self.update_nodes(
-                    &stored,
-                    &new_nodes(&stored, types, fragment)?,
-                    &mut Batches::new(),
-                )
-                .await
+        let stored = self.require_growing(address, conditions).await?;
+        match (address.kind().growth(), supply(&stored.object)?) {
+            (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
+                self.update_nodes(&stored, &new_nodes(&stored, types, nodes)?, &mut Batches::new())
+                    .await
             }
-            _ => self.append_data(&stored, fragment).await,
+            (_, addition) => self.append_data(&stored, addition).await,
         }
     }
 
-    async fn append_data(&self, stored: &Loaded, fragment: Vec<Element>) -> Result<()> {
+    /// An object that grows and meets the conditions; a log, without its rows.
+    pub(super) async fn require_growing(
+        &self,
+        address: &Address,
+        conditions: &Conditions,
+    ) -> Result<Loaded> {
+        let detail = match address.kind().growth() {
+            Growth::None => {
+                return Err(ErrorKind::NotAllowed
+                    .error(format!("A {} does not grow, so it has no rows.", address.kind())));
+            }
+            Growth::Rows => Detail::NoRows,
+            Growth::Blocks | Growth::Nodes { .. } => Detail::Everything,
+        };
+        let stored = self.require(address, detail).await?;
+        conditions.allow_write(Some(&stored.version))?;
+        Ok(stored)
+    }
+
+    async fn append_data(&self, stored: &Loaded, addition: Addition) -> Result<()> {
         let mut all = Series::all_in(&stored.address, &stored.object)?;
-        let data = data_elements(stored, &all, fragment)?;
         let mut last_keys = Vec::new();
         for series in &mut all {
             let last = self.last_key(stored, series).await?;
@@ -67,7 +68,7 @@ impl Conversation {
             }
             last_keys.push(last);
         }
-        let sent = Series::receive(all, &stored.object, &data)?;
+        let sent = receive(stored, all, addition)?;
         let mut news = Vec::new();
         for (SentRows { series, rows }, last) in sent.iter().zip(last_keys) {
             let (old, new) = rows.split_at(rows.partition_point(|row| Some(row.key) <= last));
@@ -127,6 +128,27 @@ impl Conversation {
             layout.index_text(row),
             layout.axis().text(last),
         )))
+    }
+}
+
+/// Checks the rows of an addition, and sorts them into their series.
+pub(super) fn receive(
+    stored: &Loaded,
+    all: Vec<Series>,
+    addition: Addition,
+) -> Result<Vec<SentRows>> {
+    match addition {
+        Addition::Lines(lines) => Ok(all
+            .into_iter()
+            .next()
+            .map(|log| log.receive_lines(lines))
+            .transpose()?
+            .into_iter()
+            .collect()),
+        Addition::Elements(fragment) => {
+            let data = data_elements(stored, &all, fragment)?;
+            Series::receive(all, &stored.object, &data)
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     conversation::{Conversation, Landed},
-    read::Loaded,
+    read::{Bounds, Loaded},
 };
 
 /// Completes the uids of an object that was sent to `within`, and returns its address.
@@ -178,7 +178,8 @@ impl Conversation {
         let [sent] = rows else { return Ok(()) };
         let needs_no_look =
             stored.is_none() || sent.series.is_block() || count.unwrap_or(0) == sent.rows.len();
-        if needs_no_look || self.holds_exactly(&sent.series, &sent.rows).await? {
+        if needs_no_look || self.holds_exactly(&sent.series, &sent.rows, &Bounds::default()).await?
+        {
             return Ok(());
         }
         Err(ErrorKind::NotApplied.error(format!(

@@ -46,7 +46,7 @@ impl Conversation {
     async fn descendants(&self, holder: &Address) -> Result<Vec<Address>> {
         let inside = async |holder: &Address| -> Result<Vec<Address>> {
             Ok(self
-                .inside(holder, Unnamed::Refuse, |kind| !kind.is_snapshot())
+                .inside(holder, &[], Unnamed::Refuse, |kind| !kind.is_snapshot())
                 .await?
                 .into_iter()
                 .map(|entry| entry.address)

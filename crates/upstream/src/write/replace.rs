@@ -83,7 +83,7 @@ impl Conversation {
 
     /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
     /// nodes that are dropped go last, so that no failure costs them before their successors are in.
-    async fn bring_to(&self, stored: Loaded, mut wanted: Object) -> Result<Written> {
+    pub(super) async fn bring_to(&self, stored: Loaded, mut wanted: Object) -> Result<Written> {
         stored.address.stamp(&mut wanted.element);
         let sent = without_rows(&wanted);
         supply_uids(&mut wanted, Some(&stored.object.element));

@@ -24,9 +24,13 @@ impl Conversation {
         for (series, rows, change) in &plan {
             self.change_rows(series, rows, *change).await?;
         }
-        // A log's version is its header, which new values in old rows leave as it was. A second writer
-        // with the old tag would then get through, so the header is touched to move its date. Some
-        // stores count that in whole seconds.
+        self.move_version(&before).await
+    }
+
+    /// A log's version is its header, which new values in old rows leave as it was. A second writer
+    /// with the old tag would then get through, so the header is touched to move its date. Some
+    /// stores count that in whole seconds.
+    pub(super) async fn move_version(&self, before: &Loaded) -> Result<Loaded> {
         let mut now = self.require(&before.address, before.detail).await?;
         for wait in [Duration::ZERO, Duration::from_millis(1050)] {
             let name = now

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
-use wellgate_witsml::{Function, Layout, Row};
+use wellgate_witsml::{Function, Key, Layout, Row};
 use wellgate_xml::Element;
 
 use super::{batch::Batches, removal::object_lost, series::Series};
@@ -79,7 +79,7 @@ pub(super) fn missing<'a>(layout: &Layout, stored: &[Row], sent: &'a [Row]) -> V
 }
 
 /// Whether the rows are the same, but for null ones, which a store need not return.
-fn same_rows(layout: &Layout, stored: &[Row], wanted: &[Row]) -> bool {
+pub(super) fn same_rows(layout: &Layout, stored: &[Row], wanted: &[Row]) -> bool {
     missing(layout, stored, wanted)
         .into_iter()
         .chain(missing(layout, wanted, stored))
@@ -126,26 +126,44 @@ impl Conversation {
                     Some(next) if Some(next.key) > stored_end => {
                         self.append_rows(series, rest, &mut Batches::new()).await?
                     }
-                    Some(_) => self.overwrite(series, wanted, 0).await?,
+                    Some(_) => self.overwrite(series, wanted, 0, series.extent()).await?,
                 }
             }
-            RowChange::ReplaceFrom(from) => self.overwrite(series, wanted, from).await?,
+            RowChange::ReplaceFrom(from) => {
+                self.overwrite(series, wanted, from, series.extent()).await?
+            }
         }
-        if self.holds_exactly(series, wanted).await? {
+        self.settle(series, wanted, &Bounds::default()).await
+    }
+
+    /// Makes sure that `range` holds `wanted` and nothing else, after those have been sent.
+    pub(super) async fn settle(
+        &self,
+        series: &Series,
+        wanted: &[Row],
+        range: &Bounds,
+    ) -> Result<()> {
+        if self.holds_exactly(series, wanted, range).await? {
             return Ok(());
         }
-        self.delete_outside(series, wanted).await?;
-        match self.holds_exactly(series, wanted).await? {
+        self.delete_outside(series, wanted, range).await?;
+        match self.holds_exactly(series, wanted, range).await? {
             true => Ok(()),
             false => Err(ErrorKind::NotApplied
                 .error("The store accepted the rows, but does not hold exactly those now.")),
         }
     }
 
-    /// Replaces the rows from position `from` on, by updates whose ranges leave no gap. The old rows
-    /// of each range go in the same call that brings the new, so no failure leaves a hole.
-    async fn overwrite(&self, series: &Series, wanted: &[Row], from: usize) -> Result<()> {
-        let (layout, [stored_start, stored_end]) = (&series.layout, series.extent());
+    /// Replaces the rows of `extent` from position `from` on, by updates whose ranges leave no gap. The
+    /// old rows of each range go in the same call that brings the new, so no failure leaves a hole.
+    pub(super) async fn overwrite(
+        &self,
+        series: &Series,
+        wanted: &[Row],
+        from: usize,
+        extent: [Option<(Key, &str)>; 2],
+    ) -> Result<()> {
+        let (layout, [stored_start, stored_end]) = (&series.layout, extent);
         if wanted.is_empty() && (stored_start.is_some() || stored_end.is_some()) {
             return self
                 .delete_rows(
@@ -182,35 +200,39 @@ impl Conversation {
 
     /// Deletes the rows before and after the wanted ones. They are left by a stale header, or by a
     /// store that clears only between the first and last row that it is sent.
-    async fn delete_outside(&self, series: &Series, wanted: &[Row]) -> Result<()> {
-        let layout = &series.layout;
+    async fn delete_outside(&self, series: &Series, wanted: &[Row], range: &Bounds) -> Result<()> {
+        let (layout, [start, end]) =
+            (&series.layout, range.ends().map(|end| end.map(|(_, text)| text)));
+        let own = Bounds::between(layout, wanted.last(), wanted.first());
         let after = Bounds {
+            start: own.start.or(range.start.clone()),
+            end: range.end.clone(),
             limit: Some(wanted.len() + 1),
-            ..Bounds::between(layout, wanted.last(), None)
         };
         let after = series.stored_rows(self, after).await?;
         if let Some(next) =
             after.iter().find(|row| Some(row.key) > wanted.last().map(|last| last.key))
         {
-            self.delete_rows(series, [Some(&layout.index_text(next)), None]).await?;
+            self.delete_rows(series, [Some(&layout.index_text(next)), end]).await?;
         }
         if let Some(first) = wanted.first() {
-            let before =
-                series.stored_rows(self, Bounds::between(layout, None, Some(first))).await?;
+            let before = series.stored_rows(self, Bounds { end: own.end, ..range.clone() }).await?;
             if let Some(previous) = before.iter().rfind(|row| row.key < first.key) {
-                self.delete_rows(series, [None, Some(&layout.index_text(previous))]).await?;
+                self.delete_rows(series, [start, Some(&layout.index_text(previous))]).await?;
             }
         }
         Ok(())
     }
 
-    pub(super) async fn holds_exactly(&self, series: &Series, wanted: &[Row]) -> Result<bool> {
+    pub(super) async fn holds_exactly(
+        &self,
+        series: &Series,
+        wanted: &[Row],
+        range: &Bounds,
+    ) -> Result<bool> {
         let now = Series { header: self.current_header(series).await?, ..series.clone() };
-        Ok(same_rows(
-            &series.layout,
-            &now.stored_rows(self, Bounds::first(wanted.len() + 1)).await?,
-            wanted,
-        ))
+        let bounds = Bounds { limit: Some(wanted.len() + 1), ..range.clone() };
+        Ok(same_rows(&series.layout, &now.stored_rows(self, bounds).await?, wanted))
     }
 
     async fn current_header(&self, series: &Series) -> Result<Element> {

@@ -1,12 +1,12 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
 use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{Address, Growth, Key, Layout, Object, Row, block_of};
+use wellgate_witsml::{Address, Growth, Key, Layout, Object, Row, block_of, block_rows};
 use wellgate_xml::Element;
 
 use crate::{
     conversation::Conversation,
-    read::{Bounds, LogCursor, block_rows},
+    read::{Bounds, LogCursor},
 };
 
 #[derive(Clone)]
@@ -91,6 +91,13 @@ impl Series {
             Ok(SentRows { series, rows })
         });
         sorted.collect()
+    }
+
+    /// Checks a client's rows for a log, and puts them in order.
+    pub(super) fn receive_lines(self, lines: Vec<String>) -> Result<SentRows> {
+        let mut rows = self.layout.checked_rows(lines.iter().map(String::as_str).enumerate())?;
+        rows.sort_by_key(|row| row.key);
+        Ok(SentRows { series: self, rows })
     }
 
     pub(super) fn is_block(&self) -> bool {

@@ -1,6 +1,6 @@
 //! The commands that serve: each wires its parts together, says where it listens, and runs.
 
-use std::net::Ipv4Addr;
+use std::{net::Ipv4Addr, sync::Arc};
 
 use anyhow::{Context, Result, ensure};
 use url::Url;
@@ -12,7 +12,8 @@ use wellgate_witsml::Schema;
 use super::{announce, printable, store_account, upstream_settings};
 use crate::{
     cli::{GatewayArgs, ServerArgs, StoreArgs, UpstreamArgs},
-    field, gateway,
+    field,
+    gateway::{self, Door},
     server::{Server, stop_signal},
 };
 
@@ -25,14 +26,22 @@ pub(crate) async fn serve(gateway: GatewayArgs, upstream: UpstreamArgs) -> Resul
     let store = printable(&settings.url);
     let sign_in = if has_users { "for local users" } else { "passing each caller's sign-in on" };
     let greeting = |url: &str| {
-        format!("Wellgate is listening on {url}\nin front of {store}, {sign_in}.\n\n{}", doors(url))
+        format!(
+            "Wellgate is listening on {url}\nin front of {store}, {sign_in}.\n\n{}",
+            doors(url, &gateway)
+        )
     };
     run_gateway(&gateway, settings, store_account(&upstream)?, greeting).await
 }
 
 pub(crate) async fn demo(gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
     let store = open(&settings)?;
-    store.fill_if_empty(field::sample_field()?)?;
+    let (objects, rig) = field::sample_field()?;
+    let (is_new, store) = (store.fill_if_empty(objects)?, Arc::new(store));
+    // Only in a field that was made just now: a file that was kept may hold the user's own rows.
+    if is_new {
+        tokio::spawn(rig.drill(Arc::clone(&store)));
+    }
     // The gateway reaches the embedded store over SOAP, as it would any other.
     let inner = Server::bind(&ServerArgs {
         listen: (Ipv4Addr::LOCALHOST, 0).into(),
@@ -51,7 +60,11 @@ pub(crate) async fn demo(gateway: GatewayArgs, settings: StoreArgs) -> Result<()
         whereabouts(&settings)
     );
     run_gateway(&gateway, upstream, None, |url| {
-        format!("Wellgate is listening on {url}\n{about}\n\n{}\n{}", doors(url), suggestions(url))
+        format!(
+            "Wellgate is listening on {url}\n{about}\n\n{}\n{}",
+            doors(url, &gateway),
+            suggestions(url)
+        )
     })
     .await
 }
@@ -65,7 +78,7 @@ pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()>
         wellgate_store::ROUTE,
         whereabouts(&settings)
     ));
-    server.run(wellgate_store::router(store), stop).await
+    server.run(wellgate_store::router(Arc::new(store)), stop).await
 }
 
 async fn run_gateway(
@@ -75,7 +88,7 @@ async fn run_gateway(
     greeting: impl Fn(&str) -> String,
 ) -> Result<()> {
     let (server, stop) = (Server::bind(&settings.server).await?, stop_signal()?);
-    let router = gateway::router(settings, upstream, account, &server.url(), &server.tasks)?;
+    let router = gateway::router(settings, upstream, account, &server)?;
     announce(&greeting(&server.url()));
     server.run(router, stop).await
 }
@@ -93,10 +106,9 @@ fn whereabouts(settings: &StoreArgs) -> String {
     }
 }
 
-fn doors(url: &str) -> String {
-    format!(
-        "  WIXP         {url}/repository\n  WS-Transfer  {url}/transfer?wsdl\n  WITSML SOAP  {url}/witsml/store\n"
-    )
+fn doors(url: &str, settings: &GatewayArgs) -> String {
+    let signposts = Door::all_but(&settings.access.disable_door).map(Door::signpost);
+    signposts.map(|(name, path)| format!("  {name:<12} {url}{path}\n")).collect()
 }
 
 fn suggestions(url: &str) -> String {
@@ -104,7 +116,8 @@ fn suggestions(url: &str) -> String {
         r#"Try:
 
   curl {url}/repository/well
-  curl '{url}/repository/well/A-1/wellbore/main/log/lwd?mnemonic=GR&start=2500&limit=5'
+  curl '{url}/repository/well/A-1/wellbore/main/log/lwd/data?format=csv&start=2500&limit=5'
+  curl -N '{url}/repository/well/A-3/wellbore/main/log/surface/data?format=events'
   curl {url}/transfer/well/A-1 -H 'Content-Type: text/xml' -d '
     <Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/">
       <Body><Get xmlns="http://www.w3.org/2009/02/ws-tra"/></Body>

@@ -1,16 +1,12 @@
 //! A depth log from the tools behind the bit, and a time log from the rig floor.
 
-use jiff::{SignedDuration, Timestamp};
-
-use super::{Hole, geology::formation_at, path::STAND};
+use super::{Hole, geology::formation_at, path::STAND, rig::Rig};
 
 /// Half a foot, the usual sampling of a depth log, in metres.
 const SAMPLING: f64 = 0.1524;
 
 /// How far behind the bit the gamma ray, resistivity, density and neutron sensors sit, in metres.
 const SENSOR_OFFSETS: [f64; 4] = [4.5, 7.0, 19.0, 21.5];
-
-const SECONDS_PER_ROW: i64 = 10;
 
 /// A mnemonic, a unit and a description.
 type Curve = [&'static str; 3];
@@ -56,8 +52,8 @@ impl Hole<'_> {
         self.object("log", "lwd", "LWD composite", &content)
     }
 
-    /// The last few stands, each drilled down and followed by a connection.
-    pub(super) fn time_log(&mut self) -> anyhow::Result<String> {
+    /// The last few stands, each drilled down and followed by a connection, and the rig that goes on.
+    pub(super) fn time_log(&self) -> anyhow::Result<(String, Rig)> {
         let curves = [
             ["TIME", "s", "Time"],
             ["DMEA", "m", "Hole depth"],
@@ -69,49 +65,18 @@ impl Hole<'_> {
             ["SPP", "bar", "Standpipe pressure"],
             ["FLOW", "L/min", "Mud flow in"],
         ];
-        let (mut time, mut depth) =
-            ("2024-05-14T06:00:00Z".parse::<Timestamp>()?, self.total_depth() - 6.0 * STAND);
+        let mut rig = Rig::new(self, self.total_depth() - 6.0 * STAND)?;
         let mut rows = Vec::new();
-        while depth < self.total_depth() {
-            let (kelly_down, mut connection_rows) = (depth + STAND, 48);
-            while connection_rows > 0 {
-                let string_weight = 520.0 + 0.29 * self.vertical_depth(depth);
-                let readings = if depth < kelly_down {
-                    let rate = formation_at(self.vertical_depth(depth)).readings[4]
-                        * (1.0 + self.noise(0.25));
-                    depth = kelly_down.min(depth + rate * SECONDS_PER_ROW as f64 / 3600.0);
-                    let weight = 115.0 + self.noise(14.0);
-                    let rest = [
-                        140.0 + self.noise(3.0),
-                        8.0 + weight / 11.0 + self.noise(1.8),
-                        205.0 + self.noise(2.5),
-                        3200.0 + self.noise(18.0),
-                    ];
-                    ([kelly_down - depth + 1.0, string_weight - weight, weight], rest)
-                } else {
-                    // The string hangs in the slips while the block goes up for the next stand.
-                    connection_rows -= 1;
-                    (
-                        [
-                            1.0 + STAND * (f64::from(48 - connection_rows) / 20.0).min(1.0),
-                            390.0 + self.noise(4.0),
-                            0.0,
-                        ],
-                        [0.0; 4],
-                    )
-                };
-                let ([block, hook, weight], [speed, torque, pressure, flow]) = readings;
-                rows.push(format!("{time},{depth:.2},{block:.2},{hook:.0},{weight:.0},{speed:.0},{torque:.1},{pressure:.1},{flow:.0}"));
-                time = time.checked_add(SignedDuration::from_secs(SECONDS_PER_ROW))?;
-            }
+        while !rig.is_ready_at(self.total_depth()) {
+            rows.push(rig.next_row()?);
         }
         let content = "<objectGrowing>true</objectGrowing>".to_owned()
             + &log_content("date time", &curves, rows.into_iter());
-        Ok(self.object("log", "surface", "Surface drilling data", &content))
+        Ok((self.object("log", Rig::LOG, "Surface drilling data", &content), rig))
     }
 
     fn noise(&mut self, amplitude: f64) -> f64 {
-        (self.rng.f64() - self.rng.f64()) * amplitude
+        super::noise(&mut self.rng, amplitude)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The path of a wellbore, surveyed every stand and worked out by minimum curvature.
 
+use wellgate_witsml::minimum_curvature;
+
 /// The length of a stand of drill pipe, in metres.
 pub(super) const STAND: f64 = 30.0;
 
@@ -48,18 +50,16 @@ impl Plan {
 
 impl Station {
     fn advance(&self, inclination: f64, azimuth: f64) -> Self {
-        let [i1, i2, a1, a2] =
-            [self.inclination, inclination, self.azimuth, azimuth].map(f64::to_radians);
-        let bend =
-            ((i2 - i1).cos() - i1.sin() * i2.sin() * (1.0 - (a2 - a1).cos())).min(1.0).acos();
-        let half = STAND / 2.0 * if bend < 1e-9 { 1.0 } else { 2.0 / bend * (bend / 2.0).tan() };
+        let ends = [[self.inclination, self.azimuth], [inclination, azimuth]]
+            .map(|angles| angles.map(f64::to_radians));
+        let ([down, north, east], bend) = minimum_curvature(STAND, ends[0], ends[1]);
         Self {
             md: self.md + STAND,
             inclination,
             azimuth,
-            tvd: self.tvd + half * (i1.cos() + i2.cos()),
-            north: self.north + half * (i1.sin() * a1.cos() + i2.sin() * a2.cos()),
-            east: self.east + half * (i1.sin() * a1.sin() + i2.sin() * a2.sin()),
+            tvd: self.tvd + down,
+            north: self.north + north,
+            east: self.east + east,
             dogleg: bend.to_degrees(),
         }
     }

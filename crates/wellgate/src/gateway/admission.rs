@@ -8,17 +8,23 @@ use std::{
 };
 
 use axum::{
-    body::{Body, HttpBody},
+    body::{Body, Bytes, HttpBody},
+    http::header::CONTENT_TYPE,
     response::Response,
 };
-use futures_util::StreamExt;
+use futures_util::{Stream, StreamExt};
 use governor::{DefaultKeyedRateLimiter, Quota};
 use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio_util::sync::CancellationToken;
 use wellgate_resource::{Caller, ErrorKind, Result};
+
+use crate::cli::LimitArgs;
 
 pub(super) struct Admission {
     places: Arc<Semaphore>,
+    followers: Arc<Semaphore>,
+    stopping: CancellationToken,
     in_flight: Gauge,
     rates: Option<(NonZeroU32, DefaultKeyedRateLimiter<u64>)>,
     hasher: RandomState,
@@ -31,12 +37,13 @@ pub(super) struct Place {
 }
 
 impl Admission {
-    /// A `rate` of 0 requests a second is no limit.
-    pub(super) fn new(max_requests: u16, rate: u32, in_flight: Gauge) -> Self {
-        let rates = NonZeroU32::new(rate)
+    pub(super) fn new(limits: &LimitArgs, in_flight: Gauge, stopping: CancellationToken) -> Self {
+        let rates = NonZeroU32::new(limits.rate_limit)
             .map(|rate| (rate, DefaultKeyedRateLimiter::keyed(Quota::per_second(rate))));
         Self {
-            places: Arc::new(Semaphore::new(max_requests.into())),
+            places: Arc::new(Semaphore::new(limits.max_requests.into())),
+            followers: Arc::new(Semaphore::new(limits.max_followers.into())),
+            stopping,
             in_flight,
             rates,
             hasher: RandomState::new(),
@@ -68,20 +75,36 @@ impl Admission {
         self.in_flight.inc();
         Ok(Place { _permit: permit, in_flight: self.in_flight.clone() })
     }
+
+    /// Keeps a place for as long as the response is still being read from the store. A live stream
+    /// gives it up for one among the followers, and ends when the gateway stops.
+    pub(super) fn hold(&self, place: Place, response: Response) -> Result<Response> {
+        if response.body().size_hint().exact().is_some() {
+            return Ok(response);
+        }
+        if response.headers().get(CONTENT_TYPE).is_none_or(|own| own != "text/event-stream") {
+            return Ok(response.map(|body| holding(body.into_data_stream(), place)));
+        }
+        let permit = Arc::clone(&self.followers).try_acquire_owned();
+        let permit = permit.map_err(|_| {
+            ErrorKind::Busy.error("The gateway has as many live streams as --max-followers allows.")
+        })?;
+        Ok(response.map(|body| {
+            holding(
+                body.into_data_stream().take_until(self.stopping.clone().cancelled_owned()),
+                permit,
+            )
+        }))
+    }
 }
 
-impl Place {
-    /// Keeps the place for as long as the response is still being read from the store.
-    pub(super) fn hold_for(self, response: Response) -> Response {
-        if response.body().size_hint().exact().is_some() {
-            return response;
-        }
-        response.map(|body| {
-            Body::from_stream(body.into_data_stream().inspect(move |_| {
-                let _held = &self;
-            }))
-        })
-    }
+fn holding(
+    chunks: impl Stream<Item = std::result::Result<Bytes, axum::Error>> + Send + 'static,
+    held: impl Send + 'static,
+) -> Body {
+    Body::from_stream(chunks.inspect(move |_| {
+        let _held = &held;
+    }))
 }
 
 impl Drop for Place {

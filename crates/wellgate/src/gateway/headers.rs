@@ -76,8 +76,11 @@ pub(super) fn finish(
         // One caller's data must not reach another through a shared cache.
         (header::CACHE_CONTROL, "private, no-cache".to_owned()),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
-        (header::CONTENT_SECURITY_POLICY, POLICY.to_owned()),
     ];
+    response
+        .headers_mut()
+        .entry(header::CONTENT_SECURITY_POLICY)
+        .or_insert(HeaderValue::from_static(POLICY));
     match response.status() {
         StatusCode::UNAUTHORIZED => {
             let basic = format!(r#"Basic realm="{REALM}", charset="UTF-8""#);

@@ -47,7 +47,7 @@ impl Origins {
             .get(header::ACCESS_CONTROL_REQUEST_HEADERS)
             .map(|asked| [(header::ACCESS_CONTROL_ALLOW_HEADERS, asked.clone())]);
         let rest = [
-            (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, DELETE"),
+            (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, PATCH, DELETE"),
             (header::ACCESS_CONTROL_MAX_AGE, "600"),
         ];
         Some((StatusCode::NO_CONTENT, headers, rest).into_response())
@@ -63,8 +63,7 @@ impl Origins {
             headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
             headers
                 .insert(header::ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));
-            let exposed =
-                "allow, content-location, etag, location, retry-after, server-timing, x-request-id";
+            let exposed = "allow, content-disposition, content-location, etag, link, location, retry-after, server-timing, x-request-id";
             headers
                 .insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(exposed));
         }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use axum::Router;
-use tokio_util::task::TaskTracker;
+use tower_http::compression::{
+    CompressionLayer, CompressionLevel, DefaultPredicate, Predicate, predicate::SizeAbove,
+};
 use wellgate_door::Limits;
 use wellgate_resource::Credentials;
 use wellgate_transfer::{Callbacks, Transfer};
@@ -16,18 +18,18 @@ use crate::{
     access::{Gate, LocalUsers, digest::Digest, users::Users},
     cli::GatewayArgs,
     cluster::{Cluster, RedisLeases},
+    server::Server,
     telemetry::Metrics,
 };
 
-/// The gateway in front of `upstream`, where its local users are `account`. Work that outlives its
-/// connection runs among `tasks`.
+/// The gateway in front of `upstream`, where its local users are `account`, for `server` to serve.
 pub(crate) fn router(
     settings: &GatewayArgs,
     mut upstream: Settings,
     account: Option<Credentials>,
-    own_url: &str,
-    tasks: &TaskTracker,
+    server: &Server,
 ) -> Result<Router> {
+    let tasks = &server.tasks;
     let (schema, metrics, limits, access) =
         (Schema::v1311(), Arc::new(Metrics::new()), &settings.limits, &settings.access);
     let replicas = &settings.replicas;
@@ -36,6 +38,7 @@ pub(crate) fn router(
         .as_ref()
         .map(|url| Cluster::new(url, replicas.lock_lease, tasks.clone()).map(Arc::new))
         .transpose()?;
+    upstream.poll_interval = limits.poll_interval;
     upstream.leases = cluster.clone().map(|cluster| Arc::new(RedisLeases(cluster)) as _);
     let observed = Arc::clone(&metrics);
     upstream.observer = Some(Arc::new(move |function, status, duration| {
@@ -49,7 +52,7 @@ pub(crate) fn router(
             .as_deref()
             .map(Users::open)
             .transpose()?
-            .map(|users| LocalUsers { users, account }),
+            .map(|users| Arc::new(LocalUsers { users, account })),
         metrics: Arc::clone(&metrics),
     };
     let gateway = Gateway {
@@ -57,11 +60,7 @@ pub(crate) fn router(
         gate: Arc::new(gate),
         digest: Digest::new(cluster.clone()),
         transfer: Transfer::new(Callbacks::new(access.allow_callback.clone(), tasks.clone())?),
-        admission: Admission::new(
-            limits.max_requests,
-            limits.rate_limit,
-            metrics.in_flight.clone(),
-        ),
+        admission: Admission::new(limits, metrics.in_flight.clone(), server.stopping.clone()),
         origins: Origins::new(&access.cors_origin),
         health: Health::new(cluster),
         metrics,
@@ -70,9 +69,14 @@ pub(crate) fn router(
             max_depth: limits.max_depth.into(),
             body_timeout: settings.server.body_timeout,
         },
+        closed: access.disable_door.clone(),
         public_url: settings.public_url.clone(),
-        own_url: own_url.to_owned(),
+        own_url: server.url(),
         tasks: tasks.clone(),
     };
-    Ok(Router::new().fallback(handle).with_state(Arc::new(gateway)))
+    // The fastest level gets most of the gain on rows of numbers, for a fraction of the time.
+    let compression = CompressionLayer::new()
+        .quality(CompressionLevel::Fastest)
+        .compress_when(DefaultPredicate::new().and(SizeAbove::new(1024)));
+    Ok(Router::new().fallback(handle).layer(compression).with_state(Arc::new(gateway)))
 }

@@ -1,0 +1,53 @@
+//! Creates the objects of a file in turn, and keeps account of what became of each.
+
+use wellgate_resource::{Entry, Error, ErrorKind, Result, Session};
+use wellgate_witsml::{Kind, Object, Path};
+
+/// An object that could not be created.
+#[derive(Debug)]
+pub struct Refused {
+    /// Its type.
+    pub kind: Kind,
+    /// Its name, or else its uid.
+    pub name: String,
+    /// Why.
+    pub error: Error,
+}
+
+/// Creates `objects` in `within`. It fails as a whole only if the first shows that none can succeed.
+pub async fn create_each(
+    session: &Session,
+    within: &Path,
+    objects: Vec<Object>,
+) -> Result<Vec<std::result::Result<Entry, Refused>>> {
+    let (mut results, mut fatal) = (Vec::new(), None::<ErrorKind>);
+    for object in objects {
+        let (kind, element) = (object.kind, &object.element);
+        let name =
+            element.value("name").or(element.attribute("uid")).unwrap_or_default().to_owned();
+        let summary = element.shell().with_children(element.child("name").cloned());
+        let outcome = match fatal {
+            Some(kind) => {
+                Err(kind.error("This object was not tried, because of the failure before it."))
+            }
+            None => session.create(within.clone(), object).await,
+        };
+        results.push(match outcome {
+            Ok(written) => Ok(Entry::new(
+                written.address,
+                written.stored.map_or(summary, |(stored, _)| stored.element),
+            )),
+            Err(error)
+                if results.is_empty()
+                    && matches!(error.kind, ErrorKind::NotSignedIn | ErrorKind::NotAllowed) =>
+            {
+                return Err(error);
+            }
+            Err(error) => {
+                fatal = error.kind.is_passing().then_some(error.kind);
+                Err(Refused { kind, name, error })
+            }
+        });
+    }
+    Ok(results)
+}

@@ -1,0 +1,115 @@
+//! The pairs of a query or a form. One that is not understood is refused, because ignoring
+//! `?start=` on a DELETE would delete the whole log.
+
+use std::str::FromStr;
+
+use percent_encoding::percent_decode_str;
+use wellgate_resource::{Result, invalid};
+use wellgate_witsml::excerpt;
+
+/// Names with values, in order.
+#[derive(Debug, Default, Clone)]
+pub struct Query(pub Vec<(String, String)>);
+
+/// One page of a list.
+#[derive(Debug, Clone, Copy)]
+pub struct Page {
+    /// Which, from 1.
+    pub page: usize,
+    /// How many items a page has.
+    pub number: usize,
+}
+
+impl Query {
+    /// Decodes pairs. Bytes that are not UTF-8 are refused, not replaced.
+    pub fn parse(query: Option<&str>) -> Result<Self> {
+        let decode = |text: &str| {
+            let decoded =
+                percent_decode_str(&text.replace('+', " ")).decode_utf8().map(String::from);
+            decoded.map_err(|_| invalid(format!("{} is not percent-encoded UTF-8.", excerpt(text))))
+        };
+        let pairs =
+            query.unwrap_or_default().split('&').filter(|pair| !pair.is_empty()).map(|pair| {
+                let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+                Ok((decode(name)?, decode(value)?))
+            });
+        pairs.collect::<Result<_>>().map(Self)
+    }
+
+    /// Refuses any name but these.
+    pub fn require_known(&self, known: &[&str]) -> Result<()> {
+        let Some((name, _)) = self.0.iter().find(|(name, _)| !known.contains(&name.as_str()))
+        else {
+            return Ok(());
+        };
+        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        Err(invalid(format!(
+            "The parameter {} is not known. This request takes: {known}.",
+            excerpt(name)
+        )))
+    }
+
+    /// Every value of a parameter.
+    pub fn values(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.0.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// The value of a parameter that may be given once.
+    pub fn single(&self, name: &str) -> Result<Option<&str>> {
+        let mut values = self.values(name);
+        match (values.next(), values.next()) {
+            (value, None) => Ok(value),
+            _ => Err(invalid(format!("The parameter {name} is given more than once."))),
+        }
+    }
+
+    /// The value of a parameter as a `T`, which `expectation` describes.
+    pub fn parsed<T: FromStr>(&self, name: &str, expectation: &str) -> Result<Option<T>> {
+        let parse = |text: &str| {
+            let value = text.to_ascii_lowercase().parse();
+            value.map_err(|_| {
+                invalid(format!("The parameter {name} is {expectation}, not {}.", excerpt(text)))
+            })
+        };
+        self.single(name)?.map(parse).transpose()
+    }
+
+    /// The value of a parameter that is true or false.
+    pub fn flag(&self, name: &str) -> Result<Option<bool>> {
+        self.parsed(name, "true or false")
+    }
+
+    /// An index or a time. Neither holds a space, so that was a plus sign, as in a zone's +02:00.
+    pub fn index(&self, name: &str) -> Result<Option<String>> {
+        Ok(self.single(name)?.map(|text| text.trim().replace(' ', "+")))
+    }
+
+    /// The page that `page` and `number` ask for, if either is given.
+    pub fn page(&self) -> Result<Option<Page>> {
+        let count = |name| self.parsed::<std::num::NonZeroUsize>(name, "a whole number from 1");
+        Ok(match (count("page")?, count("number")?) {
+            (None, None) => None,
+            (page, number) => Some(Page {
+                page: page.map_or(1, Into::into),
+                number: number.map_or(100, Into::into),
+            }),
+        })
+    }
+
+    /// `url` with these pairs, among which `name` has this one value.
+    pub fn link(&self, url: &str, name: &str, value: &str) -> String {
+        let others = self.0.iter().filter(|(own, _)| own != name);
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        format!("{url}?{}", query.extend_pairs(others).append_pair(name, value).finish())
+    }
+}
+
+impl Page {
+    /// Keeps this page of `items`, and tells whether more follow.
+    pub fn cut<T>(self, items: &mut Vec<T>) -> bool {
+        items.drain(..self.page.saturating_sub(1).saturating_mul(self.number).min(items.len()));
+        let has_more = items.len() > self.number;
+        items.truncate(self.number);
+        has_more
+    }
+}

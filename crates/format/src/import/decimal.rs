@@ -1,0 +1,77 @@
+//! Numbers as spreadsheets write them, where `1,234` may be a thousand times `1.234`.
+
+use std::borrow::Cow;
+
+use crate::number::is_number;
+
+/// What parts a number's fraction from its whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// `1.5`
+    Point,
+    /// `1,5`
+    Comma,
+}
+
+/// How one file's numbers are to be read.
+#[derive(Clone, Copy)]
+pub(super) struct Numbers {
+    /// `None` while nothing shows it.
+    pub(super) mark: Option<DecimalMark>,
+    /// Whether the client named it, which settles what would otherwise be ambiguous.
+    pub(super) is_named: bool,
+}
+
+impl DecimalMark {
+    /// The mark that a cell proves its file to have.
+    pub(super) fn shown_by(cell: &str) -> Option<Self> {
+        match (Self::Point.read(cell), Self::Comma.read(cell)) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+
+    /// The cell as a plain number, if it is one under this mark.
+    fn read(self, cell: &str) -> Option<Cow<'_, str>> {
+        if is_number(cell) && (self == Self::Point || !cell.contains('.')) {
+            return Some(cell.into());
+        }
+        let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let cell = cell.replace('\u{2212}', "-");
+        let (whole, fraction) = cell.split_at(cell.find(mark).unwrap_or(cell.len()));
+        let mut groups = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']);
+        let first = groups.next()?.trim_start_matches(['+', '-']);
+        let may_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
+        if !groups.all(|group| {
+            may_lead && group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit())
+        }) || fraction.contains(other)
+        {
+            return None;
+        }
+        let digits =
+            whole.chars().filter(|c| c.is_alphanumeric() || "+-".contains(*c)).collect::<String>();
+        Some(digits + &fraction.replace(mark, ".")).filter(|plain| is_number(plain)).map(Cow::Owned)
+    }
+}
+
+impl Numbers {
+    /// The cell as a plain number, or as it is if it is no number. `None` if it is ambiguous.
+    pub(super) fn plain(self, cell: &str) -> Option<Cow<'_, str>> {
+        if self.mark == Some(DecimalMark::Point) && is_number(cell) {
+            return Some(cell.into());
+        }
+        let (own, other) =
+            match (self.mark, DecimalMark::Point.read(cell), DecimalMark::Comma.read(cell)) {
+                (_, None, None) => return Some(cell.into()),
+                (None, point, comma) => return point.filter(|point| Some(point) == comma.as_ref()),
+                (Some(DecimalMark::Point), point, comma) => (point, comma),
+                (Some(DecimalMark::Comma), point, comma) => (comma, point),
+            };
+        // One separator before three digits is taken for thousands only on the client's word.
+        let drops_separator = |own: &Cow<'_, str>| {
+            !own.contains('.') && other.as_ref().is_some_and(|other| other != own)
+        };
+        own.filter(|own| self.is_named || !drops_separator(own))
+    }
+}

@@ -1,0 +1,19 @@
+//! WITSML data in other formats, with no I/O.
+//!
+//! An object is [`Json`] by way of [`to_json`] and [`from_json`]. Its rows are a table, which a
+//! [`LogTable`] or a [`Sheet`] gives, a [`Writer`] writes, and an [`Upload`] takes back.
+
+mod document;
+mod export;
+mod import;
+mod json;
+mod number;
+mod sheet;
+mod table;
+
+pub use document::{element_from_json, element_to_json, from_json, to_json, typed};
+pub use export::{LasRange, Writer, curves_json, push_json_row};
+pub use import::{DecimalMark, Purpose, Upload};
+pub use json::{Json, push_json_string};
+pub use sheet::{Part, Sheet};
+pub use table::LogTable;

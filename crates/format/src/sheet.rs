@@ -1,0 +1,244 @@
+//! The table of a wellLog or a trajectory, which are held whole.
+
+use wellgate_resource::{Error, ErrorKind, Result, invalid};
+use wellgate_witsml::{
+    Axis, Content, Curve, Growth, Key, Kind, Layout, Object, Shape, block_rows, excerpt,
+};
+use wellgate_xml::Element;
+
+use crate::LogTable;
+
+/// The column that names a row's block, in a wellLog that has several.
+pub(crate) const BLOCK: &str = "block";
+
+/// A table that is held whole.
+#[derive(Debug)]
+pub struct Sheet {
+    /// Its columns, the index first.
+    pub columns: Vec<Curve>,
+    /// Its rows: one part for each block, or for all stations.
+    pub parts: Vec<Part>,
+}
+
+/// Rows along one axis.
+#[derive(Debug)]
+pub struct Part {
+    /// The uid of the block.
+    pub name: String,
+    /// The column that holds its index.
+    pub index: usize,
+    /// What the rows are ordered by.
+    pub axis: Axis,
+    /// Each row's place and cells. A missing value is an empty cell.
+    pub rows: Vec<(Option<Key>, Vec<String>)>,
+}
+
+impl Sheet {
+    /// Whether objects of this type have a table: a [`LogTable`] or a sheet.
+    pub fn exists_for(kind: Kind) -> bool {
+        matches!(kind.growth(), Growth::Rows | Growth::Blocks) || station_shape(kind).is_some()
+    }
+
+    /// The table of a wellLog or trajectory.
+    pub fn of(object: &Object) -> Result<Self> {
+        match station_shape(object.kind) {
+            Some(shape) => Ok(of_stations(&object.element, shape)),
+            None => of_blocks(&object.element),
+        }
+    }
+
+    /// Keeps the indexes and the named columns. With no names, all stay.
+    pub fn narrow(&mut self, mnemonics: &[String]) -> Result<()> {
+        let mut kept = vec![mnemonics.is_empty(); self.columns.len()];
+        let named: Vec<usize> = mnemonics
+            .iter()
+            .map(|name| column_called(&self.columns, name))
+            .collect::<Result<_>>()?;
+        for (at, (keep, column)) in kept.iter_mut().zip(&self.columns).enumerate() {
+            let is_unit_of = |of: &usize| {
+                self.columns
+                    .get(*of)
+                    .is_some_and(|of| column.id.strip_suffix(".uom") == Some(&of.id))
+            };
+            let mut wanted = named.iter().chain(self.parts.iter().map(|part| &part.index));
+            *keep |= column.id == BLOCK || wanted.any(|of| *of == at || is_unit_of(of));
+        }
+        fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
+            let mut kept = kept.iter();
+            items.retain(|_| kept.next() == Some(&true));
+        }
+        retain(&mut self.columns, &kept);
+        for part in &mut self.parts {
+            part.index = kept.iter().take(part.index).filter(|keep| **keep).count();
+            part.rows.iter_mut().for_each(|(_, cells)| retain(cells, &kept));
+        }
+        Ok(())
+    }
+}
+
+/// The column with this mnemonic; failing that, the only one that has it in another letter case.
+pub(crate) fn column_called(columns: &[Curve], name: &str) -> Result<usize> {
+    let matching = |fits: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        columns
+            .iter()
+            .zip(0..)
+            .filter(|(column, _)| fits(&column.mnemonic))
+            .map(|(_, at)| at)
+            .collect()
+    };
+    let (exact, lower) = (matching(&|own| own == name), name.to_lowercase());
+    let found = if exact.is_empty() { matching(&|own| own.to_lowercase() == lower) } else { exact };
+    let known =
+        || columns.iter().map(|column| column.mnemonic.as_str()).collect::<Vec<_>>().join(", ");
+    match found.as_slice() {
+        [only] => Ok(*only),
+        [] => Err(invalid(format!(
+            "There is no curve {}. The curves are: {}.",
+            excerpt(name),
+            known()
+        ))),
+        _ => Err(invalid(format!(
+            "{} is ambiguous, since it fits several of these curves: {}.",
+            excerpt(name),
+            known()
+        ))),
+    }
+}
+
+/// The shape of the nodes of a type that grows by one kind of them, each at one depth.
+pub(crate) fn station_shape(kind: Kind) -> Option<&'static Shape> {
+    match kind.growth() {
+        Growth::Nodes { types: [only], .. } => kind.shape().child(only.name),
+        _ => None,
+    }
+}
+
+/// Every column that a station can fill: the depth, the other single values, and the uid. A value
+/// whose unit differs between the stations has it in a column of its own.
+pub(crate) fn station_columns(stations: &[&Element], shape: &Shape) -> Vec<Curve> {
+    let mut values: Vec<&Shape> = shape
+        .children
+        .iter()
+        .filter(|child| child.children.is_empty() && !child.recurring)
+        .collect();
+    values.sort_by_key(|value| value.name != "md");
+    let mut columns = Vec::new();
+    for value in values {
+        let mut units =
+            stations.iter().filter_map(|station| station.child(value.name)?.attribute("uom"));
+        let unit = units.next();
+        let is_mixed = units.any(|other| Some(other) != unit);
+        let data_type = match value.content {
+            Content::Number | Content::Integer => "double",
+            Content::Boolean => "boolean",
+            Content::Timestamp => "date time",
+            _ => "string",
+        };
+        columns.push(Curve {
+            unit: unit.filter(|_| !is_mixed).map(str::to_owned),
+            ..column(value.name, data_type)
+        });
+        columns.extend(is_mixed.then(|| column(&format!("{}.uom", value.name), "string")));
+    }
+    columns.into_iter().chain([column("uid", "string")]).collect()
+}
+
+fn of_stations(trajectory: &Element, shape: &Shape) -> Sheet {
+    fn cell<'a>(station: &'a Element, column: &Curve) -> Option<&'a str> {
+        match column.id.strip_suffix(".uom") {
+            Some(name) => station.child(name)?.attribute("uom"),
+            None if column.id == "uid" => station.attribute("uid"),
+            None => station.value(&column.id).filter(|value| !column.is_missing(value)),
+        }
+    }
+    let stations: Vec<&Element> = trajectory.children(shape.name).collect();
+    let mut columns = station_columns(&stations, shape);
+    columns.retain(|column| {
+        column.id == "md" || stations.iter().any(|station| cell(station, column).is_some())
+    });
+    let row = |station: &&Element| {
+        let cells =
+            columns.iter().map(|column| cell(station, column).unwrap_or_default().to_owned());
+        (station.value("md").and_then(|md| Axis::DEPTH.key(md)), cells.collect())
+    };
+    let mut rows: Vec<(Option<Key>, Vec<String>)> = stations.iter().map(row).collect();
+    rows.sort_by_key(|(key, _)| *key);
+    Sheet { columns, parts: vec![Part { name: String::new(), index: 0, axis: Axis::DEPTH, rows }] }
+}
+
+/// A `blockInfo` with its own table.
+type Block<'a> = (&'a Element, LogTable);
+
+/// The blocks of a wellLog, and the columns of them all.
+pub(crate) fn block_tables(well_log: &Element) -> Result<(Vec<Block<'_>>, Vec<Curve>)> {
+    let table =
+        |block| Ok((block, LogTable::new(Layout::of_block(well_log, block).map_err(unreadable)?)));
+    let tables: Vec<Block<'_>> =
+        well_log.children("blockInfo").map(table).collect::<Result<_>>()?;
+    let mut columns: Vec<Curve> = Vec::new();
+    for curve in tables.iter().flat_map(|(_, table)| table.columns()) {
+        if place_of(curve, &columns).is_none() {
+            columns.push(curve.clone());
+        }
+    }
+    columns.extend((tables.len() > 1).then(|| column(BLOCK, "string")));
+    Ok((tables, columns))
+}
+
+/// Where a block's curve is among the columns of all blocks.
+pub(crate) fn place_of(curve: &Curve, columns: &[Curve]) -> Option<usize> {
+    columns.iter().position(|column| column.id == curve.id && column.unit == curve.unit)
+}
+
+fn of_blocks(well_log: &Element) -> Result<Sheet> {
+    let ((tables, columns), mut parts) = (block_tables(well_log)?, Vec::new());
+    for (block, table) in &tables {
+        let name = block.attribute("uid").unwrap_or_default().to_owned();
+        let places: Vec<usize> =
+            table.columns().iter().filter_map(|curve| place_of(curve, &columns)).collect();
+        let mut blank = vec![String::new(); columns.len()];
+        blank
+            .last_mut()
+            .filter(|_| tables.len() > 1)
+            .into_iter()
+            .for_each(|cell| cell.clone_from(&name));
+        let mut rows = Vec::new();
+        table.each_row(
+            &block_rows(well_log, block, table.layout()).map_err(unreadable)?,
+            |key, cells| {
+                let mut row = blank.clone();
+                for (cell, place) in cells.iter().zip(&places) {
+                    row.get_mut(*place).into_iter().for_each(|slot| slot.push_str(cell));
+                }
+                rows.push((Some(key), row));
+            },
+        )?;
+        rows.sort_by_key(|(key, _)| *key);
+        parts.push(Part {
+            name,
+            index: places.first().copied().unwrap_or(0),
+            axis: table.layout().axis(),
+            rows,
+        });
+    }
+    let stored = well_log.children("logData").flat_map(Element::elements).count();
+    if parts.iter().map(|part| part.rows.len()).sum::<usize>() != stored {
+        return Err(unreadable("some rows belong to no block"));
+    }
+    Ok(Sheet { columns, parts })
+}
+
+fn column(name: &str, data_type: &str) -> Curve {
+    Curve {
+        id: name.to_owned(),
+        mnemonic: name.to_owned(),
+        data_type: Some(data_type.to_owned()),
+        ..Curve::default()
+    }
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Error {
+    ErrorKind::StoreFailed.error(format!(
+        "The stored rows do not make a table: {cause}. The XML document shows them as they are."
+    ))
+}

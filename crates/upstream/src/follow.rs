@@ -1,0 +1,113 @@
+//! Follows growing objects.
+//!
+//! Everybody who follows one object with the same credentials shares a [`Feed`], which polls the
+//! store and keeps the latest rows. Each follower only has a position. One who is further back than
+//! the feed remembers reads from the store until they have caught up, and so holds up nobody.
+
+mod feed;
+
+use std::sync::Arc;
+
+pub(crate) use feed::Feeds;
+use futures_util::{StreamExt, stream};
+use wellgate_resource::{ErrorKind, Following, News, Origin, Result, Selection};
+use wellgate_witsml::{Address, Growth, Layout, Position, Row};
+
+use self::feed::{Feed, Recent};
+use crate::{
+    conversation::Conversation,
+    read::{Bounds, LogCursor},
+};
+
+struct LogFollower {
+    store: Conversation,
+    feed: Feed,
+    layout: Layout,
+    position: Position,
+    /// A read of its own, and the place that this has reached.
+    catching_up: Option<(LogCursor, Position)>,
+}
+
+impl Conversation {
+    pub(crate) async fn follow(&self, address: &Address, from: Origin) -> Result<Following> {
+        let growth = address.kind().growth();
+        if growth == Growth::None {
+            return Err(ErrorKind::NotAllowed.error(format!("A {} does not grow.", address.kind())));
+        }
+        let mut feed = self.shared.feeds.join(self, address).await?;
+        let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
+        if growth != Growth::Rows {
+            let news = stream::try_unfold(feed, |mut feed| async move {
+                feed.changed().await;
+                Ok(Some((News::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
+            });
+            return Ok(Following { object, position: end, news: news.boxed() });
+        }
+        let layout = Layout::of_log(&object.element)?;
+        let position = match from {
+            Origin::Now => end,
+            Origin::Resumed(text) => Position::parse(layout.axis(), &text)?,
+            Origin::Index(start) => {
+                let bounds = Bounds::of(
+                    &Selection { start: Some(start), ..Selection::default() },
+                    layout.axis(),
+                )?;
+                bounds.start.map(|start| Position::before(start.key)).unwrap_or_default()
+            }
+        };
+        let follower =
+            LogFollower { store: self.clone(), feed, layout, position, catching_up: None };
+        let news = stream::try_unfold(follower, |mut follower| async move {
+            let rows = follower.next().await?;
+            Ok(Some((News::Rows(rows, follower.position), follower)))
+        });
+        Ok(Following { object, position, news: news.boxed() })
+    }
+}
+
+impl LogFollower {
+    async fn next(&mut self) -> Result<Arc<[Row]>> {
+        loop {
+            let position = self.position;
+            let rows = match self.feed.look(|state| state.after(position))? {
+                Recent::Nothing => {
+                    self.feed.changed().await;
+                    continue;
+                }
+                Recent::Batch(batch) if batch.start == position => {
+                    (self.position, self.catching_up) = (batch.end, None);
+                    return Ok(batch.rows);
+                }
+                Recent::Batch(batch) => self.unseen(batch.rows.to_vec(), &mut { batch.start }),
+                Recent::Forgotten { until } => self.catch_up(until).await?,
+            };
+            if !rows.is_empty() {
+                return Ok(rows.into());
+            }
+        }
+    }
+
+    /// The next rows by a read of its own, on the way to the feed's memory at `goal`.
+    async fn catch_up(&mut self, goal: Position) -> Result<Vec<Row>> {
+        let (mut cursor, mut place) = match self.catching_up.take() {
+            Some(begun) => begun,
+            None => {
+                (self.feed.cursor(&self.store, &self.layout, self.position)?, Position::default())
+            }
+        };
+        let Some(page) = cursor.next().await? else {
+            self.position = self.position.max(goal);
+            return Ok(Vec::new());
+        };
+        let rows = self.unseen(page, &mut place);
+        self.catching_up = Some((cursor, place));
+        Ok(rows)
+    }
+
+    /// Those of `rows`, which follow `place`, that lie after the follower, who moves past them.
+    fn unseen(&mut self, mut rows: Vec<Row>, place: &mut Position) -> Vec<Row> {
+        rows.retain(|row| place.pass(row.key) > self.position);
+        self.position = self.position.max(*place);
+        rows
+    }
+}

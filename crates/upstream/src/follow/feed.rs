@@ -1,0 +1,239 @@
+//! The one poll of an object that its followers share. It stops when the last has gone.
+
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use tokio::sync::watch;
+use wellgate_resource::{Credentials, Detail, ErrorKind, Result, Version};
+use wellgate_witsml::{Address, Growth, Layout, Object, Position, Row};
+
+use crate::{
+    conversation::Conversation,
+    read::{Bounds, LogCursor},
+};
+
+/// How many of a log's latest rows are kept for followers who lag.
+const REMEMBERED_ROWS: usize = 10_000;
+
+/// A poll that brings this many rows may have been cut short, so the next one does not wait.
+const FULL_PAGE: usize = 500;
+
+/// `None` until the object has first been read.
+type Shared = Option<Result<State>>;
+type Key = (Option<Credentials>, String);
+
+#[derive(Default)]
+pub(crate) struct Feeds(Mutex<HashMap<Key, watch::Sender<Shared>>>);
+
+/// One follower's share in a poll.
+pub(super) struct Feed(watch::Receiver<Shared>);
+
+pub(super) struct State {
+    pub(super) object: Arc<Object>,
+    /// The place after a log's last row.
+    pub(super) end: Position,
+    batches: VecDeque<Batch>,
+}
+
+/// The rows that one poll brought, between their two places.
+#[derive(Clone)]
+pub(super) struct Batch {
+    pub(super) start: Position,
+    pub(super) rows: Arc<[Row]>,
+    pub(super) end: Position,
+}
+
+/// What a feed has for a follower.
+pub(super) enum Recent {
+    Nothing,
+    /// The batch that holds their next row.
+    Batch(Batch),
+    /// They are further back than it remembers.
+    Forgotten {
+        until: Position,
+    },
+}
+
+/// What a poll goes by.
+enum Source {
+    Rows(Box<LogCursor>),
+    Object(Version),
+}
+
+impl Feeds {
+    pub(super) async fn join(&self, store: &Conversation, address: &Address) -> Result<Feed> {
+        let key = (store.credentials().cloned(), address.to_string());
+        let mut feed = self
+            .lock()
+            .entry(key.clone())
+            .or_insert_with(|| {
+                let sender = watch::Sender::new(None);
+                tokio::spawn(run(store.aside(), address.clone(), key, sender.clone()));
+                sender
+            })
+            .subscribe();
+        let _ = feed.wait_for(Option::is_some).await;
+        Ok(Feed(feed))
+    }
+
+    fn lock(&self) -> std::sync::MutexGuard<'_, HashMap<Key, watch::Sender<Shared>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Forgets a feed if it has no followers. That is decided under the lock by which they join.
+    fn retire(&self, key: &Key, sender: &watch::Sender<Shared>) -> bool {
+        let mut feeds = self.lock();
+        sender.is_closed() && feeds.remove(key).is_some()
+    }
+}
+
+impl Feed {
+    pub(super) fn look<T>(&mut self, at: impl FnOnce(&State) -> T) -> Result<T> {
+        let stopped = self.0.has_changed().is_err();
+        match &*self.0.borrow_and_update() {
+            Some(Err(error)) => Err(error.clone()),
+            Some(Ok(state)) if !stopped => Ok(at(state)),
+            _ => Err(ErrorKind::Internal.error("The poll of the store has stopped.")),
+        }
+    }
+
+    /// Waits until there is something that has not been looked at.
+    pub(super) async fn changed(&mut self) {
+        let _ = self.0.changed().await;
+    }
+
+    pub(super) fn cursor(
+        &mut self,
+        store: &Conversation,
+        layout: &Layout,
+        from: Position,
+    ) -> Result<LogCursor> {
+        let header = self.look(|state| Arc::clone(&state.object))?;
+        cursor(store, &header, layout, from)
+    }
+}
+
+impl State {
+    pub(super) fn after(&self, position: Position) -> Recent {
+        let until = self.batches.front().map_or(self.end, |oldest| oldest.start);
+        if position < until {
+            return Recent::Forgotten { until };
+        }
+        let next = self.batches.partition_point(|batch| batch.end <= position);
+        self.batches.get(next).cloned().map_or(Recent::Nothing, Recent::Batch)
+    }
+
+    fn add(&mut self, rows: Vec<Row>) {
+        let start = self.end;
+        rows.iter().for_each(|row| _ = self.end.pass(row.key));
+        let mut room = REMEMBERED_ROWS.saturating_sub(rows.len());
+        let fitting = self.batches.iter().rev().take_while(|batch| {
+            room.checked_sub(batch.rows.len()).inspect(|left| room = *left).is_some()
+        });
+        let surplus = self.batches.len() - fitting.count();
+        self.batches.drain(..surplus);
+        self.batches.push_back(Batch { start, rows: rows.into(), end: self.end });
+    }
+}
+
+async fn run(store: Conversation, address: Address, key: Key, sender: watch::Sender<Shared>) {
+    let feeds = &store.shared.feeds;
+    let polling = async {
+        let (state, mut source) = open(&store, &address).await?;
+        sender.send_replace(Some(Ok(state)));
+        let mut hurry = false;
+        loop {
+            if !hurry {
+                tokio::time::sleep(store.shared.settings.poll_interval).await;
+            }
+            if feeds.retire(&key, &sender) {
+                return Ok(());
+            }
+            hurry = match poll(&store, &address, &mut source, &sender).await {
+                // A browser never comes back after an error, so an outage is waited out.
+                Err(error) if error.kind.is_passing() => {
+                    tracing::warn!(code = error.kind.code(), "a poll for followers failed");
+                    false
+                }
+                rows => rows? >= FULL_PAGE,
+            };
+        }
+    };
+    if let Err(error) = polling.await {
+        feeds.lock().remove(&key);
+        sender.send_replace(Some(Err(store.account_for(error))));
+    }
+}
+
+async fn open(store: &Conversation, address: &Address) -> Result<(State, Source)> {
+    let is_log = address.kind().growth() == Growth::Rows;
+    let stored =
+        store.require(address, if is_log { Detail::NoRows } else { Detail::Everything }).await?;
+    let (mut source, mut end) = (Source::Object(stored.version), Position::default());
+    if is_log {
+        // The header may be stale, so the rows from its end on say where the log really ends.
+        let layout = Layout::of_log(&stored.object.element)?;
+        end = layout.axis().extent(&stored.object.element)[1]
+            .map(Position::before)
+            .unwrap_or_default();
+        let mut cursor = cursor(store, &stored.object, &layout, end)?;
+        while let Some(page) = cursor.next().await? {
+            page.iter().for_each(|row| _ = end.pass(row.key));
+        }
+        source = Source::Rows(Box::new(cursor));
+    }
+    Ok((State { object: Arc::new(stored.object), end, batches: VecDeque::new() }, source))
+}
+
+/// Asks the store once, tells the followers of any news, and counts the new rows.
+async fn poll(
+    store: &Conversation,
+    address: &Address,
+    source: &mut Source,
+    sender: &watch::Sender<Shared>,
+) -> Result<usize> {
+    fn publish(sender: &watch::Sender<Shared>, change: impl FnOnce(&mut State)) {
+        sender.send_modify(|shared| {
+            if let Some(Ok(state)) = shared {
+                change(state);
+            }
+        });
+    }
+    match source {
+        Source::Rows(cursor) => {
+            let rows = cursor.poll().await?;
+            let count = rows.len();
+            if count > 0 {
+                publish(sender, |state| state.add(rows));
+            }
+            Ok(count)
+        }
+        Source::Object(version) => {
+            let now = store.require(address, Detail::Everything).await?;
+            if now.version != *version {
+                *version = now.version;
+                publish(sender, |state| state.object = Arc::new(now.object));
+            }
+            Ok(0)
+        }
+    }
+}
+
+fn cursor(
+    store: &Conversation,
+    header: &Object,
+    layout: &Layout,
+    from: Position,
+) -> Result<LogCursor> {
+    let bounds = Bounds::starting_at(layout.axis(), from.key());
+    Ok(LogCursor::new(
+        store,
+        &header.address()?,
+        &header.element,
+        layout.clone(),
+        layout.clone(),
+        bounds,
+    ))
+}

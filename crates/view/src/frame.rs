@@ -1,0 +1,142 @@
+//! What every page has round its content.
+
+use askama::Template;
+use axum::{
+    http::{StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use wellgate_door::{Context, REPOSITORY, status_of};
+use wellgate_resource::{Error, ErrorKind};
+use wellgate_witsml::{Growth, Path};
+use wellgate_xml::Element;
+
+use crate::{ROUTE, details::label};
+
+const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
+                      form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+pub(crate) struct Link {
+    pub(crate) url: String,
+    pub(crate) text: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Frame {
+    /// The path of the first page. Links within the view name no host, so it works under any.
+    pub(crate) home: String,
+    pub(crate) title: String,
+    /// What sort of thing the page shows.
+    pub(crate) sort: String,
+    pub(crate) crumbs: Vec<Link>,
+    pub(crate) downloads: Vec<Link>,
+    /// What may be uploaded here, if anything.
+    pub(crate) upload: Option<&'static str>,
+    pub(crate) curl: Option<String>,
+    pub(crate) soap: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "problem.html")]
+struct Problem<'a> {
+    frame: Frame,
+    error: &'a Error,
+    request_id: &'a str,
+}
+
+impl Frame {
+    pub(crate) fn bare(context: &Context, title: &str) -> Self {
+        Self { home: local(context, ROUTE, ""), title: title.to_owned(), ..Self::default() }
+    }
+
+    /// The frame for the page of `path`. An object's `element` gives the names of its parents.
+    pub(crate) fn of(
+        context: &Context,
+        path: &Path,
+        title: &str,
+        element: Option<&Element>,
+    ) -> Self {
+        let (holders, kind) = match path {
+            Path::Root => (Vec::new(), None),
+            Path::Collection(list) => (
+                list.parent
+                    .iter()
+                    .flat_map(|parent| [parent.ancestors(), vec![parent.clone()]].concat())
+                    .collect(),
+                None,
+            ),
+            Path::Object(address) => (address.ancestors(), Some(address.kind())),
+        };
+        let crumbs = holders.iter().zip(["nameWell", "nameWellbore", "nameTrajectory"]).map(
+            |(holder, name)| Link {
+                url: local(context, ROUTE, holder),
+                text: element
+                    .and_then(|element| element.value(name))
+                    .unwrap_or(holder.uid())
+                    .to_owned(),
+            },
+        );
+        let path = if *path == Path::Root { "well".to_owned() } else { path.to_string() };
+        let quoted = |route: &str| format!("'{}'", context.url(route, &path).replace('\'', "%27"));
+        let user = if context.session.caller.credentials.is_some()
+            || context.session.caller.proven_user.is_some()
+        {
+            " -u USER"
+        } else {
+            ""
+        };
+        let download = |format: &str| Link {
+            url: local(context, REPOSITORY, format_args!("{path}?format={format}")),
+            text: format.to_uppercase(),
+        };
+        Self {
+            sort: kind.map(|kind| label(kind.name())).unwrap_or_default(),
+            crumbs: crumbs.collect(),
+            downloads: ["xml", "json"].into_iter().filter(|_| context.open.wixp).map(download).collect(),
+            upload: match kind.map(|kind| (kind.growth(), kind.is_container())) {
+                None | Some((Growth::None, true)) => Some("WITSML files in XML or JSON. Each object in them is created here."),
+                Some((Growth::None, false)) => None,
+                Some(_) => Some("More rows, to be appended: a table with a header row of mnemonics, or an XML fragment."),
+            },
+            curl: context.open.wixp.then(|| format!("curl{user} {} -H 'Accept: application/json'", quoted(REPOSITORY))),
+            soap: context.open.transfer.then(|| {
+                format!(
+                    "curl{user} {} -H 'Content-Type: text/xml' -d '\n<Envelope xmlns=\"http://schemas.xmlsoap.org/soap/envelope/\">\n  \
+                     <Body><Get xmlns=\"http://www.w3.org/2009/02/ws-tra\"/></Body>\n</Envelope>'",
+                    quoted("transfer")
+                )
+            }),
+            ..Self::bare(context, title)
+        }
+    }
+}
+
+/// The address of `path` behind the door at `route`, without scheme and host.
+pub(crate) fn local(context: &Context, route: &str, path: impl std::fmt::Display) -> String {
+    format!("/{}", context.url(route, path).splitn(4, '/').nth(3).unwrap_or_default())
+}
+
+pub(crate) fn respond(status: StatusCode, page: &impl Template) -> Response {
+    let headers = [
+        (header::CONTENT_TYPE, "text/html; charset=utf-8"),
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+    ];
+    match page.render() {
+        Ok(html) => (status, headers, html).into_response(),
+        Err(error) => {
+            (StatusCode::INTERNAL_SERVER_ERROR, format!("The page cannot be rendered: {error}"))
+                .into_response()
+        }
+    }
+}
+
+/// The page for an error.
+pub fn refusal(context: &Context, error: &Error) -> Response {
+    let page = Problem {
+        frame: Frame::bare(context, error.kind.title()),
+        error,
+        request_id: &context.session.caller.request_id,
+    };
+    let allow =
+        (error.kind == ErrorKind::NotAllowed).then_some([(header::ALLOW, "GET, HEAD, POST")]);
+    (allow, respond(status_of(error.kind), &page)).into_response()
+}

@@ -1,0 +1,89 @@
+//! Which door a request is for, and how each answers and refuses.
+
+use axum::{extract::Request, http::request::Parts, response::Response};
+use clap::ValueEnum;
+use wellgate_door::{Context, problem_response};
+use wellgate_resource::Error;
+
+use super::{Gateway, relay};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Door {
+    /// /repository
+    Wixp,
+    /// /transfer
+    Transfer,
+    /// /view
+    View,
+    /// /witsml/store
+    Relay,
+}
+
+impl Door {
+    /// `None` for health, metrics and descriptions, which hold no data and need no sign-in.
+    pub(super) fn of(request: &Parts) -> Option<Self> {
+        let path = request.uri.path().trim_matches('/');
+        Some(match path.split_once('/').unwrap_or((path, "")) {
+            (wellgate_wixp::ROUTE, _) => Self::Wixp,
+            (wellgate_transfer::ROUTE, _) => Self::Transfer,
+            (wellgate_view::ROUTE, rest) if !rest.starts_with("assets/") => Self::View,
+            ("witsml", "store") if !request.method.is_safe() => Self::Relay,
+            _ => return None,
+        })
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Wixp => "wixp",
+            Self::Transfer => "transfer",
+            Self::View => "view",
+            Self::Relay => "relay",
+        }
+    }
+
+    /// What it is called, and where a newcomer starts.
+    pub(crate) fn signpost(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Wixp => ("WIXP", "/repository"),
+            Self::Transfer => ("WS-Transfer", "/transfer?wsdl"),
+            Self::View => ("Web view", "/view"),
+            Self::Relay => ("WITSML SOAP", "/witsml/store"),
+        }
+    }
+
+    /// All but those that are switched off.
+    pub(crate) fn all_but(closed: &[Self]) -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied().filter(|door| !closed.contains(door))
+    }
+}
+
+impl Gateway {
+    pub(super) fn is_open(&self, door: Door) -> bool {
+        !self.closed.contains(&door)
+    }
+
+    pub(super) async fn enter(&self, door: Door, context: Context, request: Request) -> Response {
+        match door {
+            Door::Wixp => wellgate_wixp::handle(context, request).await,
+            Door::Transfer => self.transfer.handle(context, request).await,
+            Door::View => wellgate_view::handle(context, request).await,
+            Door::Relay => relay::relay(&self.gate, &context, request).await,
+        }
+    }
+
+    /// An error of the gateway's own, in the door's form.
+    pub(super) async fn refuse(
+        &self,
+        door: Door,
+        context: &Context,
+        request: &Parts,
+        error: Error,
+    ) -> Response {
+        match door {
+            Door::Wixp => problem_response(context, &error),
+            Door::Transfer => self.transfer.refuse(context, request, error).await,
+            Door::View => wellgate_view::refusal(context, &error),
+            Door::Relay => relay::fault(context, &error),
+        }
+    }
+}

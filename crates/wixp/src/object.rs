@@ -1,0 +1,63 @@
+//! One object as a document.
+
+use axum::{
+    http::StatusCode,
+    response::{IntoResponse, Response},
+};
+use wellgate_format::{Json, element_from_json, to_json};
+use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Read, Result, invalid};
+use wellgate_witsml::{Address, Object};
+
+use crate::{call::Call, render, routes::Encoding};
+
+pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
+    let conditions = call.format.read_conditions(&call.headers)?;
+    Ok(match call.context.session.read_if(address, call.selection()?, conditions).await? {
+        Read::Unchanged(version) => render::unchanged(&version, call.format),
+        Read::Found(reading) => render::document(*reading, call.format),
+    })
+}
+
+pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response> {
+    let object =
+        Object::only_one_of(call.document()?.objects(call.context, Some(address.kind()))?)?;
+    let written = call
+        .context
+        .session
+        .replace(address, object, call.conditions()?, IfMissing::Create)
+        .await?;
+    Ok(render::written(&call, written))
+}
+
+pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Response> {
+    let (payload, parser) = (call.document()?, call.context.parser());
+    if payload.is_xml() || payload.is("application/json-patch+json") {
+        return Err(ErrorKind::WrongMediaType.error(format!(
+            "A PATCH is a JSON Merge Patch, {}.",
+            Encoding::MergePatch.media_type()
+        )));
+    }
+    let patch @ Json::Object(_) = Json::parse(&payload.text()?)? else {
+        return Err(invalid("A merge patch is a JSON object of the members that are to change."));
+    };
+    let detail = if patch.get("logData").is_some() { Detail::Everything } else { Detail::Header };
+    let change: Change = Box::new(move |stored| {
+        let element = element_from_json(
+            &to_json(&stored).patched(patch),
+            stored.kind.shape(),
+            &stored.element,
+            parser,
+        )?;
+        Ok(Object { element, ..stored })
+    });
+    Ok(render::written(
+        &call,
+        call.context.session.edit(address, detail, change, call.conditions()?).await?,
+    ))
+}
+
+pub(crate) async fn delete(call: Call<'_>, address: Address) -> Result<Response> {
+    let cascade = call.query.flag("cascade")?.unwrap_or(false);
+    call.context.session.delete(address, cascade, call.conditions()?).await?;
+    Ok(StatusCode::OK.into_response())
+}
