@@ -20,6 +20,8 @@ pub struct Site {
     pub well: String,
     pub bore: String,
     store: Option<Process>,
+    /// Where its gateways run, and keep their tags.
+    pub folder: tempfile::TempDir,
 }
 
 impl Site {
@@ -52,7 +54,10 @@ impl Site {
 
     fn start(upstream: &str, store: Option<Process>, flags: &[&str]) -> Self {
         let tap = Tap::start(upstream);
-        let gateway = Process::start(&[&["serve", "--upstream", &tap.url], flags].concat());
+        let folder = tempfile::tempdir().unwrap();
+        let gateway = Process::spawn(
+            command(&[&["serve", "--upstream", &tap.url], flags].concat()).current_dir(&folder),
+        );
         let uid = format!("test-{}", uuid::Uuid::new_v4().simple());
         let well = format!("/repository/well/{uid}");
         Self {
@@ -63,6 +68,7 @@ impl Site {
             well,
             uid,
             store,
+            folder,
         }
     }
 
@@ -82,7 +88,10 @@ impl Site {
 
     /// Another gateway in front of the same store, and a client of it.
     pub fn second_gateway(&self, flags: &[&str]) -> (Process, Client) {
-        let gateway = Process::start(&[&["serve", "--upstream", &self.tap.url], flags].concat());
+        let gateway = Process::spawn(
+            command(&[&["serve", "--upstream", &self.tap.url], flags].concat())
+                .current_dir(&self.folder),
+        );
         let client = Client::new(&gateway.url);
         (gateway, client)
     }

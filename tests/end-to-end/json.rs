@@ -55,7 +55,14 @@ fn a_patch_changes_what_it_names_and_nothing_else() {
             && !update.document.contains("wellDatum")
             && !update.document.contains("customData")
     );
-    for wrong in [r#"{"feild": null}"#, r#"{"uid": "other"}"#, "[]", r#"{"name": "\u0000"}"#] {
+    for wrong in [
+        r#"{"feild": null}"#,
+        r#"{"uid": "other"}"#,
+        r#"{"pcInterest": {"value": null}}"#,
+        r#"{"$attributes": {"a": "1"}}"#,
+        "[]",
+        r#"{"name": "\u0000"}"#,
+    ] {
         site.send_json("PATCH", &site.well, wrong).problem(400, "invalid");
     }
     let path = site.create(log(&rows(0..3)));

@@ -144,8 +144,25 @@ fn an_outage_is_waited_out_and_a_deletion_is_told() {
     append(&site, &path, "2,2,2\n");
     assert_eq!(follower.rows(1), json!([[2, 2, 2]]));
     site.delete(&path).expect(200);
-    assert_eq!(follower.event().unwrap().0, "problem");
+    assert_eq!(follower.event().unwrap().1["code"], "not-found");
     assert!(follower.event().is_none());
+}
+
+#[test]
+fn a_log_that_is_cut_back_or_redefined_ends_its_streams() {
+    let site = Site::with(&QUICK);
+    let path = site.create(log(&["1,1,1", "9999,1,1"]));
+    let url = format!("{path}/data?format=events");
+    let mut follower = Follower::new(&site, &url, "");
+    site.delete(&format!("{path}/data?start=9999")).expect(204);
+    assert_eq!(follower.event().unwrap().1["code"], "data-conflict");
+    site.send("GET", &url, &[("last-event-id", "9999")], "").problem(409, "data-conflict");
+
+    let mut follower = Follower::new(&site, &url, "");
+    append(&site, &path, "2,2,2\n");
+    assert_eq!(follower.rows(1), json!([[2, 2, 2]]));
+    site.send_json("PATCH", &path, r#"{"nullValue": "-1"}"#).expect(200);
+    assert_eq!(follower.event().unwrap().1["code"], "data-conflict");
 }
 
 #[test]

@@ -148,3 +148,28 @@ fn a_digest_that_one_gateway_has_taken_is_refused_by_the_other() {
         [200, 401]
     );
 }
+
+#[test]
+#[ignore = "needs redis-server"]
+fn tags_are_shared_and_none_is_lost_to_a_race() {
+    let redis = Redis::start();
+    let site = Site::with(&["--redis", &redis.url]);
+    let (_second, other) = site.second_gateway(&["--redis", &redis.url]);
+    std::thread::scope(|scope| {
+        for (client, n) in [&site.client, &other].repeat(6).into_iter().zip(0..) {
+            scope.spawn(move || {
+                client
+                    .send(
+                        "POST",
+                        "/-/",
+                        &[],
+                        format!("Category: t{n}; scheme=\"urn:t#\"; class=mixin"),
+                    )
+                    .expect(200)
+            });
+        }
+    });
+    let (_third, later) = site.second_gateway(&["--redis", &redis.url]);
+    assert_eq!(later.get("/-/").body.matches("urn:t#").count(), 12);
+    assert!(!site.folder.path().join("wellgate-tags.toml").exists());
+}

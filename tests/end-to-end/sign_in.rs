@@ -15,22 +15,27 @@ use crate::{
 pub struct Users {
     _folder: tempfile::TempDir,
     pub file: String,
+    account: String,
     password_file: String,
 }
 
 impl Users {
     pub fn new() -> Self {
+        Self::sharing(("gateway".into(), "store-secret".into()))
+    }
+
+    pub fn sharing((account, password): (String, String)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let [file, password_file] = ["users.toml", "password"]
             .map(|name| folder.path().join(name).to_str().unwrap().to_owned());
-        std::fs::write(&password_file, "store-secret\r\n").unwrap();
-        let users = Self { _folder: folder, file, password_file };
+        std::fs::write(&password_file, password + "\r\n").unwrap();
+        let users = Self { _folder: folder, file, account, password_file };
         users.add("driller", &[]);
         users
     }
 
     /// Each user's password is `pw-` and their name.
-    fn add(&self, name: &str, flags: &[&str]) {
+    pub fn add(&self, name: &str, flags: &[&str]) {
         let mut add = command(&["user", "add", name, "--users", &self.file])
             .args(flags)
             .stdin(Stdio::piped())
@@ -46,7 +51,7 @@ impl Users {
             "--users",
             &self.file,
             "--store-user",
-            "gateway",
+            &self.account,
             "--store-password-file",
             &self.password_file,
         ]

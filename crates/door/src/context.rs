@@ -53,6 +53,11 @@ impl Context {
         format!("{}/{route}/{path}", self.base_url).trim_end_matches('/').to_owned()
     }
 
+    /// As [`Context::url`], without the scheme and host.
+    pub fn path(&self, route: &str, path: impl Display) -> String {
+        format!("/{}", self.url(route, path).splitn(4, '/').nth(3).unwrap_or_default())
+    }
+
     /// A parser for the request's body.
     pub fn parser(&self) -> Parser {
         Parser::new(self.limits.max_depth)

@@ -1,7 +1,7 @@
-//! Creates the objects of a file in turn, and keeps account of what became of each.
+//! What doors share when they create objects.
 
-use wellgate_resource::{Entry, Error, ErrorKind, Result, Session};
-use wellgate_witsml::{Kind, Object, Path};
+use wellgate_resource::{Entry, Error, ErrorKind, Result, Selection, Session};
+use wellgate_witsml::{Address, Kind, Object, Path};
 
 /// An object that could not be created.
 #[derive(Debug)]
@@ -50,4 +50,18 @@ pub async fn create_each(
         });
     }
     Ok(results)
+}
+
+/// Gives a new object the names of the well and wellbore above it, which the schema demands, where
+/// it lacks them. `holder` is its parent.
+pub async fn name_parents(session: &Session, holder: &Address, object: &mut Object) -> Result<()> {
+    let holders = holder.ancestors().into_iter().chain([holder.clone()]);
+    for (holder, label) in holders.zip(["nameWell", "nameWellbore"]).collect::<Vec<_>>() {
+        if object.kind.shape().child(label).is_some() && object.element.value(label).is_none() {
+            let holder = session.read(holder, Selection::default()).await?.object.element;
+            let name = holder.value("name").map(|name| holder.new_child(label).with_text(name));
+            object.kind.shape().put(&mut object.element, label, name);
+        }
+    }
+    Ok(())
 }

@@ -18,10 +18,12 @@ mod query;
 pub use accept::{accepts_by_name, preferred};
 pub use conditions::{conditions_for, conditions_in, validators};
 pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
-pub use creation::{Refused, create_each};
+pub use creation::{Refused, create_each, name_parents};
 pub use document::{document_body, streamed, whole_document, xml_body};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;
 pub use payload::Payload;
-pub use problem::{problem_element, problem_json, problem_response, status_of};
+pub use problem::{
+    other_method, problem_element, problem_json, problem_response, problem_response_with, status_of,
+};
 pub use query::{Page, Query};

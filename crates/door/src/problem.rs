@@ -1,7 +1,7 @@
 //! An error as RFC 9457 problem details, in JSON or XML, with the same members in both.
 
 use axum::{
-    http::{HeaderValue, StatusCode, header},
+    http::{HeaderValue, Method, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use serde_json::{Value, json};
@@ -41,10 +41,30 @@ pub fn status_of(kind: ErrorKind) -> StatusCode {
 
 /// The response for an error, as `application/problem+json`.
 pub fn problem_response(context: &Context, error: &Error) -> Response {
-    let content_type =
-        [(header::CONTENT_TYPE, HeaderValue::from_static("application/problem+json"))];
-    (status_of(error.kind), content_type, format!("{:#}\n", members(context, REPOSITORY, error)))
+    problem_response_with(status_of(error.kind), context, error)
+}
+
+/// As [`problem_response`], where a protocol has a status of its own for the error.
+pub fn problem_response_with(status: StatusCode, context: &Context, error: &Error) -> Response {
+    let mut problem = members(context, REPOSITORY, error);
+    problem.get_mut("status").into_iter().for_each(|member| *member = status.as_u16().into());
+    (
+        status,
+        [(header::CONTENT_TYPE, HeaderValue::from_static("application/problem+json"))],
+        format!("{problem:#}\n"),
+    )
         .into_response()
+}
+
+/// The answer to a method that is none of those `allowed`: a 405, or for OPTIONS just the list.
+pub fn other_method(context: &Context, method: &Method, allowed: &str) -> Response {
+    let allow = [(header::ALLOW, allowed.to_owned())];
+    let error =
+        ErrorKind::NotAllowed.error(format!("This resource takes {allowed}, not {method}."));
+    match *method {
+        Method::OPTIONS => (StatusCode::NO_CONTENT, allow).into_response(),
+        _ => (allow, problem_response(context, &error)).into_response(),
+    }
 }
 
 /// An error as one line of JSON.

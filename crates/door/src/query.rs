@@ -4,6 +4,7 @@
 use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
+use wellgate_format::DecimalMark;
 use wellgate_resource::{Result, invalid};
 use wellgate_witsml::excerpt;
 
@@ -77,6 +78,11 @@ impl Query {
     /// The value of a parameter that is true or false.
     pub fn flag(&self, name: &str) -> Result<Option<bool>> {
         self.parsed(name, "true or false")
+    }
+
+    /// The decimal mark of a CSV file, if `decimal` names it.
+    pub fn decimal_mark(&self) -> Result<Option<DecimalMark>> {
+        self.parsed("decimal", "point or comma")
     }
 
     /// An index or a time. Neither holds a space, so that was a plus sign, as in a zone's +02:00.

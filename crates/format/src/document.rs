@@ -11,13 +11,25 @@ use wellgate_xml::{Element, Node, escape_text};
 
 use crate::{Json, number::Spelling};
 
-const VALUE: &str = "value";
-const OTHER_NODES: &str = "$xml";
-const OTHER_ATTRIBUTES: &str = "$attributes";
+/// The member for the value of an element that may have attributes.
+pub const VALUE: &str = "value";
+
+/// The member for a vendor's elements.
+pub const OTHER_NODES: &str = "$xml";
+
+/// The member for a vendor's attributes.
+pub const OTHER_ATTRIBUTES: &str = "$attributes";
+
+type Typing = fn(&str, Content) -> Json;
 
 /// The JSON for an object.
 pub fn to_json(object: &Object) -> Json {
     element_to_json(&object.element, object.kind.shape())
+}
+
+/// As [`to_json`], but every value is a string, spelled just as in the XML.
+pub fn to_untyped_json(object: &Object) -> Json {
+    convert(&object.element, object.kind.shape(), |text, _| text.into())
 }
 
 /// A value as its type has it. One that JSON could not hold digit for digit stays a string.
@@ -36,6 +48,10 @@ pub fn typed(text: &str, content: Content) -> Json {
 
 /// The JSON for one element of this shape.
 pub fn element_to_json(element: &Element, shape: &Shape) -> Json {
+    convert(element, shape, typed)
+}
+
+fn convert(element: &Element, shape: &Shape, typed: Typing) -> Json {
     let mut members: Vec<(&str, Json)> = match shape.content {
         Content::Elements => Vec::new(),
         Content::Any => vec![(VALUE, element.nodes.iter().map(markup).collect::<String>().into())],
@@ -51,7 +67,7 @@ pub fn element_to_json(element: &Element, shape: &Shape) -> Json {
     members
         .extend(other_attributes(element, shape).map(|attributes| (OTHER_ATTRIBUTES, attributes)));
     if shape.content != Content::Any {
-        add_children(element, shape, &mut members);
+        add_children(element, shape, typed, &mut members);
     }
     match members.as_mut_slice() {
         [(VALUE, value)] if shape.content != Content::Elements && shape.attributes.is_empty() => {
@@ -61,7 +77,12 @@ pub fn element_to_json(element: &Element, shape: &Shape) -> Json {
     }
 }
 
-fn add_children<'a>(element: &Element, shape: &'a Shape, members: &mut Vec<(&'a str, Json)>) {
+fn add_children<'a>(
+    element: &Element,
+    shape: &'a Shape,
+    typed: Typing,
+    members: &mut Vec<(&'a str, Json)>,
+) {
     let (mut others, mut after) = (Vec::new(), None);
     let value_nodes = usize::from(shape.content != Content::Elements && !element.text().is_empty());
     for node in element.nodes.iter().skip(value_nodes) {
@@ -73,10 +94,10 @@ fn add_children<'a>(element: &Element, shape: &'a Shape, members: &mut Vec<(&'a 
             known.and_then(|(_, inner)| members.iter_mut().rfind(|(name, _)| *name == inner.name));
         match (known, earlier) {
             (Some((child, inner)), Some((_, Json::Array(items)))) => {
-                items.push(element_to_json(child, inner))
+                items.push(convert(child, inner, typed))
             }
             (Some((child, inner)), None) => {
-                let item = element_to_json(child, inner);
+                let item = convert(child, inner, typed);
                 members.push((
                     inner.name,
                     if inner.recurring { Json::Array(vec![item]) } else { item },

@@ -11,7 +11,10 @@ mod number;
 mod sheet;
 mod table;
 
-pub use document::{element_from_json, element_to_json, from_json, to_json, typed};
+pub use document::{
+    OTHER_ATTRIBUTES, OTHER_NODES, VALUE, element_from_json, element_to_json, from_json, to_json,
+    to_untyped_json, typed,
+};
 pub use export::{LasRange, Writer, curves_json, push_json_row};
 pub use import::{DecimalMark, Purpose, Upload};
 pub use json::{Json, push_json_string};

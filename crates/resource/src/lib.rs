@@ -9,6 +9,7 @@ mod error;
 mod operation;
 mod outcome;
 mod session;
+mod tags;
 
 pub use caller::{Caller, Credentials, Stopwatch};
 pub use conditions::{Conditions, Tags, Version};
@@ -18,3 +19,4 @@ pub use operation::{
 };
 pub use outcome::{Entry, Fidelity, Following, News, Outcome, Read, Reading, Rows, Written};
 pub use session::{Resources, Session};
+pub use tags::{Tag, TagRequest};

@@ -1,7 +1,7 @@
 use wellgate_witsml::{Address, Collection, Object, Path};
 use wellgate_xml::Element;
 
-use crate::{Conditions, Result};
+use crate::{Conditions, Result, TagRequest};
 
 /// What a door can ask for.
 pub enum Operation {
@@ -88,6 +88,8 @@ pub enum Operation {
         /// When to go ahead.
         conditions: Conditions,
     },
+    /// Lists or changes the definitions of tags, which the gateway keeps, and not the store.
+    Tags(TagRequest),
 }
 
 /// The change that an edit makes. If it fails, nothing is written.
@@ -123,6 +125,8 @@ pub enum Listing {
     Members(Collection),
     /// Those of any type that one object holds directly.
     Contents(Address),
+    /// Those that it holds at any depth.
+    Descendants(Address),
 }
 
 /// What a replace does when the object does not exist.
@@ -167,7 +171,7 @@ impl Listing {
     pub fn name(&self) -> String {
         match self {
             Self::Members(collection) => collection.kind.plural(),
-            Self::Contents(address) => {
+            Self::Contents(address) | Self::Descendants(address) => {
                 format!("Contents of the {} {}", address.kind(), address.uid())
             }
         }
@@ -200,15 +204,21 @@ impl Operation {
             Self::Append { .. } => "append",
             Self::Splice { .. } => "splice",
             Self::Delete { .. } => "delete",
+            Self::Tags(TagRequest::List) => "list-tags",
+            Self::Tags(TagRequest::Define(_)) => "define-tags",
+            Self::Tags(TagRequest::Forget(_)) => "forget-tags",
         }
     }
 
     /// The one object that it is aimed at, or whose contents it lists.
     pub fn address(&self) -> Option<&Address> {
         match self {
-            Self::Describe | Self::Create { .. } => None,
+            Self::Describe | Self::Create { .. } | Self::Tags(_) => None,
             Self::List { listing: Listing::Members(collection), .. } => collection.parent.as_ref(),
-            Self::List { listing: Listing::Contents(address), .. }
+            Self::List {
+                listing: Listing::Contents(address) | Listing::Descendants(address),
+                ..
+            }
             | Self::Read { address, .. }
             | Self::Follow { address, .. }
             | Self::Replace { address, .. }
@@ -223,7 +233,11 @@ impl Operation {
     pub fn writes(&self) -> bool {
         !matches!(
             self,
-            Self::Describe | Self::List { .. } | Self::Read { .. } | Self::Follow { .. }
+            Self::Describe
+                | Self::List { .. }
+                | Self::Read { .. }
+                | Self::Follow { .. }
+                | Self::Tags(TagRequest::List)
         )
     }
 }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use wellgate_witsml::{Address, Kind, Layout, Object, Position, Row};
 use wellgate_xml::Element;
 
-use crate::{Result, Version};
+use crate::{Result, Tag, Version};
 
 /// What an operation gave.
 pub enum Outcome {
@@ -19,6 +19,8 @@ pub enum Outcome {
     Written(Written),
     /// The answer to an append, splice or delete.
     Done,
+    /// The tags that are defined now.
+    Tags(Vec<Tag>),
 }
 
 /// One object in a list.

@@ -5,7 +5,7 @@ use wellgate_witsml::{Address, Kind, Object, Path};
 
 use crate::{
     Caller, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing, Listing, Operation,
-    Origin, Outcome, Read, Reading, Result, Selection, Supply, Written,
+    Origin, Outcome, Read, Reading, Result, Selection, Supply, Tag, TagRequest, Written,
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
@@ -115,6 +115,11 @@ impl Session {
         conditions: Conditions,
     ) -> Result<()> {
         execute!(self, Operation::Splice { address, range, supply, conditions }, Outcome::Done => ())
+    }
+
+    /// See [`Operation::Tags`].
+    pub async fn tags(&self, request: TagRequest) -> Result<Vec<Tag>> {
+        execute!(self, Operation::Tags(request), Outcome::Tags(tags) => tags)
     }
 
     /// See [`Operation::Delete`].

@@ -1,6 +1,6 @@
 //! Turns a request into resource operations.
 
-use wellgate_door::{Context, Description, Item, REPOSITORY, whole_document};
+use wellgate_door::{Context, Description, Item, REPOSITORY, name_parents, whole_document};
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection, Written,
 };
@@ -155,15 +155,9 @@ async fn defaults(context: &Context, within: &Path) -> Result<Object, Error> {
     };
     let mut object =
         Object::with_defaults(collection.kind, &format!("{:.0}", jiff::Timestamp::now()));
-    let holders = collection
-        .parent
-        .iter()
-        .flat_map(|parent| parent.ancestors().into_iter().chain([parent.clone()]));
-    for (holder, label) in holders.zip(["nameWell", "nameWellbore"]).collect::<Vec<_>>() {
-        let holder = context.session.read(holder, Selection::default()).await?.object.element;
-        if let Some((item, name)) = object.element.child_mut(label).zip(holder.value("name")) {
-            item.set_text(name);
-        }
+    if let Some(parent) = &collection.parent {
+        object.element.retain(|child| !matches!(child.local(), "nameWell" | "nameWellbore"));
+        name_parents(&context.session, parent, &mut object).await?;
     }
     Ok(object)
 }

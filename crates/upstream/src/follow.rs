@@ -46,7 +46,17 @@ impl Conversation {
         let layout = Layout::of_log(&object.element)?;
         let position = match from {
             Origin::Now => end,
-            Origin::Resumed(text) => Position::parse(layout.axis(), &text)?,
+            Origin::Resumed(text) => {
+                // Beyond the end, either the feed lags or the log has been cut back.
+                let place = Position::parse(layout.axis(), &text)?;
+                if place > end
+                    && place.rows_at_key() > 0
+                    && feed.cursor(self, &layout, place)?.next().await?.is_none()
+                {
+                    return Err(feed::changed());
+                }
+                place
+            }
             Origin::Index(start) => {
                 let bounds = Bounds::of(
                     &Selection { start: Some(start), ..Selection::default() },

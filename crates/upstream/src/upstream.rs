@@ -92,6 +92,9 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
         Operation::Read { address, selection, conditions } => {
             Outcome::Read(store.read(&address, &selection, &conditions).await?)
         }
+        Operation::Tags(_) => {
+            return Err(ErrorKind::Unsupported.error("A store keeps no definitions of tags."));
+        }
         Operation::Create { within, mut object } => {
             let address = write::address_within(&within, &mut object)?;
             lock(store, &address).await?;

@@ -43,6 +43,7 @@ function follow(plot, url) {
     source = document.hidden ? undefined : new EventSource(url);
     source?.addEventListener("curves", notice);
     source?.addEventListener("rows", notice);
+    source?.addEventListener("problem", listenIfVisible);
   }
 
   document.addEventListener("visibilitychange", listenIfVisible);

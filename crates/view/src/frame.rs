@@ -31,6 +31,8 @@ pub(crate) struct Frame {
     pub(crate) downloads: Vec<Link>,
     /// What may be uploaded here, if anything.
     pub(crate) upload: Option<&'static str>,
+    /// Whether that is rows, and not objects.
+    pub(crate) takes_rows: bool,
     pub(crate) curl: Option<String>,
     pub(crate) soap: Option<String>,
 }
@@ -45,7 +47,7 @@ struct Problem<'a> {
 
 impl Frame {
     pub(crate) fn bare(context: &Context, title: &str) -> Self {
-        Self { home: local(context, ROUTE, ""), title: title.to_owned(), ..Self::default() }
+        Self { home: context.path(ROUTE, ""), title: title.to_owned(), ..Self::default() }
     }
 
     /// The frame for the page of `path`. An object's `element` gives the names of its parents.
@@ -68,7 +70,7 @@ impl Frame {
         };
         let crumbs = holders.iter().zip(["nameWell", "nameWellbore", "nameTrajectory"]).map(
             |(holder, name)| Link {
-                url: local(context, ROUTE, holder),
+                url: context.path(ROUTE, holder),
                 text: element
                     .and_then(|element| element.value(name))
                     .unwrap_or(holder.uid())
@@ -85,7 +87,7 @@ impl Frame {
             ""
         };
         let download = |format: &str| Link {
-            url: local(context, REPOSITORY, format_args!("{path}?format={format}")),
+            url: context.path(REPOSITORY, format_args!("{path}?format={format}")),
             text: format.to_uppercase(),
         };
         Self {
@@ -97,6 +99,7 @@ impl Frame {
                 Some((Growth::None, false)) => None,
                 Some(_) => Some("More rows, to be appended: a table with a header row of mnemonics, or an XML fragment."),
             },
+            takes_rows: kind.is_some_and(|kind| kind.growth() != Growth::None),
             curl: context.open.wixp.then(|| format!("curl{user} {} -H 'Accept: application/json'", quoted(REPOSITORY))),
             soap: context.open.transfer.then(|| {
                 format!(
@@ -108,11 +111,6 @@ impl Frame {
             ..Self::bare(context, title)
         }
     }
-}
-
-/// The address of `path` behind the door at `route`, without scheme and host.
-pub(crate) fn local(context: &Context, route: &str, path: impl std::fmt::Display) -> String {
-    format!("/{}", context.url(route, path).splitn(4, '/').nth(3).unwrap_or_default())
 }
 
 pub(crate) fn respond(status: StatusCode, page: &impl Template) -> Response {

@@ -9,7 +9,7 @@ use wellgate_witsml::{Collection, Growth, Path};
 use crate::{
     ROUTE,
     details::{label, value},
-    frame::{Frame, Link, local, respond},
+    frame::{Frame, Link, respond},
 };
 
 /// What a list shows of each object, as far as its type has it.
@@ -100,8 +100,7 @@ impl Group {
                 is_mixed.then(|| label(entry.address.kind().name())).into_iter().chain(values);
             let day =
                 entry.date.as_deref().and_then(|date| date.split('T').next()).unwrap_or_default();
-            let link =
-                Link { url: local(context, ROUTE, &entry.address), text: entry.name.clone() };
+            let link = Link { url: context.path(ROUTE, &entry.address), text: entry.name.clone() };
             (link, values.chain([entry.address.uid(), day].map(str::to_owned)).collect())
         };
         let headings = is_mixed

@@ -10,7 +10,7 @@ use wellgate_witsml::{Address, Curve, Growth, Layout, Path};
 
 use crate::{
     details::Details,
-    frame::{Frame, Link, local, respond},
+    frame::{Frame, Link, respond},
     list::{Group, SHOWN},
     plot::{Chart, Reduction, Tracks},
 };
@@ -85,7 +85,7 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
         plot.fault = plot.draw(&mut reading, query).await.err().map(|error| error.to_string());
     }
     if Sheet::exists_for(kind) && context.open.wixp {
-        let data = local(context, REPOSITORY, format_args!("{address}/data"));
+        let data = context.path(REPOSITORY, format_args!("{address}/data"));
         let range = Query(
             [("start", start), ("end", end)]
                 .into_iter()

@@ -13,7 +13,7 @@ use wellgate_witsml::{Growth, Path};
 
 use crate::{
     ROUTE,
-    frame::{Frame, local, respond},
+    frame::{Frame, respond},
     list::Group,
 };
 
@@ -29,6 +29,10 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
     let (request, body) = request.into_parts();
     let parts =
         Payload::read(&request.headers, body, context.limits).await?.parts(context.limits).await?;
+    let decimal = parts
+        .iter()
+        .find(|part| part.name == "decimal")
+        .and_then(|part| part.payload.text().ok()?.parse().ok());
     let mut files: Vec<Payload> =
         parts.into_iter().filter(|part| part.is_file).map(|part| part.payload).collect();
     let expected = match &path {
@@ -42,11 +46,11 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
                 .session
                 .append(
                     address.clone(),
-                    file.rows(context, Purpose::Append, None)?,
+                    file.rows(context, Purpose::Append, decimal)?,
                     Conditions::default(),
                 )
                 .await?;
-            return Ok(Redirect::to(&local(context, ROUTE, address)).into_response());
+            return Ok(Redirect::to(&context.path(ROUTE, address)).into_response());
         }
         Path::Collection(collection) => Some(collection.kind),
         _ => None,
@@ -63,7 +67,7 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
     }
     let status = match (created.as_slice(), refused.first()) {
         ([only], None) => {
-            return Ok(Redirect::to(&local(context, ROUTE, &only.address)).into_response());
+            return Ok(Redirect::to(&context.path(ROUTE, &only.address)).into_response());
         }
         ([], Some(first)) => status_of(first.error.kind),
         _ => StatusCode::OK,

@@ -9,17 +9,21 @@ use std::{sync::Arc, time::Instant};
 use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Tag, TagRequest,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Function, Path};
 
 use self::users::{User, Users};
-use crate::telemetry::{Audit, Metrics};
+use crate::{
+    tags::Tags,
+    telemetry::{Audit, Metrics},
+};
 
 #[derive(Clone)]
 pub(crate) struct Gate {
     pub(crate) upstream: Upstream,
+    pub(crate) tags: Arc<Tags>,
     pub(crate) read_only: bool,
     /// Without these, each caller's own credentials go to the store, which decides.
     pub(crate) local: Option<Arc<LocalUsers>>,
@@ -86,7 +90,16 @@ impl Gate {
     async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
         let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
         let (as_account, allowed) = self.admit(caller, &need).await?;
-        let outcome = self.upstream.execute(as_account, operation).await;
+        let outcome = match operation {
+            // Without local users, only the store can say whether the caller is anybody.
+            Operation::Tags(request) => {
+                match self.upstream.execute(as_account, Operation::Describe).await {
+                    Ok(_) => self.tags.execute(&request).await.map(Outcome::Tags),
+                    refused => refused,
+                }
+            }
+            operation => self.upstream.execute(as_account, operation).await,
+        };
         Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
             (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
                 entries.retain(|entry| {
@@ -209,6 +222,7 @@ fn wells_of(operation: &Operation) -> Option<Vec<String>> {
                 within.holder().and_then(well).into_iter().chain(in_document).collect();
             Some(named).filter(|named| !named.is_empty())
         }
+        Operation::Tags(_) if operation.writes() => None,
         other => Some(other.address().and_then(well).into_iter().collect()),
     }
 }
@@ -223,6 +237,9 @@ fn target_of(operation: &Operation) -> Option<String> {
         }
         Operation::Create { within, object } => {
             Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
+        }
+        Operation::Tags(TagRequest::Define(tags) | TagRequest::Forget(tags)) => {
+            Some(tags.iter().map(Tag::id).collect::<Vec<_>>().join(" "))
         }
         other => other.address().filter(|_| other.writes()).map(Address::to_string),
     }

@@ -157,6 +157,19 @@ pub(crate) struct GatewayArgs {
     pub(crate) limits: LimitArgs,
     #[command(flatten)]
     pub(crate) replicas: ReplicaArgs,
+    #[command(flatten)]
+    pub(crate) occi: OcciArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "OCCI")]
+pub(crate) struct OcciArgs {
+    /// The file of tag definitions, unless --redis holds them [default: wellgate-tags.toml]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) tags: Option<PathBuf>,
+    /// Let one DELETE remove every object of a type
+    #[arg(long, value_parser = BoolishValueParser::new())]
+    pub(crate) allow_collection_delete: bool,
 }
 
 #[derive(Args)]
@@ -182,7 +195,7 @@ pub(crate) struct AccessArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Replicas")]
 pub(crate) struct ReplicaArgs {
-    /// The Redis server through which replicas share their locks
+    /// The Redis server through which replicas share their locks and tags
     #[arg(long, value_name = "URL")]
     pub(crate) redis: Option<String>,
     /// How long the lock of a replica that has died stays held

@@ -1,4 +1,4 @@
-//! What replicas share through Redis: the locks of objects, and the Digest nonces that are used up.
+//! What replicas share through Redis: the locks of objects, the Digest nonces that are used up, and tags.
 
 use std::{
     sync::{Arc, Mutex, PoisonError},
@@ -78,6 +78,24 @@ impl Cluster {
             .is_some())
     }
 
+    /// The text under `key`, or an empty one.
+    pub(crate) async fn get(&self, key: &str) -> Result<String> {
+        Ok(self.run::<Option<String>>(redis::cmd("GET").arg(key)).await?.unwrap_or_default())
+    }
+
+    /// Puts `new` under `key`, unless `old` is no longer there. Tells whether it did.
+    pub(crate) async fn swap(&self, key: &str, old: &str, new: &str) -> Result<bool> {
+        self.run(
+            redis::cmd("EVAL")
+                .arg(include_str!("cluster/swap.lua"))
+                .arg(1)
+                .arg(key)
+                .arg(old)
+                .arg(new),
+        )
+        .await
+    }
+
     async fn run<T: redis::FromRedisValue>(&self, command: &Cmd) -> Result<T> {
         let slot = || self.connection.lock().unwrap_or_else(PoisonError::into_inner);
         let config = redis::AsyncConnectionConfig::new()
@@ -100,7 +118,7 @@ impl Cluster {
         };
         fresh.await.map_err(|error: redis::RedisError| {
             tracing::warn!(%error, "Redis does not answer");
-            unavailable("Writes are refused while Redis, which holds the locks, does not answer.")
+            unavailable("Writes and tags are refused while Redis, which holds the locks and the tags, does not answer.")
         })
     }
 }

@@ -45,6 +45,7 @@ struct Gateway {
     gate: Arc<Gate>,
     digest: Digest,
     transfer: Transfer,
+    occi: wellgate_occi::Occi,
     admission: Admission,
     origins: Origins,
     health: Health,

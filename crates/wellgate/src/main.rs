@@ -8,6 +8,7 @@ mod config;
 mod field;
 mod gateway;
 mod server;
+mod tags;
 mod telemetry;
 mod tls;
 

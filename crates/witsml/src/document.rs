@@ -148,6 +148,13 @@ impl Object {
         hex(&digest(&self.element, Some(self.kind.shape())))
     }
 
+    /// A hash of several objects, in this order.
+    pub fn fingerprint_of<'a>(elements: impl Iterator<Item = &'a Element>) -> String {
+        hex(&elements
+            .fold(Sha256::new(), |hasher, element| hasher.chain_update(digest(element, None)))
+            .finalize())
+    }
+
     /// The document that holds just this object.
     pub fn into_document(self) -> Element {
         self.kind.document(self.kind.schema().version(), [self.element])

@@ -38,6 +38,11 @@ impl Position {
         self.0.map(|(key, _)| key)
     }
 
+    /// How many of the rows at that index lie before this place.
+    pub fn rows_at_key(self) -> usize {
+        self.0.map_or(0, |(_, rows)| rows)
+    }
+
     /// Moves past the next row, which is at `key`, and returns the new place.
     pub fn pass(&mut self, key: Key) -> Self {
         let earlier = self.0.filter(|(own, _)| *own == key).map_or(0, |(_, rows)| rows);

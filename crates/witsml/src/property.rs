@@ -137,9 +137,30 @@ impl Property {
 }
 
 impl Object {
+    /// Refuses a change that leaves a measure with only one of its value and its unit. What was
+    /// stored like that `before` is not the change's fault.
+    pub fn require_whole_measures(&self, before: Option<&Self>) -> Result<(), Error> {
+        fn broken(element: &Element, shape: &Shape) -> usize {
+            let is_measure = shape.attributes.iter().any(|a| a.name == "uom" && a.required);
+            let inside = element
+                .elements()
+                .filter_map(|child| Some(broken(child, shape.of(element, child)?)));
+            usize::from(
+                is_measure
+                    && element.has_text() == element.attribute("uom").is_none_or(str::is_empty),
+            ) + inside.sum::<usize>()
+        }
+        let count = |object: &Self| broken(&object.element, object.kind.shape());
+        if count(self) > before.map_or(0, count) {
+            refuse!("a measure would be left with only one of its value and its unit, uom");
+        }
+        Ok(())
+    }
+
     /// Sets properties, and removes those whose value is empty. A value without its unit is refused,
     /// and so is a unit without its value.
     pub fn set_properties(&mut self, values: &[(Property, String)]) -> Result<(), Error> {
+        let before = self.clone();
         let (attributes, elements): (Vec<_>, Vec<_>) =
             values.iter().partition(|(p, _)| p.is_attribute());
         for (property, value) in attributes.into_iter().chain(elements) {
@@ -153,18 +174,13 @@ impl Object {
                 refuse!("the store maintains {}, so it cannot be set", property.name);
             }
         }
-        for (property, _) in values {
-            let Some(element) = property.element(&self.element) else { continue };
-            let name = property.shape.name;
-            let needs_unit =
-                property.shape.attributes.iter().any(|a| a.name == "uom" && a.required);
-            if !element.has_text() {
-                refuse!("{} cannot be set while {name} has no value", property.name);
-            }
-            if needs_unit && element.attribute("uom").is_none_or(str::is_empty) {
-                refuse!("{name} is a measure, and needs its unit, uom, too");
-            }
+        let is_bare = |(property, _): &&(Property, String)| {
+            property.element(&self.element).is_some_and(|element| !element.has_text())
+        };
+        if let Some((property, _)) = values.iter().find(is_bare) {
+            refuse!("{} cannot be set while {} has no value", property.name, property.shape.name);
         }
+        self.require_whole_measures(Some(&before))?;
         Ok(())
     }
 }

@@ -7,12 +7,11 @@ use axum::{
 };
 use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_door::streamed;
-use wellgate_format::{DecimalMark, LasRange, LogTable, Purpose, Sheet, Writer};
+use wellgate_format::{LasRange, LogTable, Purpose, Sheet, Writer};
 use wellgate_resource::{
     Addition, Error, ErrorKind, Read, Reading, Result, Rows, Selection, Supply, Tags, Version,
-    invalid,
 };
-use wellgate_witsml::{Address, Curve, Growth, Layout, Object, Row, excerpt};
+use wellgate_witsml::{Address, Curve, Growth, Layout, Object, Row};
 
 use crate::{call::Call, format::Format, live, render, routes::Action};
 
@@ -123,17 +122,7 @@ pub(crate) async fn write(
     action: Action,
     address: Address,
 ) -> Result<Response> {
-    let mark = match call.query.single("decimal")? {
-        None => None,
-        Some("point") => Some(DecimalMark::Point),
-        Some("comma") => Some(DecimalMark::Comma),
-        Some(other) => {
-            return Err(invalid(format!(
-                "The parameter decimal is point or comma, not {}.",
-                excerpt(other)
-            )));
-        }
-    };
+    let mark = call.query.decimal_mark()?;
     let supply: Supply = match action {
         Action::Delete => Box::new(|_| Ok(Addition::Elements(Vec::new()))),
         Action::Post => call.document()?.rows(call.context, Purpose::Append, mark)?,

@@ -7,10 +7,9 @@ mod wsdl;
 pub use openapi::openapi;
 pub use wsdl::wsdl;
 
-use crate::{
-    property::VALUE,
-    routes::{Place, Route},
-};
+use wellgate_format::VALUE;
+
+use crate::routes::{Place, Route};
 
 /// The namespace of the WSDL's input elements.
 pub(crate) const NAMESPACE: &str = "urn:wellgate:http";

@@ -18,11 +18,11 @@ mod target;
 
 use axum::{
     extract::Request,
-    http::{HeaderValue, Method, StatusCode, header},
-    response::{IntoResponse, Response},
+    http::{HeaderValue, header},
+    response::Response,
 };
 pub use describe::{openapi, wsdl};
-use wellgate_door::{Context, problem_response};
+use wellgate_door::{Context, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Listing, Result};
 use wellgate_witsml::Path;
 
@@ -39,13 +39,7 @@ pub async fn handle(context: Context, request: Request) -> Response {
     };
     let (place, method) = (target.place(), request.method().clone());
     let Some(route) = place.route(&method) else {
-        let allow = [(header::ALLOW, place.methods().join(", "))];
-        let error = ErrorKind::NotAllowed
-            .error(format!("This resource takes {}, not {method}.", allow[0].1));
-        return match method {
-            Method::OPTIONS => (StatusCode::NO_CONTENT, allow).into_response(),
-            _ => (allow, problem_response(&context, &error)).into_response(),
-        };
+        return other_method(&context, &method, &place.methods().join(", "));
     };
     let answer = async {
         dispatch(Call::read(&context, route, &target, request).await?, route.action, target).await

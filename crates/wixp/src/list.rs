@@ -28,7 +28,9 @@ pub(crate) async fn list(call: Call<'_>, listing: Listing) -> Result<Response> {
 
     let url = match &listing {
         Listing::Members(collection) => context.url(ROUTE, collection),
-        Listing::Contents(address) => context.url(ROUTE, format_args!("{address}/contains")),
+        Listing::Contents(address) | Listing::Descendants(address) => {
+            context.url(ROUTE, format_args!("{address}/contains"))
+        }
     };
     let name = listing.name();
     let mut entries = context

@@ -48,7 +48,9 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
             &stored.element,
             parser,
         )?;
-        Ok(Object { element, ..stored })
+        let patched = Object { element, ..stored };
+        patched.require_whole_measures(Some(&stored))?;
+        Ok(patched)
     });
     Ok(render::written(
         &call,

@@ -48,7 +48,11 @@ async fn append(mut call: Call<'_>, address: Address) -> Result<Response> {
     }
     call.context
         .session
-        .append(address, payload.rows(call.context, Purpose::Append, None)?, call.conditions()?)
+        .append(
+            address,
+            payload.rows(call.context, Purpose::Append, call.query.decimal_mark()?)?,
+            call.conditions()?,
+        )
         .await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }

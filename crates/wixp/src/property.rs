@@ -5,16 +5,13 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use wellgate_door::{Payload, xml_body};
-use wellgate_format::{Json, element_to_json, typed};
+use wellgate_format::{Json, VALUE, element_to_json, typed};
 use wellgate_resource::{
     Detail, Error, ErrorKind, Read, Result, Selection, Version, Written, invalid,
 };
 use wellgate_witsml::{Address, Growth, Object, Property};
 
 use crate::{call::Call, format::Format, render, routes::Encoding};
-
-/// The field that holds the value. The others are attributes, such as `uom`.
-pub(crate) const VALUE: &str = "value";
 
 pub(crate) async fn get(call: Call<'_>, address: Address, property: Property) -> Result<Response> {
     let detail =
@@ -36,7 +33,8 @@ pub(crate) async fn put(
     address: Address,
     property: Property,
 ) -> Result<Response> {
-    if let Some(payload) = call.documents.pop() {
+    if !call.documents.is_empty() {
+        let payload = call.document()?;
         call.fields.0 = fields_in(&call, &payload, &property)?;
     }
     if call.fields.single(VALUE)?.is_none_or(|value| value.trim().is_empty()) {

@@ -267,7 +267,9 @@ impl Route {
                 "Whether to delete what it holds too",
             )],
             (Place::Data(_), Action::Get) => selection().collect(),
-            (Place::Data(_), Action::Post) => vec![decimal()],
+            (Place::Data(kind) | Place::Object(kind), Action::Post) if Sheet::exists_for(kind) => {
+                vec![decimal()]
+            }
             (Place::Data(_), Action::Put) => range().into_iter().chain([decimal()]).collect(),
             (Place::Data(_), _) => range().into(),
             _ => Vec::new(),

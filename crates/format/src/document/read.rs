@@ -65,9 +65,9 @@ impl Reader<'_> {
         let is_simple = self.shape.content != Content::Elements;
         let members = match json {
             Json::Object(members) => members,
-            _ if !is_simple => return Err(self.fault("must be an object")),
+            _ if !is_simple => return Err(self.fault("holds other elements, not a value")),
             _ if self.shape.attributes.iter().any(|a| a.name == "uom" && a.required) => {
-                return Err(self.fault(r#"is a measure, such as {"value": 12.5, "uom": "m"}"#));
+                return Err(self.fault("is a measure, which has both a value and a uom"));
             }
             value => return self.set_value(&mut element, value).map(|()| element),
         };
@@ -197,6 +197,6 @@ impl Reader<'_> {
     }
 
     fn fault(&self, what: &str) -> Error {
-        invalid(format!("In the JSON, {} {what}.", self.path))
+        invalid(format!("The element {} {what}.", self.path))
     }
 }

@@ -6,9 +6,7 @@ use wellgate_xml::Element;
 
 use crate::number::is_number;
 
-const USUAL_NULL: &str = "-999.25";
-
-/// For curves that disagree about their null, so that one's null may be another's value.
+/// For curves that have no null, or disagree about it, so that the usual one may be a value.
 const UNLIKELY_NULL: &str = "-9999999999.25";
 
 /// An array that claims to be longer than this is one quoted cell.
@@ -56,7 +54,7 @@ impl Las {
         let mut nulls = columns.iter().skip(1).filter_map(|column| column.null.as_deref());
         let null = match nulls.next() {
             Some(first) if nulls.any(|other| other != first) || !is_number(first) => UNLIKELY_NULL,
-            first => first.unwrap_or(USUAL_NULL),
+            first => first.unwrap_or(UNLIKELY_NULL),
         };
         let mut las = Self { head: String::new(), axis, null: null.to_owned() };
         let unit = if axis.by_time() {

@@ -1,10 +1,14 @@
 //! A table in CSV, as spreadsheets save it. What could be read in two ways is refused.
 
-use std::borrow::Cow;
+use std::{
+    borrow::Cow,
+    fmt,
+    io::{Chain, Read},
+};
 
 use csv::{ReaderBuilder, StringRecord};
 use wellgate_resource::{Error, Result, invalid};
-use wellgate_witsml::{Curve, excerpt, parse_instant};
+use wellgate_witsml::{Curve, excerpt};
 
 use super::{DecimalMark, decimal::Numbers, intake::Intake};
 use crate::{Json, export::is_guarded, sheet::column_called};
@@ -14,72 +18,98 @@ const MAX_TITLE_ROWS: usize = 30;
 
 /// A place among those rows of a file that are not empty.
 struct Rows<'a> {
-    reader: csv::Reader<&'a [u8]>,
+    text: &'a str,
+    reader: csv::Reader<Chain<&'a [u8], &'static [u8]>>,
     record: StringRecord,
 }
+
+/// The line of the row at this offset of a text. It is counted only if it is displayed.
+#[derive(Clone, Copy)]
+struct Line<'a>(&'a str, usize);
 
 pub(super) fn read(text: &str, mark: Option<DecimalMark>, intake: &mut Intake<'_>) -> Result<()> {
     let (delimiter, titles) = find_header(text, &intake.columns)?;
     let mut rows = Rows::new(text, delimiter);
-    for _ in 0..titles {
-        rows.advance()?;
-        if rows.cells().filter(|cell| is_data(cell)).count()
-            > rows.cells().filter(|cell| !cell.is_empty()).count() / 2 + 1
-        {
-            return Err(invalid(format!(
-                "Line {} looks like data, but stands above the header.",
-                rows.line()
-            )));
-        }
-    }
-    rows.advance()?;
-    let header: Vec<String> = rows.cells().map(|cell| unguarded(cell).to_owned()).collect();
-    let mut has_row = rows.advance()?;
-    let units: Vec<String> = match has_row && !rows.cells().any(is_data) {
-        true => {
-            rows.cells().map(|unit| unit.trim_matches(['(', ')', '[', ']']).to_owned()).collect()
-        }
-        false => Vec::new(),
-    };
-    let named = header.iter().enumerate().filter(|(_, name)| !name.is_empty());
-    let headings = named.map(|(nth, name)| {
-        let (name, unit) = heading(name, &intake.columns);
-        (
-            name,
-            unit.or(units.get(nth).map(String::as_str)).filter(|unit| !matches!(*unit, "" | "-")),
-        )
-    });
-    intake.begin(&headings.collect::<Vec<_>>())?;
-    if !units.is_empty() {
-        has_row = rows.advance()?;
-    }
-
+    let (header, mut has_row) = read_header(&mut rows, titles, intake)?;
+    let mark_shown = || find_mark(Rows::new(text, delimiter), rows.line(), &header, intake);
+    // Only where commas divide the cells is a point beyond doubt.
     let numbers = Numbers {
-        mark: mark.or_else(|| find_mark(text, delimiter, rows.line(), &header, intake)),
+        mark: mark.or_else(mark_shown).or((delimiter == b',').then_some(DecimalMark::Point)),
         is_named: mark.is_some(),
     };
     while has_row {
         let line = rows.line();
-        if let Some(stray) = rows
+        if rows.record.iter().any(|cell| cell.contains('\n')) {
+            return Err(invalid(format!(
+                "In {line}, a cell holds a line break, or its quote is not closed. Nothing was written."
+            )));
+        }
+        if let Some((nth, cell)) = rows
             .cells()
             .enumerate()
             .find(|(nth, cell)| !cell.is_empty() && header.get(*nth).is_none_or(String::is_empty))
         {
+            let hint = if nth == 0 { " With pandas, use to_csv(index=False)." } else { "" };
             return Err(invalid(format!(
-                "Line {line} has {} in column {}, which has no heading. Nothing was written.",
-                excerpt(stray.1),
-                stray.0 + 1
+                "In {line}, column {} has {} but no heading. Nothing was written.{hint}",
+                nth + 1,
+                excerpt(cell)
             )));
         }
         let cells = rows
             .named_cells(&header)
             .zip(0..)
             .map(|(cell, nth)| value(cell, intake.column(nth), numbers, line));
-        let cells: Vec<Cow<'_, str>> = cells.collect::<Result<_>>()?;
-        intake.row(format_args!("line {line}"), &cells)?;
+        intake.row(line, &cells.collect::<Result<Vec<_>>>()?)?;
         has_row = rows.advance()?;
     }
     Ok(())
+}
+
+/// Reads the titles, the header and the units. Gives the headings, and whether a row follows them.
+fn read_header(
+    rows: &mut Rows<'_>,
+    titles: usize,
+    intake: &mut Intake<'_>,
+) -> Result<(Vec<String>, bool)> {
+    let as_units = |rows: &Rows<'_>| {
+        rows.cells().map(|unit| unit.trim_matches(['(', ')', '[', ']']).to_owned()).collect()
+    };
+    let mut unit_rows: Vec<Vec<String>> = Vec::new();
+    for _ in 0..titles {
+        rows.advance()?;
+        let filled: Vec<&str> = rows.cells().filter(|cell| !cell.is_empty()).collect();
+        if filled.iter().filter(|cell| is_data(cell)).count() * 2 > filled.len()
+            && rows.record.len() > 1
+        {
+            return Err(invalid(format!(
+                "In {}, what looks like data stands above the header.",
+                rows.line()
+            )));
+        }
+        let are_units = filled.len() > 1
+            && filled
+                .iter()
+                .all(|cell| cell.len() <= 8 && !cell.contains([' ', ':']) && !is_data(cell));
+        unit_rows = are_units.then(|| as_units(rows)).into_iter().collect();
+    }
+    rows.advance()?;
+    let header: Vec<String> = rows.cells().map(|cell| unguarded(cell).to_owned()).collect();
+    let mut has_row = rows.advance()?;
+    if has_row && !rows.cells().any(is_data) {
+        unit_rows.push(as_units(rows));
+        has_row = rows.advance()?;
+    }
+    let headings =
+        header.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(nth, name)| {
+            let (name, unit) = heading(name, &intake.columns);
+            let units = unit
+                .into_iter()
+                .chain(unit_rows.iter().filter_map(|row| Some(row.get(nth)?.as_str())));
+            (name, units.filter(|unit| !matches!(*unit, "" | "-")).collect())
+        });
+    intake.begin(&headings.collect::<Vec<_>>())?;
+    Ok((header, has_row))
 }
 
 /// The delimiter, and the number of rows above the header: the row that names the most curves.
@@ -118,39 +148,36 @@ fn heading<'a>(text: &'a str, columns: &[Curve]) -> (&'a str, Option<&'a str>) {
     }
 }
 
-/// The decimal mark that the first telling number has. Without one, a file that is divided by commas
-/// or tabs is taken to have points.
+/// The decimal mark of the first number from `first` on that shows one.
 fn find_mark(
-    text: &str,
-    delimiter: u8,
-    first_line: u64,
+    mut rows: Rows<'_>,
+    first: Line<'_>,
     header: &[String],
     intake: &Intake<'_>,
 ) -> Option<DecimalMark> {
-    let mut rows = Rows::new(text, delimiter);
     while rows.advance().ok()? {
         let cells = rows
             .named_cells(header)
             .zip(0..)
             .filter(|(_, nth)| intake.column(*nth).is_some_and(may_be_number));
         if let Some(mark) = cells
-            .filter(|_| rows.line() >= first_line)
+            .filter(|_| rows.line().1 >= first.1)
             .find_map(|(cell, _)| DecimalMark::shown_by(cell))
         {
             return Some(mark);
         }
     }
-    (delimiter != b';').then_some(DecimalMark::Point)
+    None
 }
 
 fn value<'a>(
     cell: &'a str,
     column: Option<&Curve>,
     numbers: Numbers,
-    line: u64,
+    line: Line<'_>,
 ) -> Result<Cow<'a, str>> {
     let fault = |what: &str| -> Error {
-        invalid(format!("In line {line}, {} {what}. Nothing was written.", excerpt(cell)))
+        invalid(format!("In {line}, {} {what}. Nothing was written.", excerpt(cell)))
     };
     match column {
         Some(column) if column.array_length.is_some() && cell.starts_with('[') => {
@@ -168,12 +195,13 @@ fn may_be_number(column: &Curve) -> bool {
     !column.is_text() && !column.is_time() && column.array_length.is_none()
 }
 
-/// Whether a cell is a number or a time, and so no title and no unit.
+/// Whether a cell begins as a number or a time does, and so is no title and no unit but `1/s`.
 fn is_data(cell: &str) -> bool {
-    let rest = cell.trim_start_matches(['+', '-', '\u{2212}', '.', ',']);
-    parse_instant(cell).is_some()
-        || (rest.starts_with(|c: char| c.is_ascii_digit())
-            && !rest.contains(|c: char| c.is_alphabetic() && !"eE".contains(c)))
+    let is_reciprocal =
+        cell.strip_prefix("1/").is_some_and(|unit| unit.starts_with(char::is_alphabetic));
+    cell.trim_start_matches(['+', '-', '\u{2212}', '.', ','])
+        .starts_with(|c: char| c.is_ascii_digit())
+        && !is_reciprocal
 }
 
 fn unguarded(cell: &str) -> &str {
@@ -186,8 +214,9 @@ impl<'a> Rows<'a> {
             .has_headers(false)
             .flexible(true)
             .delimiter(delimiter)
-            .from_reader(text.as_bytes());
-        Self { reader, record: StringRecord::new() }
+            // The line break at the end shows up in a cell whose quote is not closed.
+            .from_reader(text.as_bytes().chain(&b"\n"[..]));
+        Self { text, reader, record: StringRecord::new() }
     }
 
     /// Moves to the next row, and tells whether there is one.
@@ -205,8 +234,8 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
-    fn line(&self) -> u64 {
-        self.record.position().map_or(0, csv::Position::line)
+    fn line(&self) -> Line<'a> {
+        Line(self.text, self.record.position().map_or(0, |position| position.byte() as usize))
     }
 
     fn cells(&self) -> impl Iterator<Item = &str> {
@@ -220,5 +249,18 @@ impl<'a> Rows<'a> {
             .zip(header)
             .filter(|(_, name)| !name.is_empty())
             .map(|(cell, _)| cell)
+    }
+}
+
+impl fmt::Display for Line<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(text, offset) = *self;
+        let rest = text.get(offset..).unwrap_or_default().trim_start_matches(['\r', '\n']);
+        let before = text.strip_suffix(rest).unwrap_or_default();
+        write!(
+            f,
+            "line {}",
+            before.matches(['\r', '\n']).count() - before.matches("\r\n").count() + 1
+        )
     }
 }

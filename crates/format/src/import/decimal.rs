@@ -22,6 +22,18 @@ pub(super) struct Numbers {
     pub(super) is_named: bool,
 }
 
+impl std::str::FromStr for DecimalMark {
+    type Err = ();
+
+    fn from_str(name: &str) -> Result<Self, ()> {
+        match name {
+            "point" => Ok(Self::Point),
+            "comma" => Ok(Self::Comma),
+            _ => Err(()),
+        }
+    }
+}
+
 impl DecimalMark {
     /// The mark that a cell proves its file to have.
     pub(super) fn shown_by(cell: &str) -> Option<Self> {
@@ -40,18 +52,21 @@ impl DecimalMark {
         let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
         let cell = cell.replace('\u{2212}', "-");
         let (whole, fraction) = cell.split_at(cell.find(mark).unwrap_or(cell.len()));
-        let mut groups = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']);
-        let first = groups.next()?.trim_start_matches(['+', '-']);
-        let may_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
-        if !groups.all(|group| {
+        // A plain space may as well part two values, unless a fraction shows that this is one number.
+        let is_separator = |c: char| {
+            c == other
+                || "\u{a0}\u{202f}'\u{2019}".contains(c)
+                || (c == ' ' && !fraction.is_empty())
+        };
+        let mut groups = whole.trim_start_matches(['+', '-']).split(is_separator);
+        let may_lead = groups
+            .next()
+            .is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+        let is_grouped = groups.all(|group| {
             may_lead && group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit())
-        }) || fraction.contains(other)
-        {
-            return None;
-        }
-        let digits =
-            whole.chars().filter(|c| c.is_alphanumeric() || "+-".contains(*c)).collect::<String>();
-        Some(digits + &fraction.replace(mark, ".")).filter(|plain| is_number(plain)).map(Cow::Owned)
+        });
+        let plain = whole.replace(is_separator, "") + &fraction.replacen(mark, ".", 1);
+        (is_grouped && is_number(&plain)).then_some(plain.into())
     }
 }
 

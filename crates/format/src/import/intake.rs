@@ -9,6 +9,8 @@ use wellgate_xml::is_xml_char;
 use super::{Purpose, target::Target};
 use crate::{number::is_number, sheet::column_called};
 
+const NOT_A_TIME: &str = "is not a time such as 2024-05-01T12:00:00Z";
+
 pub(super) struct Intake<'a> {
     target: Target<'a>,
     purpose: Purpose,
@@ -27,22 +29,26 @@ impl<'a> Intake<'a> {
         Ok(Self { target, purpose, columns, places: Vec::new(), zoned })
     }
 
-    /// Takes the mnemonic of each of the table's columns, and its unit if the table gives one.
-    pub(super) fn begin(&mut self, headings: &[(&str, Option<&str>)]) -> Result<()> {
-        for (name, unit) in headings {
+    /// Takes the mnemonic of each of the table's columns, and whatever the table gives as its unit.
+    pub(super) fn begin(&mut self, headings: &[(&str, Vec<&str>)]) -> Result<()> {
+        for (name, units) in headings {
             let place = column_called(&self.columns, name)?;
             if self.places.contains(&place) {
                 return Err(invalid(format!("The column {} is given twice.", excerpt(name))));
             }
             self.places.push(place);
-            let (Some(column), Some(unit)) = (self.columns.get_mut(place), unit) else { continue };
-            let own = column.unit.get_or_insert_with(|| (*unit).to_owned());
-            if own.to_lowercase() != unit.to_lowercase() && !column.is_time() {
+            let Some((column, first)) = self.columns.get_mut(place).zip(units.first()) else {
+                continue;
+            };
+            let own = column.unit.get_or_insert_with(|| (*first).to_owned()).clone();
+            if let Some(unit) =
+                units.iter().find(|unit| !same_unit(&own, unit) && !column.is_time())
+            {
                 return Err(invalid(format!(
                     "The column {} is in {}, but its curve is in {}. The gateway converts no units.",
                     excerpt(name),
                     excerpt(unit),
-                    excerpt(column.unit.as_deref().unwrap_or_default()),
+                    excerpt(&own),
                 )));
             }
         }
@@ -124,7 +130,7 @@ impl<'a> Intake<'a> {
             .split_once(['T', ' '])
             .filter(|(date, _)| date.len() == 10 && parse_instant(cell).is_some());
         let Some((date, time)) = parts else {
-            return Err("is not a time such as 2024-05-01T12:00:00Z");
+            return Err(NOT_A_TIME);
         };
         if self.zoned && !has_zone(cell) {
             return Err(
@@ -132,10 +138,29 @@ impl<'a> Intake<'a> {
             );
         }
         let (clock, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
-        Ok(format!("{date}T{clock}{}{zone}", if clock.len() == 5 { ":00" } else { "" }).into())
+        let zone = match (zone.len(), zone.split_at_checked(3)) {
+            (3, _) => format!("{zone}:00"),
+            (5, Some((hours, minutes))) => format!("{hours}:{minutes}"),
+            _ => zone.to_owned(),
+        };
+        match (
+            clock.matches(':').count(),
+            clock.chars().chain(zone.chars()).all(|c| c.is_ascii_digit() || ":.+-Z".contains(c)),
+        ) {
+            (1, true) => Ok(format!("{date}T{clock}:00{zone}").into()),
+            (2, true) => Ok(format!("{date}T{clock}{zone}").into()),
+            _ => Err(NOT_A_TIME),
+        }
     }
 }
 
 fn has_zone(time: &str) -> bool {
     time.get(10..).is_some_and(|clock| clock.contains(['Z', '+', '-']))
+}
+
+/// Letter case does not count, except where it tells milli from mega.
+fn same_unit(one: &str, other: &str) -> bool {
+    let is_prefix =
+        one.starts_with(['m', 'M']) && one.chars().nth(1).is_some_and(char::is_alphabetic);
+    one.to_lowercase() == other.to_lowercase() && (!is_prefix || one.get(..1) == other.get(..1))
 }

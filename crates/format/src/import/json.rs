@@ -25,7 +25,15 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<()> {
     let curves = Json::from_raw(curves, 0)?;
     let headings = curves.items().iter().map(|curve| {
         let name = curve.get("mnemonic").unwrap_or(curve).scalar().ok_or_else(misshapen)?;
-        Ok((name, curve.get("unit").and_then(Json::scalar).filter(|unit| !unit.is_empty())))
+        Ok((
+            name,
+            curve
+                .get("unit")
+                .and_then(Json::scalar)
+                .filter(|unit| !unit.is_empty())
+                .into_iter()
+                .collect(),
+        ))
     });
     intake.begin(&headings.collect::<Result<Vec<_>>>()?)?;
     for (row, number) in raw_items(rows).map_err(|_| misshapen())?.into_iter().zip(1..) {
@@ -53,7 +61,7 @@ fn read_records(records: &[&RawValue], intake: &mut Intake<'_>) -> Result<()> {
         }
     }
     if !records.is_empty() {
-        intake.begin(&names.iter().map(|name| (name.as_str(), None)).collect::<Vec<_>>())?;
+        intake.begin(&names.iter().map(|name| (name.as_str(), Vec::new())).collect::<Vec<_>>())?;
     }
     for (record, number) in records.iter().zip(1..) {
         let cells: HashMap<String, &RawValue> = members(record)?.into_iter().collect();

@@ -60,7 +60,17 @@ fn what_is_ambiguous_or_wrong_is_refused_with_its_place() {
         ("MD\tGR\n1\t1,234\n", "ambiguous"),
         ("MD;GR\n1,5;1.234\n", "ambiguous"),
         ("MD;GR\n1,5;2.5\n", "another decimal mark"),
-        ("MD,GR\n1,5,2,5\n", "Line 2 has \"2\" in column 3"),
+        ("MD,GR\n1,5,2,5\n", "line 2, column 3 has \"2\""),
+        ("MD\tGR\n1.001\t7\n", "ambiguous"),
+        ("MD,GR\r\n1,1\r\n\r\nx,1\r\n", "line 4"),
+        ("MD,GR\r1,1\rx,1\r", "line 3"),
+        ("MD,GR\n1,\"3\n3,4\n", "not closed"),
+        ("MD,NOTE\n1,\"abc", "not closed"),
+        ("1,2\nMD,GR\n3,4\n", "above the header"),
+        ("MD (m),GR\nft,gAPI\n1,2\n", "converts no units"),
+        ("ft,gAPI\nMD,GR\n1,2\n", "converts no units"),
+        ("MD,NOTE (mPa)\nm,MPa\n1,2\n", "converts no units"),
+        ("MD,GR\n7 m,\n", "line 2"),
         ("MD,GR\nft,gAPI\n1,2\n", "converts no units"),
         ("MD,GR,gr\n", "given twice"),
         ("MD,RT\n", "no curve \"RT\""),
@@ -91,5 +101,18 @@ fn a_time_needs_its_zone_and_an_order_of_day_and_month() {
     let time = |cell: &str| fit(&log("date time"), &format!("MD,GR\n{cell},1\n"), None);
     assert_eq!(time("2024-05-01 12:30+02:00").unwrap(), "1,2024-05-01T12:30:00+02:00,-999.25");
     assert!(time("2024-05-01 12:30:00").unwrap_err().contains("ambiguous"));
-    assert!(time("01/05/2024 12:30").unwrap_err().contains("not a time"));
+    assert_eq!(time("2024-05-01T12:30:00+0200"), time("2024-05-01 12:30+02"));
+    for wrong in ["01/05/2024 12:30", "2024-05-01 12Z", "2024-05-01 12:00:00 PM"] {
+        assert!(time(wrong).unwrap_err().contains("not a time"), "{wrong}");
+    }
+}
+
+#[test]
+fn what_is_no_number_is_never_made_one() {
+    for cell in ["\u{2013}3.5", "<5", "1/2", "1:30", "12%", "100 200", "(5)", "$1.5"] {
+        assert_eq!(
+            fit(&log("measured depth"), &format!("MD,GR\n1,{cell}\n"), None).unwrap(),
+            format!("{cell},1,-999.25")
+        );
+    }
 }

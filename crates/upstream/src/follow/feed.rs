@@ -6,7 +6,7 @@ use std::{
 };
 
 use tokio::sync::watch;
-use wellgate_resource::{Credentials, Detail, ErrorKind, Result, Version};
+use wellgate_resource::{Credentials, Detail, Error, ErrorKind, Result, Version};
 use wellgate_witsml::{Address, Growth, Layout, Object, Position, Row};
 
 use crate::{
@@ -203,7 +203,20 @@ async fn poll(
     }
     match source {
         Source::Rows(cursor) => {
-            let rows = cursor.poll().await?;
+            let rows = match cursor.poll().await {
+                Ok(Some(rows)) => rows,
+                Ok(None) => return Err(changed()),
+                // The rows cannot be continued, and the header tells whether the store is to blame.
+                Err(error) if error.kind == ErrorKind::StoreFailed => {
+                    let now = store.require(address, Detail::NoRows).await?.object;
+                    let curves = |log: &Object| {
+                        Layout::of_log(&log.element).map(|layout| layout.curves().to_vec())
+                    };
+                    let is_same = matches!(&*sender.borrow(), Some(Ok(state)) if curves(&state.object) == curves(&now));
+                    return Err(if is_same { error } else { changed() });
+                }
+                Err(error) => return Err(error),
+            };
             let count = rows.len();
             if count > 0 {
                 publish(sender, |state| state.add(rows));
@@ -236,4 +249,8 @@ fn cursor(
         layout.clone(),
         bounds,
     ))
+}
+
+pub(super) fn changed() -> Error {
+    ErrorKind::DataConflict.error("The log's curves have changed, or the rows that were followed are gone. Read it again, and follow it afresh.")
 }

@@ -32,6 +32,9 @@ impl Conversation {
                 }
                 None => self.members(collection.kind, None, with, Unnamed::Skip).await,
             },
+            Listing::Descendants(holder) => {
+                self.inside(&locate(holder).await?, with, Unnamed::Skip, |_| true).await
+            }
             Listing::Contents(parent) => {
                 self.inside(&locate(parent).await?, with, Unnamed::Skip, |kind| {
                     kind.parent() == Some(parent.kind())

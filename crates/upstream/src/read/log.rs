@@ -1,10 +1,10 @@
 //! Reads the rows of a log page by page.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use futures_util::{StreamExt, stream};
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Rows, Selection};
-use wellgate_witsml::{Address, Layout, Object, Row, Template, graft_vendor_content};
+use wellgate_witsml::{Address, Curve, Layout, Object, Row, Template, graft_vendor_content};
 use wellgate_xml::Element;
 
 use super::{
@@ -23,6 +23,8 @@ pub(crate) struct LogCursor {
     pager: Pager,
     /// The header of the first page, which unlike a header read alone has the vendor's elements.
     first_reply: Option<Element>,
+    /// Whether the last page contradicts the header, or the rows before it.
+    has_changed: bool,
 }
 
 impl Conversation {
@@ -114,6 +116,7 @@ impl LogCursor {
             layout,
             pager,
             first_reply: None,
+            has_changed: false,
         }
     }
 
@@ -129,11 +132,11 @@ impl LogCursor {
     }
 
     /// Asks once for rows after those given so far, though the end may have been reached before.
-    pub(crate) async fn poll(&mut self) -> Result<Vec<Row>> {
-        match self.pager.ask_again() {
-            Some(ask) => self.fetch(ask).await,
-            None => Ok(Vec::new()),
-        }
+    /// `None` if the log is no longer what it was: the last of those is gone, or a curve has changed.
+    pub(crate) async fn poll(&mut self) -> Result<Option<Vec<Row>>> {
+        let Some(ask) = self.pager.ask_again() else { return Ok(Some(Vec::new())) };
+        let rows = self.fetch(ask).await?;
+        Ok((!self.has_changed).then_some(rows))
     }
 
     async fn fetch(&mut self, ask: Ask) -> Result<Vec<Row>> {
@@ -145,6 +148,7 @@ impl LogCursor {
             }
             answer => answer?,
         };
+        self.has_changed = false;
         let page = match reply {
             Some(reply) => self.decode(reply.element)?,
             // Some stores leave the log out when the range is empty, just as when it is gone.
@@ -153,6 +157,7 @@ impl LogCursor {
             }
             None => Vec::new(),
         };
+        self.has_changed |= self.pager.has_lost_its_place(&page);
         self.pager.accept(page, partial)
     }
 
@@ -192,7 +197,7 @@ impl LogCursor {
         Ok(rows)
     }
 
-    fn rows_of(&self, reply: &Element, lines: &[&str]) -> Result<Vec<Row>> {
+    fn rows_of(&mut self, reply: &Element, lines: &[&str]) -> Result<Vec<Row>> {
         let columns = page_layout(Layout::of_log(reply), &self.stored)?;
         if let (Some(step), Some(last), Some(start)) =
             (columns.step(), self.pager.last_key(), columns.start())
@@ -200,6 +205,13 @@ impl LogCursor {
         {
             return Err(incomplete("the index is implied, and rows are missing between two pages"));
         }
+        let known: HashMap<&str, &Curve> =
+            self.stored.curves().iter().map(|curve| (curve.id.as_str(), curve)).collect();
+        self.has_changed = columns.curves().iter().any(|new| {
+            known
+                .get(new.id.as_str())
+                .is_some_and(|old| (&old.unit, &old.null) != (&new.unit, &new.null))
+        });
         let map = columns.map_to(&self.layout);
         let rows = lines
             .iter()

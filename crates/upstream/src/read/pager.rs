@@ -178,6 +178,12 @@ impl Pager {
         self.cursor.is_some() || self.following
     }
 
+    /// Whether a page lacks the last row that was passed on, with which it should have begun.
+    pub(super) fn has_lost_its_place(&self, page: &[Row]) -> bool {
+        self.window.is_none()
+            && self.last_key().is_some_and(|last| page.iter().all(|row| row.key != last))
+    }
+
     /// The query for rows that have been added since the last one.
     pub(super) fn ask_again(&mut self) -> Option<Ask> {
         (self.state, self.following, self.expected) = (State::Reading, true, None);

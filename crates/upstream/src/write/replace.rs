@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
-use wellgate_resource::{Change, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Written};
+use wellgate_resource::{
+    Change, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Written, invalid,
+};
 use wellgate_witsml::{Address, Diff, Difference, Growth, Object, Path, supply_uids};
-use wellgate_xml::Element;
+use wellgate_xml::{Attribute, Element};
 
 use super::{bind, create::take_rows, removal::some_of, series::Series, without_rows, written};
 use crate::{
@@ -40,6 +42,12 @@ impl Conversation {
         if object.address()? != stored.address {
             self.require_same_object(&object.address()?, address).await?;
         }
+        let is_stored =
+            |a: &&Attribute| stored.object.element.attributes.iter().any(|own| own.name == a.name);
+        require_same_attributes(
+            object.element.attributes.iter().filter(is_stored),
+            &stored.object,
+        )?;
         keep_unmentioned(&mut object, &stored.object);
         self.bring_to(stored, object).await
     }
@@ -75,6 +83,8 @@ impl Conversation {
                 ErrorKind::Invalid.error("The uids that identify an object cannot be changed.")
             );
         }
+        require_same_attributes(object.element.attributes.iter(), &stored.object)?;
+        require_same_attributes(stored.object.element.attributes.iter(), &object)?;
         if had_rows && object.element.child("logData").is_none() {
             object.element.push(object.element.new_child("logData"));
         }
@@ -162,6 +172,23 @@ impl Conversation {
             Diff::between(&after.object, wanted)?.standard_deletes.iter().map(name).collect(),
         )?;
         Ok(after)
+    }
+}
+
+/// An update cannot be relied on to change a vendor's attribute on the object's own element.
+fn require_same_attributes<'a>(
+    mut attributes: impl Iterator<Item = &'a Attribute>,
+    other: &Object,
+) -> Result<()> {
+    let is_vendors = |a: &Attribute| {
+        !a.name.namespace().is_empty() || !other.kind.shape().has_attribute(a.name.local())
+    };
+    match attributes.find(|a| is_vendors(a) && !other.element.attributes.contains(a)) {
+        Some(a) => Err(invalid(format!(
+            "The attribute {} of the {} itself is set when that is created, and cannot be changed.",
+            a.name, other.kind
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Replaces or removes one range of a growing object, and leaves the rest alone.
 
+use std::collections::HashSet;
+
 use wellgate_resource::{Addition, Conditions, ErrorKind, Result, Selection, Supply, invalid};
 use wellgate_witsml::{Address, Axis, Growth, NodeType, Object, block_rows};
 use wellgate_xml::Element;
@@ -109,6 +111,17 @@ fn with_nodes(
     bounds: &Bounds,
     nodes: Vec<Element>,
 ) -> Result<Object> {
+    let depths = stored
+        .object
+        .element
+        .elements()
+        .chain(&nodes)
+        .filter_map(|node| types.iter().find_map(|of| node.child(of.top)));
+    if depths.filter_map(|depth| depth.attribute("uom")).collect::<HashSet<_>>().len() > 1 {
+        return Err(ErrorKind::DataConflict.error(
+            "The depths are in several units, so a range does not say which of them it means.",
+        ));
+    }
     let key = |depth: f64| Axis::DEPTH.key(&depth.to_string());
     let is_inside = |node: &Element| {
         let span = types.iter().find(|of| of.name == node.local()).and_then(|of| of.span(node));

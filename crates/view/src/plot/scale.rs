@@ -30,11 +30,8 @@ impl Scale {
     pub(super) fn round(low: f64, high: f64) -> Self {
         let exact = Self::exact(low, high);
         let step = round_step((exact.high - exact.low) / 5.0);
-        Self {
-            low: (exact.low / step).floor() * step,
-            high: (exact.high / step).ceil() * step,
-            ..exact
-        }
+        let (low, high) = ((exact.low / step).floor() * step, (exact.high / step).ceil() * step);
+        if (high - low).is_normal() { Self { low, high, ..exact } } else { exact }
     }
 
     /// Out to whole decades. `low` must be above zero.

@@ -17,7 +17,10 @@ use crate::{
     server::{Server, stop_signal},
 };
 
-pub(crate) async fn serve(gateway: GatewayArgs, upstream: UpstreamArgs) -> Result<()> {
+const TAGS_FILE: &str = "wellgate-tags.toml";
+
+pub(crate) async fn serve(mut gateway: GatewayArgs, upstream: UpstreamArgs) -> Result<()> {
+    gateway.occi.tags.get_or_insert_with(|| TAGS_FILE.into());
     let (settings, has_users) = (upstream_settings(&upstream)?, gateway.access.users.is_some());
     ensure!(
         has_users || upstream.store_user.is_none(),
@@ -34,7 +37,8 @@ pub(crate) async fn serve(gateway: GatewayArgs, upstream: UpstreamArgs) -> Resul
     run_gateway(&gateway, settings, store_account(&upstream)?, greeting).await
 }
 
-pub(crate) async fn demo(gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
+pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
+    gateway.occi.tags = gateway.occi.tags.or(settings.data.as_ref().map(|_| TAGS_FILE.into()));
     let store = open(&settings)?;
     let (objects, rig) = field::sample_field()?;
     let (is_new, store) = (store.fill_if_empty(objects)?, Arc::new(store));

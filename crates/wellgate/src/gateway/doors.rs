@@ -13,6 +13,10 @@ pub(crate) enum Door {
     Wixp,
     /// /transfer
     Transfer,
+    /// /web3s
+    Web3s,
+    /// /-/ and /occi
+    Occi,
     /// /view
     View,
     /// /witsml/store
@@ -26,6 +30,8 @@ impl Door {
         Some(match path.split_once('/').unwrap_or((path, "")) {
             (wellgate_wixp::ROUTE, _) => Self::Wixp,
             (wellgate_transfer::ROUTE, _) => Self::Transfer,
+            (wellgate_web3s::ROUTE, _) => Self::Web3s,
+            (wellgate_occi::ROUTE, _) | ("-", "") | (".well-known", "org/ogf/occi/-") => Self::Occi,
             (wellgate_view::ROUTE, rest) if !rest.starts_with("assets/") => Self::View,
             ("witsml", "store") if !request.method.is_safe() => Self::Relay,
             _ => return None,
@@ -36,6 +42,8 @@ impl Door {
         match self {
             Self::Wixp => "wixp",
             Self::Transfer => "transfer",
+            Self::Web3s => "web3s",
+            Self::Occi => "occi",
             Self::View => "view",
             Self::Relay => "relay",
         }
@@ -46,6 +54,8 @@ impl Door {
         match self {
             Self::Wixp => ("WIXP", "/repository"),
             Self::Transfer => ("WS-Transfer", "/transfer?wsdl"),
+            Self::Web3s => ("Web3S", "/web3s/org.witsml.repository"),
+            Self::Occi => ("OCCI", "/-/"),
             Self::View => ("Web view", "/view"),
             Self::Relay => ("WITSML SOAP", "/witsml/store"),
         }
@@ -66,6 +76,8 @@ impl Gateway {
         match door {
             Door::Wixp => wellgate_wixp::handle(context, request).await,
             Door::Transfer => self.transfer.handle(context, request).await,
+            Door::Web3s => wellgate_web3s::handle(context, request).await,
+            Door::Occi => self.occi.handle(context, request).await,
             Door::View => wellgate_view::handle(context, request).await,
             Door::Relay => relay::relay(&self.gate, &context, request).await,
         }
@@ -80,7 +92,8 @@ impl Gateway {
         error: Error,
     ) -> Response {
         match door {
-            Door::Wixp => problem_response(context, &error),
+            Door::Wixp | Door::Web3s => problem_response(context, &error),
+            Door::Occi => wellgate_occi::refusal(context, &error),
             Door::Transfer => self.transfer.refuse(context, request, error).await,
             Door::View => wellgate_view::refusal(context, &error),
             Door::Relay => relay::fault(context, &error),

@@ -47,7 +47,7 @@ impl Origins {
             .get(header::ACCESS_CONTROL_REQUEST_HEADERS)
             .map(|asked| [(header::ACCESS_CONTROL_ALLOW_HEADERS, asked.clone())]);
         let rest = [
-            (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, PATCH, DELETE"),
+            (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, PATCH, DELETE, UPDATE"),
             (header::ACCESS_CONTROL_MAX_AGE, "600"),
         ];
         Some((StatusCode::NO_CONTENT, headers, rest).into_response())

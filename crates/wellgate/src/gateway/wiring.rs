@@ -8,6 +8,7 @@ use tower_http::compression::{
     CompressionLayer, CompressionLevel, DefaultPredicate, Predicate, predicate::SizeAbove,
 };
 use wellgate_door::Limits;
+use wellgate_occi::Occi;
 use wellgate_resource::Credentials;
 use wellgate_transfer::{Callbacks, Transfer};
 use wellgate_upstream::{Settings, Upstream};
@@ -19,6 +20,7 @@ use crate::{
     cli::GatewayArgs,
     cluster::{Cluster, RedisLeases},
     server::Server,
+    tags::Tags,
     telemetry::Metrics,
 };
 
@@ -44,7 +46,13 @@ pub(crate) fn router(
     upstream.observer = Some(Arc::new(move |function, status, duration| {
         observed.store_call(function, status, duration)
     }));
+    let tags = match (&cluster, &settings.occi.tags) {
+        (Some(cluster), _) => Tags::Redis(Arc::clone(cluster)),
+        (None, Some(file)) => Tags::File(file.clone().into()),
+        (None, None) => Tags::Memory(String::new().into()),
+    };
     let gate = Gate {
+        tags: Arc::new(tags),
         upstream: Upstream::new(schema, upstream)?,
         read_only: access.read_only,
         local: access
@@ -60,6 +68,7 @@ pub(crate) fn router(
         gate: Arc::new(gate),
         digest: Digest::new(cluster.clone()),
         transfer: Transfer::new(Callbacks::new(access.allow_callback.clone(), tasks.clone())?),
+        occi: Occi { may_delete_collections: settings.occi.allow_collection_delete },
         admission: Admission::new(limits, metrics.in_flight.clone(), server.stopping.clone()),
         origins: Origins::new(&access.cors_origin),
         health: Health::new(cluster),

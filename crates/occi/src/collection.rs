@@ -1,0 +1,290 @@
+//! The methods of a collection.
+
+use std::collections::HashMap;
+
+use axum::http::Method;
+use wellgate_door::Context;
+use wellgate_resource::{Conditions, Effects, Entry, Error, ErrorKind, Listing, Result, invalid};
+use wellgate_witsml::{Address, Collection, Kind, Property, excerpt};
+
+use crate::{
+    Call,
+    catalogue::{Class, SET_STATUS, status_of},
+    entity::{Entity, kind_id, property_name},
+    id,
+    instance::{create, new_object, set_status, status_in},
+    message::{Message, Rendering, Reply},
+    mixin::{self, mixins_of},
+    target::{Scope, resource_at},
+};
+
+/// The most entities on one page.
+const MAX_NUMBER: usize = 1000;
+
+pub(crate) async fn answer(call: &Call<'_>, scope: &Scope, may_delete: bool) -> Result<Reply> {
+    let context = call.context;
+    call.query.require_known(match (&call.method, scope) {
+        (&Method::GET, _) => &["page", "number"],
+        (&Method::POST, _) => &["action"],
+        (&Method::DELETE, Scope::Kind(_)) => &["cascade"],
+        _ => &[],
+    })?;
+    match (&call.method, scope) {
+        (&Method::GET, _) => return list(call, scope, &call.message).await,
+        (&Method::POST, _) if call.query.single("action")?.is_some() => {
+            let (status, mut chosen) =
+                (status_in(call)?, chosen(call, scope, &Message::default()).await?);
+            match scope {
+                Scope::Kind(kind) if status_of(*kind).is_none() => {
+                    return Err(invalid(format!("A {kind} has no action {SET_STATUS}.")));
+                }
+                _ => chosen.retain(|address| status_of(address.kind()).is_some()),
+            }
+            in_turn(chosen, |address| {
+                set_status(context, address, status.clone(), Conditions::default())
+            })
+            .await?;
+        }
+        (_, Scope::Mixin(mixin)) => mixin::change_members(call, mixin).await?,
+        (&Method::POST, Scope::Kind(kind)) => return create_all(call, *kind).await,
+        _ if !may_delete => {
+            return Err(ErrorKind::Forbidden.error(
+                "A whole collection is deleted only if the gateway has --allow-collection-delete.",
+            ));
+        }
+        _ => {
+            let cascade = call.query.flag("cascade")?.unwrap_or(false);
+            in_turn(chosen(call, scope, &call.message).await?, |address| {
+                context.session.delete(address, cascade, Conditions::default())
+            })
+            .await?;
+        }
+    }
+    match call.method {
+        Method::DELETE => Ok(Reply::Done),
+        _ => list(call, scope, &Message::default())
+            .await
+            .map_err(|error| Error { effects: Effects::Partial, ..error }),
+    }
+}
+
+async fn list(call: &Call<'_>, scope: &Scope, filter: &Message) -> Result<Reply> {
+    let (context, page) = (call.context, call.query.page()?);
+    if page.is_some_and(|page| page.number > MAX_NUMBER) {
+        return Err(
+            ErrorKind::TooLarge.error(format!("A page may have {MAX_NUMBER} entities at most."))
+        );
+    }
+    let is_whole = call.rendering == Rendering::Json;
+    let mut entries = members(context, scope, filter, is_whole).await?;
+    page.inspect(|page| _ = page.cut(&mut entries));
+    if matches!(scope, Scope::Links) {
+        return Ok(Reply::Collection(
+            entries.iter().filter_map(|entry| Entity::link(context, entry)).collect(),
+            true,
+        ));
+    }
+    let mut entities = Vec::new();
+    for alike in entries.chunk_by(|a, b| a.address.kind() == b.address.kind()) {
+        let kind = alike.first().map(|entry| entry.address.kind()).filter(|_| is_whole);
+        let (properties, mut links) =
+            (kind.map(Kind::properties).unwrap_or_default(), links_from(context, kind).await?);
+        entities.extend(alike.iter().map(|entry| Entity {
+            links: links.remove(&entry.address.to_string()).unwrap_or_default(),
+            ..Entity::resource(context, &entry.address, &entry.summary, &properties)
+        }));
+    }
+    Ok(Reply::Collection(entities, false))
+}
+
+/// The links from every object of a type, by the path of each.
+async fn links_from(
+    context: &Context,
+    holder: Option<Kind>,
+) -> Result<HashMap<String, Vec<Entity>>> {
+    let mut links: HashMap<String, Vec<Entity>> = HashMap::new();
+    if holder.is_some_and(Kind::is_container) {
+        for kind in
+            context.session.describe().await?.into_iter().filter(|kind| kind.parent() == holder)
+        {
+            for held in context
+                .session
+                .list(Listing::Members(Collection { kind, parent: None }), Vec::new())
+                .await?
+            {
+                let path =
+                    held.address.parent().map(|parent| parent.to_string()).unwrap_or_default();
+                links.entry(path).or_default().extend(Entity::link(context, &held));
+            }
+        }
+    }
+    Ok(links)
+}
+
+/// The objects in a collection that have the filter's categories and attribute values.
+pub(crate) async fn members(
+    context: &Context,
+    scope: &Scope,
+    filter: &Message,
+    is_whole: bool,
+) -> Result<Vec<Entry>> {
+    let (mut kinds, mut mixins) = (Vec::new(), filter.ids(Class::Mixin));
+    match scope {
+        Scope::Kind(kind) => kinds.push(*kind),
+        _ => kinds = context.session.describe().await?,
+    }
+    match scope {
+        Scope::Links => kinds.retain(|kind| kind.parent().is_some()),
+        Scope::Mixin(own) => mixins.push(own.clone()),
+        Scope::Kind(_) | Scope::Resources => {}
+    }
+    let is_a = |kind: &Kind, id: &String| {
+        *id == kind_id(*kind) || id.ends_with("#resource") || matches!(scope, Scope::Links)
+    };
+    kinds.retain(|kind| filter.ids(Class::Kind).iter().all(|id| is_a(kind, id)));
+
+    let mut found = Vec::new();
+    for kind in kinds {
+        let properties = kind.properties();
+        let tests = filter
+            .attributes
+            .iter()
+            .map(|(name, value)| Some((Test::of(kind, &properties, name)?, value.as_str())));
+        let Some(tests) = tests.collect::<Option<Vec<_>>>() else {
+            let names: Vec<String> =
+                filter.attributes.iter().map(|(name, _)| excerpt(name)).collect();
+            match scope {
+                Scope::Kind(_) => {
+                    return Err(invalid(format!(
+                        "A {kind} lacks one of the attributes {}. /-/ lists those that it has.",
+                        names.join(", ")
+                    )));
+                }
+                _ => continue,
+            }
+        };
+        let is_tested = |property: &&Property| {
+            tests.iter().any(
+                |(test, _)| matches!(test, Test::Property(own) if own.name() == property.name()),
+            )
+        };
+        let mut with: Vec<&str> = properties
+            .iter()
+            .filter(|property| is_whole || is_tested(property))
+            .map(Property::root)
+            .collect();
+        with.extend(
+            ["commonData", "customData"].into_iter().filter(|_| is_whole || !mixins.is_empty()),
+        );
+        with.dedup();
+        let mut entries =
+            context.session.list(Listing::Members(Collection { kind, parent: None }), with).await?;
+        entries.retain(|entry| {
+            let own = mixins_of(&entry.summary);
+            mixins.iter().all(|mixin| own.contains(mixin))
+                && tests.iter().all(|(test, value)| test.passes(entry, value))
+        });
+        found.append(&mut entries);
+    }
+    Ok(found)
+}
+
+/// What an attribute in a filter is compared with.
+enum Test<'a> {
+    Id,
+    Uid(&'static str),
+    Property(&'a Property),
+}
+
+impl<'a> Test<'a> {
+    fn of(kind: Kind, properties: &'a [Property], attribute: &str) -> Option<Self> {
+        let Some(name) = property_name(attribute) else {
+            return (attribute == "occi.core.id").then_some(Self::Id);
+        };
+        (kind.identifiers().find(|uid| *uid == name).map(Self::Uid))
+            .or_else(|| properties.iter().find(|own| own.name() == name).map(Self::Property))
+    }
+
+    fn passes(&self, entry: &Entry, value: &str) -> bool {
+        match self {
+            Self::Id => id::of(&entry.address) == value,
+            Self::Uid(name) => entry.summary.attribute(name) == Some(value),
+            Self::Property(property) => property.matches(&entry.summary, value),
+        }
+    }
+}
+
+/// The objects that a request lists, by location or as entities.
+pub(crate) fn listed(call: &Call<'_>) -> Result<Vec<Address>> {
+    let ids = call.message.entities.iter().map(|entity| {
+        entity.attribute("occi.core.id")?.ok_or_else(|| invalid("Each resource needs its id."))
+    });
+    call.message
+        .locations
+        .iter()
+        .map(|location| Ok(location.as_str()))
+        .chain(ids)
+        .map(|location| resource_at(call.context, location?))
+        .collect()
+}
+
+/// The members that pass a filter; if the request lists any objects, only those among them.
+async fn chosen(call: &Call<'_>, scope: &Scope, filter: &Message) -> Result<Vec<Address>> {
+    let (listed, all) = (listed(call)?, members(call.context, scope, filter, false).await?);
+    Ok(all
+        .into_iter()
+        .map(|entry| entry.address)
+        .filter(|address| listed.is_empty() || listed.contains(address))
+        .collect())
+}
+
+async fn create_all(call: &Call<'_>, kind: Kind) -> Result<Reply> {
+    let (message, mut objects, mut created) = (&call.message, Vec::new(), Vec::new());
+    for entity in
+        if message.entities.is_empty() { std::slice::from_ref(message) } else { &message.entities }
+    {
+        objects.push(new_object(call.context, kind, None, entity).await?);
+    }
+    for object in objects {
+        match create(call.context, object).await {
+            Ok(entity) => created.push(entity),
+            Err(error) => {
+                let done = created
+                    .iter()
+                    .filter_map(|entity: &Entity| id::parse(kind.schema(), &entity.id));
+                return Err(after(done.collect(), error));
+            }
+        }
+    }
+    Ok(Reply::Created(created))
+}
+
+/// Changes objects one by one. It stops at the first failure, which then says which were changed.
+pub(crate) async fn in_turn<T, F: Future<Output = Result<T>>>(
+    addresses: Vec<Address>,
+    change: impl Fn(Address) -> F,
+) -> Result<()> {
+    let mut done = Vec::new();
+    for address in addresses {
+        if let Err(error) = change(address.clone()).await {
+            return Err(after(
+                done,
+                Error { message: format!("At {address}: {}", error.message), ..error },
+            ));
+        }
+        done.push(address);
+    }
+    Ok(())
+}
+
+fn after(done: Vec<Address>, error: Error) -> Error {
+    if done.is_empty() {
+        return error;
+    }
+    let message = format!(
+        "{} The {} objects that are listed were done before it, and the rest were not tried.",
+        error.message,
+        done.len()
+    );
+    Error { message, effects: error.effects.max(Effects::Partial), objects: done.into(), ..error }
+}

@@ -1,0 +1,146 @@
+//! What a request says and what is answered, whatever the rendering.
+
+use axum::{
+    http::{HeaderMap, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use wellgate_door::{Payload, preferred, validators};
+use wellgate_format::Json;
+use wellgate_resource::{ErrorKind, Result, Version, invalid};
+
+use crate::{
+    catalogue::{Category, Class},
+    entity::Entity,
+    json, text,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rendering {
+    Plain,
+    Headers,
+    Json,
+    UriList,
+}
+
+/// The fields of a request.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Message {
+    pub(crate) categories: Vec<Category>,
+    pub(crate) attributes: Vec<(String, String)>,
+    /// The identifiers of the categories of each link.
+    pub(crate) links: Vec<String>,
+    pub(crate) locations: Vec<String>,
+    /// The members of a collection in JSON.
+    pub(crate) entities: Vec<Message>,
+}
+
+pub(crate) enum Reply {
+    Categories(Vec<Category>),
+    Entity(Box<Entity>, Option<Version>),
+    /// Members, and whether those are links.
+    Collection(Vec<Entity>, bool),
+    Created(Vec<Entity>),
+    Done,
+}
+
+impl Rendering {
+    pub(crate) fn choose(headers: &HeaderMap, payload: &Payload, is_listing: bool) -> Result<Self> {
+        let mut offers = vec![Self::Plain, Self::Headers, Self::Json, Self::UriList];
+        offers.sort_by_key(|offer| *offer != Self::Json || !payload.is_json());
+        let chosen = preferred(
+            headers,
+            offers.get(..if is_listing { 4 } else { 3 }).unwrap_or_default(),
+            Self::media_types,
+        );
+        chosen.ok_or_else(|| match preferred(headers, &offers, Self::media_types) {
+            Some(_) => invalid("Only a collection can be had as text/uri-list."),
+            None => ErrorKind::NotAcceptable.error("The renderings are text/plain, text/occi, text/uri-list and application/occi+json."),
+        })
+    }
+
+    fn media_types(self) -> &'static [&'static str] {
+        match self {
+            Self::Plain => &["text/plain", "text/occi+plain"],
+            Self::Headers => &["text/occi"],
+            Self::Json => &["application/occi+json", "application/json"],
+            Self::UriList => &["text/uri-list"],
+        }
+    }
+
+    pub(crate) fn respond(self, reply: &Reply) -> Result<Response> {
+        let (fields, body) = match self {
+            Self::Json => (HeaderMap::new(), format!("{:#}\n", json::write(reply))),
+            Self::Headers => (text::headers(&text::fields(reply))?, "OK".to_owned()),
+            Self::Plain => (
+                HeaderMap::new(),
+                text::fields(reply)
+                    .iter()
+                    .map(|(name, value)| format!("{name}: {value}\r\n"))
+                    .collect(),
+            ),
+            Self::UriList => (
+                HeaderMap::new(),
+                text::fields(reply).iter().map(|(_, value)| format!("{value}\r\n")).collect(),
+            ),
+        };
+        let charset = if self == Self::Plain { "; charset=utf-8" } else { "" };
+        let content_type = [(
+            header::CONTENT_TYPE,
+            self.media_types().iter().take(1).copied().chain([charset]).collect::<String>(),
+        )];
+        let (status, location, version) = match reply {
+            Reply::Created(entities) => (
+                StatusCode::CREATED,
+                entities.first().map(|first| [(header::LOCATION, first.location.clone())]),
+                None,
+            ),
+            Reply::Entity(_, version) => (StatusCode::OK, None, version.as_ref()),
+            _ => (StatusCode::OK, None, None),
+        };
+        let version = version.map(|version| {
+            validators(&Version { tag: format!("{}.occi", version.tag), ..*version })
+        });
+        Ok((status, location, version, fields, content_type, body).into_response())
+    }
+}
+
+impl Message {
+    /// Reads the fields in a request's headers and in its body.
+    pub(crate) fn read(headers: &HeaderMap, payload: &Payload) -> Result<Self> {
+        if payload.is_xml() {
+            return Err(ErrorKind::WrongMediaType.error("OCCI has no XML. Send text/plain, text/occi, text/uri-list or application/occi+json."));
+        }
+        let mut message = if payload.is_json() {
+            json::read(&Json::parse(&payload.text()?)?)?
+        } else {
+            Self::default()
+        };
+        text::read_headers(headers, &mut message)?;
+        if !payload.is_empty() && !payload.is_json() {
+            text::read_body(&payload.text()?, &mut message)?;
+        }
+        Ok(message)
+    }
+
+    /// The identifiers of its categories of one class.
+    pub(crate) fn ids(&self, class: Class) -> Vec<String> {
+        self.categories
+            .iter()
+            .filter(|category| category.class == class)
+            .map(Category::id)
+            .collect()
+    }
+
+    /// The value of an attribute, which may be given twice only alike.
+    pub(crate) fn attribute(&self, name: &str) -> Result<Option<&str>> {
+        let mut values =
+            self.attributes.iter().filter(|(own, _)| own == name).map(|(_, value)| value.as_str());
+        let first = values.next();
+        match values.all(|other| Some(other) == first) {
+            true => Ok(first),
+            false => {
+                Err(invalid(format!("The attribute {name} is given twice, with different values.")))
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! How an object shows its mixins: its item state, and the tags in its `customData`.
+
+use axum::http::Method;
+use wellgate_door::Context;
+use wellgate_resource::{Conditions, Detail, Result, Selection, Tag, TagRequest, invalid};
+use wellgate_witsml::{Address, Object, excerpt};
+use wellgate_xml::Element;
+
+use crate::{
+    Call,
+    catalogue::{Class, ITEM_STATES, STATES},
+    collection::{in_turn, listed, members},
+    message::Message,
+    target::Scope,
+};
+
+/// The property that the state mixins stand for.
+pub(crate) const STATE: &str = "commonData.itemState";
+
+const NAMESPACE: &str = "urn:wellgate:occi";
+
+/// What the mark says when the last tag has gone. Some stores can change an element, but not remove it.
+const NO_TAGS: &str = "none";
+
+pub(crate) fn mixins_of(object: &Element) -> Vec<String> {
+    let state = object
+        .child("commonData")
+        .and_then(|common| common.value("itemState"))
+        .filter(|state| ITEM_STATES.contains(state));
+    state.map(|state| format!("{STATES}{state}")).into_iter().chain(tags_of(object)).collect()
+}
+
+pub(crate) fn tags_of(object: &Element) -> Vec<String> {
+    let marks = object
+        .children("customData")
+        .flat_map(Element::elements)
+        .filter(|mark| mark.name.is(NAMESPACE, "tags"));
+    marks
+        .flat_map(|mark| mark.text().split_whitespace())
+        .filter(|tag| tag.contains('#'))
+        .map(str::to_owned)
+        .collect()
+}
+
+pub(crate) fn set_tags(object: &mut Object, mut tags: Vec<String>) {
+    let mut old = tags_of(&object.element);
+    for list in [&mut tags, &mut old] {
+        list.sort();
+        list.dedup();
+    }
+    if tags != old {
+        let mut custom = object
+            .element
+            .take("customData")
+            .pop()
+            .unwrap_or_else(|| object.element.new_child("customData"));
+        custom.retain(|other| !other.name.is(NAMESPACE, "tags"));
+        custom.push(Element::new(NAMESPACE, "tags").with_text(if tags.is_empty() {
+            NO_TAGS.to_owned()
+        } else {
+            tags.join(" ")
+        }));
+        object.kind.shape().put(&mut object.element, "customData", [custom]);
+    }
+}
+
+/// A check that each mixin of a rendering is defined, or is one that the object has already.
+pub(crate) async fn require_defined(
+    context: &Context,
+    message: &Message,
+) -> Result<impl Fn(&Element) -> Result<()> + use<>> {
+    let mut unknown = message.ids(Class::Mixin);
+    unknown.retain(|id| !id.strip_prefix(STATES).is_some_and(|state| ITEM_STATES.contains(&state)));
+    if !unknown.is_empty() {
+        let defined: Vec<String> =
+            context.session.tags(TagRequest::List).await?.iter().map(Tag::id).collect();
+        unknown.retain(|id| !defined.contains(id));
+    }
+    Ok(move |object: &Element| match unknown.iter().find(|id| !tags_of(object).contains(id)) {
+        Some(id) => {
+            Err(invalid(format!("The mixin {} is not defined. POST it to /-/ first.", excerpt(id))))
+        }
+        None => Ok(()),
+    })
+}
+
+/// POST associates the objects that are listed, PUT makes them the only members, and DELETE
+/// disassociates them, or all if none is listed.
+pub(crate) async fn change_members(call: &Call<'_>, mixin: &str) -> Result<()> {
+    let (context, mut listed) = (call.context, listed(call)?);
+    let says_more = !call.message.attributes.is_empty() || !call.message.links.is_empty();
+    if says_more
+        || (listed.is_empty()
+            && (call.method == Method::POST
+                || (call.method == Method::PUT && !call.headers.contains_key("content-type"))))
+    {
+        return Err(invalid(
+            "The members of a mixin are given as a collection: by X-OCCI-Location, text/uri-list or resources in JSON.",
+        ));
+    }
+    // Each must exist before any is changed, and is then known as the store spells it.
+    for address in &mut listed {
+        *address = context
+            .session
+            .read(address.clone(), Selection::of(Detail::NoRows))
+            .await?
+            .object
+            .address()?;
+    }
+    let mut changed = listed.clone();
+    if call.method == Method::PUT || listed.is_empty() {
+        changed.extend(
+            all_members(context, mixin)
+                .await?
+                .into_iter()
+                .filter(|member| !listed.contains(member)),
+        );
+    }
+    in_turn(changed, |address| {
+        let is_member = call.method != Method::DELETE && listed.contains(&address);
+        set_membership(context, address, mixin.to_owned(), is_member)
+    })
+    .await
+}
+
+pub(crate) async fn all_members(context: &Context, mixin: &str) -> Result<Vec<Address>> {
+    let entries =
+        members(context, &Scope::Mixin(mixin.to_owned()), &Message::default(), false).await?;
+    Ok(entries.into_iter().map(|entry| entry.address).collect())
+}
+
+pub(crate) async fn set_membership(
+    context: &Context,
+    address: Address,
+    mixin: String,
+    is_member: bool,
+) -> Result<()> {
+    let change = Box::new(move |mut object: Object| {
+        let state = match (mixin.strip_prefix(STATES), is_member) {
+            _ if mixins_of(&object.element).contains(&mixin) == is_member => return Ok(object),
+            (Some(state), true) => state,
+            (Some("unknown"), false) => "",
+            // This is the schema's word for no state, and every store can take it.
+            (Some(_), false) => "unknown",
+            (None, _) => {
+                let others = tags_of(&object.element).into_iter().filter(|tag| *tag != mixin);
+                let tags = others.chain(is_member.then(|| mixin.clone())).collect();
+                set_tags(&mut object, tags);
+                return Ok(object);
+            }
+        };
+        object.set_properties(&[(object.kind.property(STATE)?, state.to_owned())])?;
+        Ok(object)
+    });
+    context.session.edit(address, Detail::Header, change, Conditions::default()).await.map(drop)
+}

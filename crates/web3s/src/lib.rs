@@ -1,0 +1,69 @@
+//! The Web3S door: every element has an address under `/web3s`, and every write is a merge.
+//!
+//! `infoset` is the protocol's data model and knows no WITSML. `mapping` turns an object into it
+//! and back, and `read` and `write` carry out the methods.
+
+mod infoset;
+mod mapping;
+mod read;
+mod target;
+mod version;
+mod write;
+
+use axum::{
+    extract::Request,
+    http::{HeaderValue, header},
+    response::Response,
+};
+use wellgate_door::{Context, Payload, Query, other_method, problem_response};
+use wellgate_resource::{Error, ErrorKind, Result};
+
+use crate::{infoset::Item, target::Target, write::Method};
+
+/// The first segment of this door's paths.
+pub const ROUTE: &str = "web3s";
+
+const PLAIN: &str = "Application/Web3S+xml";
+const PAGED: &str = "Application/Web3SDefPage+xml";
+const DELTA: &str = "Application/Web3SDelta+xml";
+
+/// Answers a request for `/web3s` or anything below it.
+pub async fn handle(context: Context, request: Request) -> Response {
+    let mut response = answer(&context, request).await.unwrap_or_else(|error| match error.kind {
+        // The method is allowed here, so it is the body that asks for something that is not.
+        ErrorKind::NotAllowed => {
+            problem_response(&context, &Error { kind: ErrorKind::Invalid, ..error })
+        }
+        _ => problem_response(&context, &error),
+    });
+    response.headers_mut().append(header::VARY, HeaderValue::from_static("accept"));
+    response
+}
+
+async fn answer(context: &Context, request: Request) -> Result<Response> {
+    let (request, body) = request.into_parts();
+    let (target, query) =
+        (Target::parse(context.schema, request.uri.path())?, Query::parse(request.uri.query())?);
+    let allowed = match &target.object {
+        Some(address) if address.kind().is_snapshot() => "GET, HEAD, OPTIONS",
+        Some(_) => "GET, HEAD, PUT, POST, UPDATE, DELETE, OPTIONS",
+        None => "GET, HEAD, PUT, POST, UPDATE, OPTIONS",
+    };
+    let method = match allowed.split(", ").find(|name| *name == request.method) {
+        Some("GET" | "HEAD") => return read::get(context, &target, &query, &request.headers).await,
+        Some("DELETE") => return write::delete(context, target, &query, &request.headers).await,
+        Some("PUT") => Method::Put,
+        Some("POST") => Method::Post,
+        Some("UPDATE") => Method::Update,
+        _ => return Ok(other_method(context, &request.method, allowed)),
+    };
+    query.require_known(&[])?;
+    let payload = Payload::read(&request.headers, body, context.limits).await?;
+    let is = |media_type: &str| payload.is(&media_type.to_lowercase());
+    if payload.is_json() || is(PAGED) || (is(DELTA) && method != Method::Update) {
+        return Err(ErrorKind::WrongMediaType
+            .error(format!("PUT and POST take {PLAIN}, and UPDATE takes {DELTA}.")));
+    }
+    let source = Item::parse(&context.parser().document(&payload.text()?)?)?;
+    write::write(context, method, target, source, &request.headers).await
+}
