@@ -7,6 +7,8 @@ RUN cargo build --release --locked
 FROM gcr.io/distroless/cc-debian12:nonroot
 COPY --from=build /src/target/release/wellgate /usr/local/bin/wellgate
 ENV WELLGATE_LISTEN=0.0.0.0:8080
+# OCCI tags are kept here, unless Redis has them.
+WORKDIR /home/nonroot
 EXPOSE 8080
 ENTRYPOINT ["/usr/local/bin/wellgate"]
 CMD ["serve"]

@@ -26,8 +26,9 @@ services:
 
   redis:
     image: redis:7-alpine
-    # Locks are worth nothing after a restart, and must never be evicted.
-    command: [redis-server, --save, "", --maxmemory-policy, noeviction]
+    # Locks must never be evicted, and OCCI tags must outlive a restart.
+    command: [redis-server, --appendonly, "yes", --maxmemory-policy, noeviction]
+    volumes: [redis:/data]
     restart: unless-stopped
 
   nginx:
@@ -38,3 +39,6 @@ services:
       - ./secrets:/etc/nginx/secrets:ro
     depends_on: [gateway-1, gateway-2]
     restart: unless-stopped
+
+volumes:
+  redis:

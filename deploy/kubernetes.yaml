@@ -80,9 +80,24 @@ spec:
       containers:
         - name: redis
           image: redis:7-alpine
-          args: [redis-server, --save, "", --maxmemory-policy, noeviction]
+          args: [redis-server, --appendonly, "yes", --maxmemory-policy, noeviction]
           ports:
             - {name: redis, containerPort: 6379}
+          volumeMounts:
+            - {name: data, mountPath: /data}
+      volumes:
+        - name: data
+          persistentVolumeClaim: {claimName: wellgate-redis}
+---
+# For the definitions of OCCI tags.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: wellgate-redis
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: {storage: 1Gi}
 ---
 apiVersion: v1
 kind: Service
