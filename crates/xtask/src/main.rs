@@ -1,6 +1,8 @@
 //! Maintenance tasks, run as `cargo xtask`.
 
+mod bench;
 mod interop;
+mod process;
 mod scaling;
 mod schema;
 
@@ -11,6 +13,14 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask")]
 enum Task {
+    /// Measures the release build beside nginx and a Python bridge
+    Bench {
+        /// The parts to run [default: all]
+        parts: Vec<bench::Part>,
+        /// A binary to measure in place of a fresh release build
+        #[arg(long)]
+        binary: Option<PathBuf>,
+    },
     /// Installs real SOAP clients and runs them against the built binary
     Interop {
         /// Arguments for pytest
@@ -32,6 +42,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     match Task::parse() {
+        Task::Bench { parts, binary } => bench::run(&workspace, &parts, binary),
         Task::Interop { arguments } => interop::run(&workspace, &arguments),
         Task::Scaling => scaling::run(&workspace),
         Task::Schema { folder, data_version } => {

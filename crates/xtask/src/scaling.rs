@@ -1,14 +1,14 @@
 //! Sends documents of awkward shapes at one size and at ten times that, and reports what each cost
-//! the gateway. It reads `/proc`, so it needs Linux.
+//! the gateway.
 
 use std::{
-    io::{BufRead, BufReader, Read, Write},
-    net::TcpStream,
+    io::{Read, Write},
     path::Path,
-    process::{Child, Command, Stdio},
 };
 
 use anyhow::{Context, Result, ensure};
+
+use crate::process::{Server, release_binary};
 
 const WELLBORE: &str = "/repository/well/w/wellbore/b";
 
@@ -37,15 +37,7 @@ const SHAPES: [Shape; 7] = [
 ];
 
 pub(crate) fn run(workspace: &Path) -> Result<()> {
-    ensure!(
-        Command::new(env!("CARGO"))
-            .args(["build", "--release"])
-            .current_dir(workspace)
-            .status()?
-            .success(),
-        "the build failed"
-    );
-    let binary = workspace.join("target/release/wellgate");
+    let binary = release_binary(workspace)?;
     println!(
         "| Shape | Count | Body | CPU | Peak memory | CPU at 10 times | Peak memory at 10 times |\n|---|---|---|---|---|---|---|"
     );
@@ -57,82 +49,36 @@ pub(crate) fn run(workspace: &Path) -> Result<()> {
             measure(&binary, kind, &document(count * 10)).context(name)?;
         let megabytes = document(count).len() as f64 / 1e6;
         println!(
-            "| {name} | {count} | {megabytes:.1} MB | {cpu:.2} s | {memory} MB | {more_cpu:.2} s | {more_memory} MB |"
+            "| {name} | {count} | {megabytes:.1} MB | {cpu:.2} s | {memory:.0} MB | {more_cpu:.2} s | {more_memory:.0} MB |"
         );
     }
     Ok(())
 }
 
 /// The gateway's CPU seconds and peak megabytes for creating, reading and replacing one object.
-fn measure(binary: &Path, kind: &str, document: &str) -> Result<(f64, u64)> {
-    let store = Server::start(binary, &["store"])?;
+fn measure(binary: &Path, kind: &str, document: &str) -> Result<(f64, f64)> {
+    let store = Server::wellgate(binary, &["store"])?;
     let gateway =
-        Server::start(binary, &["serve", "--upstream", &store.url, "--store-timeout", "10min"])?;
-    gateway.send("PUT", "/repository/well/w", "<well/>")?;
-    gateway.send("PUT", WELLBORE, "<wellbore/>")?;
+        Server::wellgate(binary, &["serve", "--upstream", &store.url, "--store-timeout", "10min"])?;
+    send(&gateway, "PUT", "/repository/well/w", "<well/>")?;
+    send(&gateway, "PUT", WELLBORE, "<wellbore/>")?;
     let path = format!("{WELLBORE}/{kind}/x");
-    gateway.send("PUT", &path, document)?;
+    send(&gateway, "PUT", &path, document)?;
     ensure!(
-        gateway.send("GET", &path, "")? >= document.len() / 2,
+        send(&gateway, "GET", &path, "")? >= document.len() / 2,
         "the answer is too short to be the document"
     );
-    gateway.send("PUT", &path, &document.replacen("Old", "New", 1))?;
-
-    let read =
-        |file: &str| std::fs::read_to_string(format!("/proc/{}/{file}", gateway.process.id()));
-    let ticks: u64 = read("stat")?
-        .split(' ')
-        .skip(13)
-        .take(2)
-        .filter_map(|field| field.parse::<u64>().ok())
-        .sum();
-    let status = read("status")?;
-    let peak = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
-    });
-    Ok((ticks as f64 / 100.0, peak.context("no VmHWM")? * 1024 / 1_000_000))
+    send(&gateway, "PUT", &path, &document.replacen("Old", "New", 1))?;
+    Ok((gateway.cpu_seconds()?, gateway.peak_megabytes()?))
 }
 
-struct Server {
-    process: Child,
-    url: String,
-}
-
-impl Server {
-    fn start(binary: &Path, arguments: &[&str]) -> Result<Self> {
-        let mut command = Command::new(binary);
-        command
-            .args(arguments)
-            .args(["--listen", "127.0.0.1:0", "--log", "error,audit=off"])
-            .stdout(Stdio::piped());
-        let mut server = Self { process: command.spawn()?, url: String::new() };
-        let first = BufReader::new(server.process.stdout.take().context("no output")?)
-            .lines()
-            .next()
-            .context("it did not start")??;
-        first.rsplit(' ').next().unwrap_or_default().clone_into(&mut server.url);
-        Ok(server)
-    }
-
-    /// The length of the answer, which must be a success.
-    fn send(&self, method: &str, path: &str, body: &str) -> Result<usize> {
-        let (mut stream, mut answer) =
-            (TcpStream::connect(self.url.trim_start_matches("http://"))?, String::new());
-        stream.write_all(
-            format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len())
-                .as_bytes(),
-        )?;
-        stream.read_to_string(&mut answer)?;
-        ensure!(answer.starts_with("HTTP/1.0 2"), "{method} {path}: {answer}");
-        Ok(answer.len())
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
+/// The length of the answer, which must be a success.
+fn send(server: &Server, method: &str, path: &str, body: &str) -> Result<usize> {
+    let (mut stream, mut answer) = (server.connect()?, String::new());
+    stream.write_all(format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
+    stream.read_to_string(&mut answer)?;
+    ensure!(answer.starts_with("HTTP/1.0 2"), "{method} {path}: {answer}");
+    Ok(answer.len())
 }
 
 fn repeat(count: usize, item: impl Fn(usize) -> String) -> String {
