@@ -27,7 +27,7 @@ fn call(client: &Client, function: Function, kind: &str, document: &str) -> (i32
     let answer = client
         .send("POST", "/witsml/store", &headers, store_call(function, kind, document))
         .expect(200);
-    let reply = RpcMessage::read(&Envelope::read(answer.xml()).unwrap().body).unwrap();
+    let reply = RpcMessage::read(Envelope::read(answer.xml()).unwrap().body).unwrap();
     (
         reply.return_value().parse().unwrap(),
         parse(reply.part("XMLout")).into_iter().flat_map(Element::into_elements).collect(),

@@ -1,7 +1,7 @@
 //! What doors share when they create objects.
 
 use wellgate_resource::{Entry, Error, ErrorKind, Result, Selection, Session};
-use wellgate_witsml::{Address, Kind, Object, Path};
+use wellgate_witsml::{Address, Draft, Kind, Object, Path};
 
 /// An object that could not be created.
 #[derive(Debug)]
@@ -14,15 +14,15 @@ pub struct Refused {
     pub error: Error,
 }
 
-/// Creates `objects` in `within`. It fails as a whole only if the first shows that none can succeed.
+/// Creates objects in `within`. It fails as a whole only if the first shows that none can succeed.
 pub async fn create_each(
     session: &Session,
     within: &Path,
-    objects: Vec<Object>,
+    drafts: Vec<Draft>,
 ) -> Result<Vec<std::result::Result<Entry, Refused>>> {
     let (mut results, mut fatal) = (Vec::new(), None::<ErrorKind>);
-    for object in objects {
-        let (kind, element) = (object.kind, &object.element);
+    for draft in drafts {
+        let (kind, element) = (draft.object.kind, &draft.object.element);
         let name =
             element.value("name").or(element.attribute("uid")).unwrap_or_default().to_owned();
         let summary = element.shell().with_children(element.child("name").cloned());
@@ -30,7 +30,7 @@ pub async fn create_each(
             Some(kind) => {
                 Err(kind.error("This object was not tried, because of the failure before it."))
             }
-            None => session.create(within.clone(), object).await,
+            None => session.create(within.clone(), draft).await,
         };
         results.push(match outcome {
             Ok(written) => Ok(Entry::new(

@@ -11,7 +11,7 @@ const ROW_INDENT: &str = "\n      ";
 
 /// A tree as a body.
 pub fn xml_body(root: &Element) -> Body {
-    Body::from(format!("{DECLARATION}{root}\n"))
+    root.to_document().into()
 }
 
 /// The document for a reading, inside whatever `wrap` puts round it. A log's rows are streamed, and
@@ -53,7 +53,7 @@ pub async fn whole_document(reading: Reading) -> Result<Element> {
         let rows: Vec<Row> = rows.pages.try_concat().await?;
         let mut data = object.element.new_child("logData");
         data.nodes
-            .extend(rows.into_iter().map(|row| Node::Element(blank.clone().with_text(row.line))));
+            .extend(rows.into_iter().map(|row| Node::Element(blank.clone().with_text(&*row.line))));
         object.kind.shape().put(&mut object.element, "logData", [data]);
     }
     Ok(object.into_document())
@@ -62,7 +62,7 @@ pub async fn whole_document(reading: Reading) -> Result<Element> {
 fn indented(object: Object) -> Element {
     let namespace = object.kind.schema().namespace();
     let mut document = object.into_document();
-    document.indent(0, &|element| {
+    document.indent(&|element| {
         element.name.namespace() == namespace && element.local() != "customData"
     });
     document

@@ -111,7 +111,7 @@ impl Description {
             .clone()
             .with_children(objects)
             .with_children(self.next.iter().map(|url| link("next", url, "Next")));
-        document.indent(0, &|_| true);
+        document.indent(&|_| true);
         document
     }
 

@@ -12,6 +12,8 @@ use mime::Mime;
 use tokio::time::{Instant, timeout_at};
 use wellgate_resource::{Error, ErrorKind, Result, invalid};
 
+use wellgate_witsml::Line;
+
 use crate::Limits;
 
 const SLOWEST_BYTES_PER_SECOND: u64 = 1024;
@@ -31,10 +33,9 @@ impl Payload {
     pub async fn read(headers: &HeaderMap, body: Body, limits: Limits) -> Result<Self> {
         let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
         let limit = limits.max_body_bytes;
-        if text(header::CONTENT_LENGTH)
-            .and_then(|length| length.parse::<usize>().ok())
-            .is_some_and(|length| length > limit)
-        {
+        let announced =
+            text(header::CONTENT_LENGTH).and_then(|length| length.parse().ok()).unwrap_or(0);
+        if announced > limit {
             return Err(too_large(limit));
         }
         let coding = text(header::CONTENT_ENCODING).unwrap_or_default().trim().to_ascii_lowercase();
@@ -43,7 +44,7 @@ impl Payload {
                 "The Content-Encoding {coding:?} is not supported; use gzip or none."
             )));
         }
-        let bytes = receive(body, limits).await?;
+        let bytes = receive(body, announced, limits).await?;
         if coding.ends_with("gzip") && !bytes.starts_with(&GZIP_MAGIC) {
             return Err(invalid("The body is not valid gzip."));
         }
@@ -76,14 +77,27 @@ impl Payload {
         if self.is_empty() {
             return Err(invalid("The body is empty."));
         }
-        wellgate_xml::decode(&self.bytes, self.parameter("charset")).map_err(|error| {
-            match self.is_xml() {
-                true => error.into(),
-                false => invalid(format!(
-                    "The body is not usable text: {}.",
-                    error.to_string().replace("in the XML declaration or ", "")
-                )),
-            }
+        wellgate_xml::decode(
+            &self.bytes,
+            self.media_type
+                .as_ref()
+                .and_then(|own| wellgate_xml::charset_of(own.as_ref().as_bytes())),
+        )
+        .map_err(|error| match self.is_xml() {
+            true => error.into(),
+            false => invalid(format!(
+                "The body is not usable text: {}.",
+                error.to_string().replace("in the XML declaration or ", "")
+            )),
+        })
+    }
+
+    /// As [`Payload::text`], for a text that rows can share.
+    pub(crate) fn into_text(self) -> Result<Line> {
+        Ok(match self.text()? {
+            Cow::Borrowed(text) => Line::try_from(self.bytes.slice_ref(text.as_bytes()))
+                .unwrap_or_else(|_| text.into()),
+            Cow::Owned(text) => text.into(),
         })
     }
 
@@ -110,7 +124,7 @@ impl Payload {
     }
 }
 
-async fn receive(body: Body, limits: Limits) -> Result<Vec<u8>> {
+async fn receive(body: Body, announced: usize, limits: Limits) -> Result<Vec<u8>> {
     let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
     let start = Instant::now();
     // A trickle would hold a place for ever, so the body must also keep up a least average speed.
@@ -131,6 +145,10 @@ async fn receive(body: Body, limits: Limits) -> Result<Vec<u8>> {
             chunk.map_err(|_| ErrorKind::Invalid.error("The body broke off before its end."))?;
         if bytes.len() + chunk.len() > limits.max_body_bytes {
             return Err(too_large(limits.max_body_bytes));
+        }
+        // Growing by halves would copy a long body, and for a moment hold it twice.
+        if bytes.len() > 1 << 20 {
+            bytes.reserve_exact(announced.saturating_sub(bytes.len()));
         }
         bytes.extend_from_slice(&chunk);
     }

@@ -3,13 +3,16 @@
 mod csv;
 mod json;
 mod las;
+mod plain;
 
 pub(crate) use csv::is_guarded;
 pub use json::{curves_json, push_json_row};
 pub use las::LasRange;
-use wellgate_witsml::{Axis, Curve, Key, Object};
+use wellgate_resource::Result;
+use wellgate_witsml::{Axis, Curve, Key, Object, Row};
 
-use self::las::Las;
+use self::{las::Las, plain::Plain};
+use crate::LogTable;
 
 /// Writes the rows of one table in one format.
 pub struct Writer {
@@ -64,6 +67,37 @@ impl Writer {
             Style::Las(las) => las.row(&self.columns, key, cells, out),
         }
         self.has_rows = true;
+    }
+
+    /// The text of a page of a log.
+    pub fn page(&mut self, table: &LogTable, rows: &[Row]) -> Result<String> {
+        let mut out = String::with_capacity(rows.iter().map(|row| row.line.len() + 8).sum());
+        let (mut rest, plain) =
+            (rows, Plain::new(table).filter(|_| !matches!(self.style, Style::Las(_))));
+        while !rest.is_empty() {
+            let (others, after) = rest.split_at(
+                rest.iter()
+                    .take_while(|row| plain.as_ref().is_none_or(|plain| !plain.fits(&row.line)))
+                    .count(),
+            );
+            if !others.is_empty() {
+                table.each_row(others, |key, cells| self.row(Some(key), cells, &mut out))?;
+            }
+            let Some(((row, after), plain)) = after.split_first().zip(plain.as_ref()) else {
+                break;
+            };
+            let [before, blank, end] =
+                match (&self.style, std::mem::replace(&mut self.has_rows, true)) {
+                    (Style::Json, true) => [",\n[", "null", "]"],
+                    (Style::Json, false) => ["\n[", "null", "]"],
+                    _ => ["", "", "\n"],
+                };
+            out.push_str(before);
+            plain.push(&row.line, blank, &mut out);
+            out.push_str(end);
+            rest = after;
+        }
+        Ok(out)
     }
 
     /// What comes after the rows.

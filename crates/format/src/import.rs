@@ -47,7 +47,7 @@ impl Upload<'_> {
             true => json::read(self.text, &mut intake)?,
             false => csv::read(self.text, self.decimal_mark, &mut intake)?,
         }
-        Ok(intake.finish())
+        intake.finish()
     }
 }
 

@@ -1,4 +1,4 @@
-use wellgate_witsml::{Address, Collection, Object, Path};
+use wellgate_witsml::{Address, Collection, Draft, Lines, Object, Path};
 use wellgate_xml::Element;
 
 use crate::{Conditions, Result, TagRequest};
@@ -35,14 +35,14 @@ pub enum Operation {
         /// Where it was sent: the root, a collection, or an object that is to hold it.
         within: Path,
         /// The object. Uids that it lacks come from `within`, and its own is made up.
-        object: Object,
+        draft: Draft,
     },
     /// Makes the stored object equal to another.
     Replace {
         /// The stored object.
         address: Address,
         /// What it is to be. If this holds no rows or nodes at all, the stored ones stay.
-        object: Object,
+        draft: Draft,
         /// When to go ahead.
         conditions: Conditions,
         /// What to do if nothing is stored there.
@@ -104,7 +104,7 @@ pub enum Addition {
     /// `data` rows, growing nodes or `realtimes` documents.
     Elements(Vec<Element>),
     /// The rows of a log, with their cells in the order of its header.
-    Lines(Vec<String>),
+    Lines(Lines),
 }
 
 /// Where to begin following a log.

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
-use wellgate_witsml::{Address, Kind, Object, Path};
+use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
     Caller, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing, Listing, Operation,
@@ -70,19 +70,19 @@ impl Session {
     }
 
     /// See [`Operation::Create`].
-    pub async fn create(&self, within: Path, object: Object) -> Result<Written> {
-        execute!(self, Operation::Create { within, object }, Outcome::Written(written) => written)
+    pub async fn create(&self, within: Path, draft: impl Into<Draft>) -> Result<Written> {
+        execute!(self, Operation::Create { within, draft: draft.into() }, Outcome::Written(written) => written)
     }
 
     /// See [`Operation::Replace`].
     pub async fn replace(
         &self,
         address: Address,
-        object: Object,
+        draft: impl Into<Draft>,
         conditions: Conditions,
         if_missing: IfMissing,
     ) -> Result<Written> {
-        execute!(self, Operation::Replace { address, object, conditions, if_missing }, Outcome::Written(written) => written)
+        execute!(self, Operation::Replace { address, draft: draft.into(), conditions, if_missing }, Outcome::Written(written) => written)
     }
 
     /// See [`Operation::Edit`].

@@ -46,22 +46,37 @@ impl RpcMessage {
 
     /// Reads the message in a body. Parts are known by their local names, whatever their
     /// namespace, and an `href` is followed to the `multiRef` that holds the value.
-    pub fn read(body: &[Element]) -> Option<Self> {
-        let operation = body.iter().find(|element| element.local() != "multiRef")?;
+    pub fn read(mut body: Vec<Element>) -> Option<Self> {
+        let operation = body.remove(body.iter().position(|element| element.local() != "multiRef")?);
         let by_id: HashMap<&str, &Element> =
             body.iter().filter_map(|element| Some((element.attribute("id")?, element))).collect();
+        let name = operation.name.clone();
         // No function has nearly so many parts, and each could repeat one large value.
-        let parts = operation.elements().take(16).map(|part| {
-            let id = part.attribute("href").and_then(|href| href.strip_prefix('#'));
-            let holder = id.and_then(|id| by_id.get(id).copied()).unwrap_or(part);
+        let parts = operation.into_elements().take(16).map(|part| {
+            let (name, id) = (
+                part.local().to_owned(),
+                part.attribute("href").and_then(|href| href.strip_prefix('#')),
+            );
+            let holder = id.and_then(|id| by_id.get(id).copied().cloned());
+            let holder = holder.unwrap_or(part);
             // Some stacks embed a document as XML where the standard has it as a string.
-            let value = holder
-                .elements()
-                .next()
-                .map_or_else(|| holder.text().to_owned(), Element::to_string);
-            Part { name: part.local().to_owned(), schema_type: "string", value }
+            let embedded = holder.elements().next().map(Element::to_string);
+            Part {
+                name,
+                schema_type: "string",
+                value: embedded.unwrap_or_else(|| holder.into_text()),
+            }
         });
-        Some(Self { operation: operation.name.clone(), parts: parts.collect() })
+        Some(Self { operation: name, parts: parts.collect() })
+    }
+
+    /// Gives up the value of a part, or an empty string if it is absent.
+    pub fn into_part(self, name: &str) -> String {
+        self.parts
+            .into_iter()
+            .find(|part| part.name.eq_ignore_ascii_case(name))
+            .map(|part| part.value)
+            .unwrap_or_default()
     }
 
     /// The local name of the operation.

@@ -155,8 +155,11 @@ impl Tables<'_> {
         let (mut select, [first, last]) = (self.0.prepare_cached(sql)?, limits(span));
         let mut rows = select.query(params![set.object, set.block, first, last])?;
         while let Some(row) = rows.next()? {
-            if visit(Row { key: Key::from_sortable(row.get(0)?), line: row.get(1)? }, row.get(2)?)?
-                .is_break()
+            if visit(
+                Row { key: Key::from_sortable(row.get(0)?), line: row.get::<_, String>(1)?.into() },
+                row.get(2)?,
+            )?
+            .is_break()
             {
                 break;
             }
@@ -167,7 +170,7 @@ impl Tables<'_> {
     pub(crate) fn last_row(&self, set: RowSet<'_>) -> Result<Option<Row>, Refusal> {
         let sql = "SELECT key, cells FROM row WHERE object = ? AND block = ? ORDER BY key DESC, nth DESC LIMIT 1";
         let read = |row: &rusqlite::Row<'_>| {
-            Ok(Row { key: Key::from_sortable(row.get(0)?), line: row.get(1)? })
+            Ok(Row { key: Key::from_sortable(row.get(0)?), line: row.get::<_, String>(1)?.into() })
         };
         Ok(self.0.query_row(sql, params![set.object, set.block], read).optional()?)
     }
@@ -175,7 +178,7 @@ impl Tables<'_> {
     pub(crate) fn put_row(&self, set: RowSet<'_>, row: &Row, nth: i64) -> Result<(), Refusal> {
         let mut insert =
             self.0.prepare_cached("INSERT OR REPLACE INTO row VALUES (?, ?, ?, ?, ?)")?;
-        insert.execute(params![set.object, set.block, row.key.to_sortable(), nth, row.line])?;
+        insert.execute(params![set.object, set.block, row.key.to_sortable(), nth, &*row.line])?;
         Ok(())
     }
 

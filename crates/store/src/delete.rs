@@ -114,5 +114,5 @@ fn without_cells(series: &Series, row: Row, mnemonics: &[&str]) -> Row {
         let named = mnemonics.iter().any(|mnemonic| mnemonic.eq_ignore_ascii_case(&curve.mnemonic));
         if named && curve.id != layout.index_name() { "" } else { cell }
     });
-    Row { key: row.key, line: cells.collect::<Vec<_>>().join(",") }
+    Row { key: row.key, line: cells.collect::<Vec<_>>().join(",").into() }
 }

@@ -12,7 +12,6 @@ use axum::{
 };
 use wellgate_soap::{Code, Envelope, Fault, RpcMessage, Version};
 use wellgate_witsml::Function;
-use wellgate_xml::DECLARATION;
 
 use crate::Store;
 
@@ -56,21 +55,19 @@ async fn call(State(store): State<Arc<Store>>, headers: HeaderMap, body: Bytes) 
     (
         status,
         [(header::CONTENT_TYPE, Version::Soap11.content_type())],
-        format!("{DECLARATION}{}", envelope.into_element()),
+        envelope.into_element().to_document(),
     )
         .into_response()
 }
 
 fn read_call(headers: &HeaderMap, body: &[u8]) -> Result<(Function, RpcMessage), Fault> {
-    let media_type = headers
+    let charset = headers
         .get(header::CONTENT_TYPE)
-        .and_then(|value| value.to_str().ok()?.parse::<mime::Mime>().ok());
-    let charset = media_type.as_ref().and_then(|media_type| media_type.get_param(mime::CHARSET));
-    let root = wellgate_xml::decode(body, charset.as_ref().map(mime::Name::as_str))
-        .and_then(|text| wellgate_xml::parse(&text));
+        .and_then(|value| wellgate_xml::charset_of(value.as_bytes()));
+    let root = wellgate_xml::decode(body, charset).and_then(|text| wellgate_xml::parse(&text));
     let envelope =
         Envelope::read(root.map_err(|error| Fault::new(Code::Sender, error.to_string()))?)?;
-    let call = RpcMessage::read(&envelope.body)
+    let call = RpcMessage::read(envelope.body)
         .and_then(|call| Some((Function::named(call.operation())?, call)));
     call.ok_or_else(|| Fault::new(Code::Sender, "the body holds no STORE call"))
 }

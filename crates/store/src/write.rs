@@ -270,7 +270,7 @@ fn put_group(
                 .split(',')
                 .zip(old.line.split(','))
                 .map(|(new, old)| if new.is_empty() { old } else { new });
-            Row { key: row.key, line: cells.collect::<Vec<_>>().join(",") }
+            Row { key: row.key, line: cells.collect::<Vec<_>>().join(",").into() }
         });
         tables.put_row(series.set(), filled.as_ref().unwrap_or(row), nth)?;
     }

@@ -137,10 +137,8 @@ fn require_place_is_kept(
     for log in document.children("log").filter(|_| shape.name == "data") {
         let (layout, rows) =
             (Layout::of_log(log)?, log.children("logData").flat_map(Element::elements));
-        if !layout
-            .checked_rows(rows.map(Element::text).enumerate())?
-            .is_sorted_by_key(|row| row.key)
-        {
+        let rows = rows.enumerate().map(|(position, row)| layout.row(position, row.text()));
+        if !rows.collect::<Result<Vec<_>, _>>()?.is_sorted_by_key(|row| row.key) {
             return Err(ErrorKind::Invalid.error("Rows lie in the order of their index, and this one does not belong at that position."));
         }
     }

@@ -5,18 +5,18 @@ use std::{
         Arc, Mutex, OnceLock, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use bytes::Bytes;
 use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
 use wellgate_soap::{RpcMessage, Version};
-use wellgate_witsml::{Address, Function, Kind, MESSAGE_NAMESPACE, Object, Schema, Template};
-use wellgate_xml::{DECLARATION, Element};
+use wellgate_witsml::{Address, Function, Kind, MESSAGE_NAMESPACE, Schema, Template};
+use wellgate_xml::Element;
 
 use crate::{
     locks::Lock,
-    store::{Capabilities, HttpReply, is_known_code, read_reply, refusal},
+    store::{Capabilities, Found, HttpReply, Return, is_known_code, read_reply, refusal},
     upstream::Shared,
 };
 
@@ -34,6 +34,8 @@ pub(crate) struct Conversation {
 
 struct State {
     caller: Caller,
+    /// When it began, if it only reads and so may share its queries.
+    reading_since: Option<Instant>,
     begun: AtomicBool,
     journal: Mutex<Journal>,
     lock: OnceLock<Lock>,
@@ -46,23 +48,6 @@ pub(crate) struct Journal {
     pub(crate) last_index: Option<String>,
 }
 
-/// Which items a query asks for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Return {
-    /// Those that the template names.
-    Requested,
-    /// Those and every other, a vendor's too. For a log that always includes rows.
-    All,
-}
-
-/// The answer to a query.
-#[derive(Default)]
-pub(crate) struct Found {
-    pub(crate) objects: Vec<Object>,
-    /// Whether the store said that there is more. Most stores do not say.
-    pub(crate) partial: bool,
-}
-
 /// What reading back shows of a write whose reply was lost.
 pub(crate) enum Landed {
     Yes,
@@ -72,15 +57,22 @@ pub(crate) enum Landed {
 
 impl Conversation {
     pub(crate) fn new(shared: Arc<Shared>, caller: Caller) -> Self {
-        Self {
-            shared,
-            state: Arc::new(State {
-                caller,
-                begun: AtomicBool::new(false),
-                journal: Mutex::default(),
-                lock: OnceLock::new(),
-            }),
-        }
+        Self::with(shared, caller, None)
+    }
+
+    pub(crate) fn for_reading(shared: Arc<Shared>, caller: Caller) -> Self {
+        Self::with(shared, caller, Some(Instant::now()))
+    }
+
+    fn with(shared: Arc<Shared>, caller: Caller, reading_since: Option<Instant>) -> Self {
+        let state = State {
+            caller,
+            reading_since,
+            begun: AtomicBool::new(false),
+            journal: Mutex::default(),
+            lock: OnceLock::new(),
+        };
+        Self { shared, state: Arc::new(state) }
     }
 
     /// A conversation for the same caller whose writes are no part of this operation.
@@ -161,37 +153,37 @@ impl Conversation {
 
     /// GetFromStore. However the store says that nothing matched, the answer is no objects.
     pub(crate) async fn get(&self, template: Template, items: Return) -> Result<Found> {
-        let (kind, element) = (template.kind(), template.into_element());
-        let asked = element.shell();
-        let options = if items == Return::All { "returnElements=all" } else { "" };
-        let reply = self.call_with(Function::GetFromStore, kind, element, options).await?;
-        let partial = match self.result_of(&reply).await {
-            Err(error) if error.kind == ErrorKind::NotFound => return Ok(Found::default()),
-            result => result? == PARTIAL,
-        };
-        let unreadable = |cause: String| {
-            ErrorKind::StoreFailed.error(format!("The store's document cannot be read: {cause}."))
-        };
-        let mut objects = match reply.part("XMLout").trim_ascii() {
-            "" => Vec::new(),
-            text => {
-                let root = wellgate_xml::parse_repairing(text)
-                    .map_err(|error| unreadable(error.to_string()))?;
-                Object::from_reply(kind, root).map_err(|error| unreadable(error.to_string()))?
+        let (kind, parents) = (template.kind(), template.parents());
+        let options = if items == Return::Requested { "" } else { "returnElements=all" };
+        let body = on_object(
+            Function::GetFromStore,
+            kind,
+            template.into_document(self.data_version().await?),
+            options,
+        );
+        let (store, key) = (self.clone(), (self.credentials().cloned(), items, body.clone()));
+        let call = async move {
+            let reply = store.send(Function::GetFromStore, body).await?;
+            match store.result_of(&reply).await {
+                Err(error) if error.kind == ErrorKind::NotFound => Ok(Found::default()),
+                result => Found::read(
+                    kind,
+                    &parents,
+                    items,
+                    result? == PARTIAL,
+                    reply.into_part("XMLout"),
+                ),
             }
         };
-        // A store need not repeat the parents' uids that it was given.
-        for parent in
-            asked.attributes.iter().filter(|a| a.name.local() != "uid" && !a.value.is_empty())
-        {
-            for object in objects
-                .iter_mut()
-                .filter(|object| object.element.attribute(parent.name.local()).is_none())
-            {
-                object.element.attributes.push(parent.clone());
-            }
+        let Some(since) = self.state.reading_since else { return call.await };
+        let (start, (call, is_shared)) =
+            (Instant::now(), self.shared.flights.join(key, since, call));
+        let found = call.await;
+        if is_shared {
+            self.state.caller.store_time.add_since(start);
+            self.state.begun.fetch_or(found.is_ok(), Ordering::Relaxed);
         }
-        Ok(Found { objects, partial })
+        found
     }
 
     /// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if the reply is lost,
@@ -203,9 +195,13 @@ impl Conversation {
         element: Element,
         read_back: impl Future<Output = Result<Landed>>,
     ) -> Result<()> {
-        self.data_version().await?;
-        let answer =
-            async { self.result_of(&self.call_with(function, kind, element, "").await?).await };
+        let body = on_object(
+            function,
+            kind,
+            kind.document(self.data_version().await?, [element]).to_string(),
+            "",
+        );
+        let answer = async { self.result_of(&self.send(function, body).await?).await };
         let (effects, outcome) = match answer.await {
             Ok(_) => (Effects::Partial, Ok(())),
             Err(error) if error.effects == Effects::None => (Effects::None, Err(error)),
@@ -242,31 +238,15 @@ impl Conversation {
         reply
     }
 
-    async fn call_with(
-        &self,
-        function: Function,
-        kind: Kind,
-        element: Element,
-        options: &str,
-    ) -> Result<RpcMessage> {
-        let document = kind.document(self.data_version().await?, [element]).to_string();
-        self.call(function, |call| {
-            call.string("WMLtypeIn", kind.name())
-                .string(function.document_part(), document)
-                .string("OptionsIn", options)
-                .string("CapabilitiesIn", "")
-        })
-        .await
-    }
-
     async fn call(
         &self,
         function: Function,
         parts: impl FnOnce(RpcMessage) -> RpcMessage,
     ) -> Result<RpcMessage> {
-        let envelope =
-            parts(RpcMessage::new(MESSAGE_NAMESPACE, &function.operation())).into_envelope();
-        let body = Bytes::from(format!("{DECLARATION}{}", envelope.into_element()));
+        self.send(function, envelope(function, parts)).await
+    }
+
+    async fn send(&self, function: Function, body: Bytes) -> Result<RpcMessage> {
         let mut waits = BACKOFF.into_iter().filter(|_| !function.writes());
         loop {
             let reply = self.post(function, Version::Soap11, body.clone()).await;
@@ -305,4 +285,21 @@ impl Conversation {
     fn password(&self) -> &[u8] {
         self.credentials().map_or(&[], Credentials::password)
     }
+}
+
+pub(crate) fn envelope(function: Function, parts: impl FnOnce(RpcMessage) -> RpcMessage) -> Bytes {
+    parts(RpcMessage::new(MESSAGE_NAMESPACE, &function.operation()))
+        .into_envelope()
+        .into_element()
+        .to_document()
+        .into()
+}
+
+fn on_object(function: Function, kind: Kind, document: String, options: &str) -> Bytes {
+    envelope(function, |call| {
+        call.string("WMLtypeIn", kind.name())
+            .string(function.document_part(), document)
+            .string("OptionsIn", options)
+            .string("CapabilitiesIn", "")
+    })
 }

@@ -7,6 +7,7 @@
 mod conversation;
 mod diagnosis;
 mod follow;
+mod joining;
 mod locks;
 mod read;
 mod relay;

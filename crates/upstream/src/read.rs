@@ -1,10 +1,12 @@
 //! Reads objects whole, however the store cuts its replies.
 
+mod ahead;
 mod blocks;
 mod listing;
 mod log;
 mod narrow;
 mod nodes;
+mod page;
 mod pager;
 
 pub(crate) use listing::Unnamed;
@@ -15,7 +17,10 @@ use wellgate_resource::{
 };
 use wellgate_witsml::{Address, Growth, Object, Template};
 
-use crate::conversation::{Conversation, Found, Return};
+use crate::{
+    conversation::Conversation,
+    store::{Found, Return},
+};
 
 /// An object as the store has it: a log's header, or all of any other type.
 #[derive(Clone)]
@@ -60,8 +65,12 @@ impl Conversation {
     pub(crate) async fn load(&self, address: &Address, detail: Detail) -> Result<Option<Loaded>> {
         let found = match address.kind().growth() {
             Growth::None => self.whole(address).await?,
-            Growth::Nodes { range, types } => self.with_nodes(address, range, types).await?,
-            Growth::Blocks if detail != Detail::NoRows => self.with_blocks(address).await?,
+            Growth::Nodes { range, types } => {
+                Box::pin(self.with_nodes(address, range, types)).await?
+            }
+            Growth::Blocks if detail != Detail::NoRows => {
+                Box::pin(self.with_blocks(address)).await?
+            }
             Growth::Rows | Growth::Blocks => self.header(address).await?,
         };
         let Some(mut object) = found else { return Ok(None) };
@@ -101,14 +110,19 @@ impl Conversation {
         template: Template,
         items: Return,
     ) -> Result<(Option<Object>, bool)> {
+        let Found { objects, partial, .. } = self.query(address, template, items).await?;
+        Ok((pick(objects, address), partial))
+    }
+
+    async fn query(&self, address: &Address, template: Template, items: Return) -> Result<Found> {
         match self.get(template, items).await {
-            Ok(Found { objects, partial }) => Ok((pick(objects, address), partial)),
             Err(error)
-                if error.kind == ErrorKind::StoreFailed && self.is_surely_absent(address).await =>
+                if error.kind == ErrorKind::StoreFailed
+                    && Box::pin(self.is_surely_absent(address)).await =>
             {
-                Ok((None, false))
+                Ok(Found::default())
             }
-            Err(error) => Err(error),
+            found => found,
         }
     }
 
@@ -120,7 +134,7 @@ impl Conversation {
             let siblings =
                 Template::summary(step.kind(), parent.as_ref().map_or(&[], Address::uids));
             match self.get(siblings, Return::Requested).await {
-                Ok(Found { objects, partial: false }) => match pick(objects, step) {
+                Ok(Found { objects, partial: false, .. }) => match pick(objects, step) {
                     Some(_) => {}
                     None => return true,
                 },
@@ -133,7 +147,12 @@ impl Conversation {
 
 /// The object at `address` among those that a store returned. A store may return more than was
 /// asked, such as objects whose uids differ only in case; then only the exact one will do.
-fn pick(objects: Vec<Object>, address: &Address) -> Option<Object> {
+fn pick(mut objects: Vec<Object>, address: &Address) -> Option<Object> {
+    if let [only] = objects.as_slice()
+        && only.address().as_ref() == Ok(address)
+    {
+        return objects.pop();
+    }
     let folded = address.folded();
     let alike = objects
         .into_iter()

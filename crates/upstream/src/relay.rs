@@ -39,7 +39,7 @@ impl RelayCall {
         let envelope = Envelope::read(parser.document(text)?)
             .map_err(|error| Error::caused_by(ErrorKind::Invalid, error))?;
         let calls = envelope.body.iter().filter(|element| element.local() != "multiRef").count();
-        let call = RpcMessage::read(&envelope.body)
+        let call = RpcMessage::read(envelope.body)
             .filter(|call| calls == 1 && call.operation().starts_with("WMLS_"));
         let Some((function, call)) =
             call.and_then(|call| Some((Function::named(call.operation())?, call)))

@@ -21,6 +21,8 @@ pub struct Settings {
     pub max_calls: usize,
     /// The most operations that may wait for their first call.
     pub max_queue: usize,
+    /// The most pages of one log that are asked for before they are needed.
+    pub read_ahead: usize,
     /// How often an object that is followed is asked for news.
     pub poll_interval: Duration,
     /// How to secure the connection.
@@ -70,6 +72,7 @@ impl Settings {
             max_reply_bytes: 256 << 20,
             max_calls: 16,
             max_queue: 256,
+            read_ahead: 8,
             poll_interval: Duration::from_secs(1),
             tls: Tls::default(),
             proxy: None,

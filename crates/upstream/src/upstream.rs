@@ -5,13 +5,14 @@ use tokio::sync::OnceCell;
 use wellgate_resource::{
     Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
 };
-use wellgate_soap::{RpcMessage, Version};
-use wellgate_witsml::{Address, Function, MESSAGE_NAMESPACE, Schema};
+use wellgate_soap::Version;
+use wellgate_witsml::{Address, Function, Schema};
 
 use crate::{
     Settings,
-    conversation::Conversation,
+    conversation::{Conversation, envelope},
     follow::Feeds,
+    joining::Flights,
     locks::Locks,
     store::{Transport, read_reply},
     write,
@@ -32,6 +33,7 @@ pub(crate) struct Shared {
     pub(crate) transport: Transport,
     pub(crate) locks: Locks,
     pub(crate) feeds: Feeds,
+    pub(crate) flights: Flights,
     pub(crate) data_version: OnceLock<String>,
     /// Whether a partial delete removes just its element, once that is known.
     pub(crate) partial_delete_works: OnceCell<bool>,
@@ -48,6 +50,7 @@ impl Upstream {
             settings,
             locks: Locks::default(),
             feeds: Feeds::default(),
+            flights: Flights::default(),
             data_version: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),
@@ -58,9 +61,7 @@ impl Upstream {
     /// Asks the store for its version, to see whether it answers. This one call goes past the cap,
     /// because a full queue may mean a busy store as well as a dead one.
     pub async fn ping(&self, caller: Caller) -> Result<()> {
-        let call =
-            RpcMessage::new(MESSAGE_NAMESPACE, &Function::GetVersion.operation()).into_envelope();
-        let body = call.into_element().to_string().into();
+        let body = envelope(Function::GetVersion, |call| call);
         let reply = self
             .shared
             .transport
@@ -72,8 +73,11 @@ impl Upstream {
 
 impl Resources for Upstream {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
-        let store = Conversation::new(Arc::clone(&self.shared), caller);
         let writes = operation.writes();
+        let store = if writes { Conversation::new } else { Conversation::for_reading }(
+            Arc::clone(&self.shared),
+            caller,
+        );
         Box::pin(async move {
             run(&store, operation)
                 .await
@@ -95,14 +99,14 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
         Operation::Tags(_) => {
             return Err(ErrorKind::Unsupported.error("A store keeps no definitions of tags."));
         }
-        Operation::Create { within, mut object } => {
-            let address = write::address_within(&within, &mut object)?;
+        Operation::Create { within, mut draft } => {
+            let address = write::address_within(&within, &mut draft.object)?;
             lock(store, &address).await?;
-            Outcome::Written(store.create(&within, object).await?)
+            Outcome::Written(store.create(&within, draft).await?)
         }
-        Operation::Replace { address, object, conditions, if_missing } => {
+        Operation::Replace { address, draft, conditions, if_missing } => {
             lock(store, &address).await?;
-            Outcome::Written(store.replace(&address, object, &conditions, if_missing).await?)
+            Outcome::Written(store.replace(&address, draft, &conditions, if_missing).await?)
         }
         Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;

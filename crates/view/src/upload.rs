@@ -57,10 +57,10 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
     };
     let mut objects = Vec::new();
     for file in files {
-        objects.extend(file.objects(context, expected)?);
+        objects.extend(file.drafts(context, expected)?);
     }
     // Parents first, in whatever order the files were picked.
-    objects.sort_by_key(|object| (object.kind.ancestors().count(), object.kind.name()));
+    objects.sort_by_key(|draft| (draft.object.kind.ancestors().count(), draft.object.kind.name()));
     let (mut created, mut refused) = (Vec::new(), Vec::new());
     for result in create_each(&context.session, &path, objects).await? {
         result.map_or_else(|failure| refused.push(failure), |entry| created.push(entry));

@@ -99,7 +99,7 @@ impl Item {
 
     pub(crate) fn to_xml(&self) -> String {
         let mut root = self.to_element();
-        root.indent(0, &|_| true);
+        root.indent(&|_| true);
         format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n{}\n",
             root.to_string_declaring(&[("Web3S", COMMANDS)])

@@ -109,7 +109,7 @@ pub(crate) fn row_items(layout: &Layout, rows: Vec<Row>) -> impl Iterator<Item =
     rows.into_iter().map(move |row| {
         (
             place.pass(row.key),
-            Item { text: row.line, ..Item::new(name(ROW, Some(place.text(axis)))) },
+            Item { text: row.line.into(), ..Item::new(name(ROW, Some(place.text(axis)))) },
         )
     })
 }
@@ -197,7 +197,7 @@ fn lines_of(layout: &Layout, rows: Vec<Item>) -> Result<Vec<String>> {
         rows.into_iter().map(|row| Ok((place(&row)?, row))).collect::<Result<_>>()?;
     placed.sort_by_key(|(place, _)| (place.is_none(), *place));
     let line = |(nth, (place, row)): (usize, (Option<Position>, Item))| {
-        let key = layout.row(nth, &row.text)?.key;
+        let key = layout.row(nth, row.text.as_str())?.key;
         match place.is_none_or(|place| place.key() == Some(key)) {
             true => Ok(row.text),
             false => Err(invalid(format!(

@@ -8,7 +8,7 @@ use wellgate_door::{Context, conditions_in};
 use wellgate_resource::{
     Conditions, Detail, Entry, ErrorKind, Listing, Result, Selection, Tags, Version,
 };
-use wellgate_witsml::{Address, Growth, Object};
+use wellgate_witsml::{Address, Growth, fingerprint};
 
 /// What shows that an object has grown, since its date does not.
 const EXTENTS: [&str; 7] = [
@@ -54,10 +54,7 @@ pub(crate) fn covering(address: &Address, own: &Version, below: &[Entry]) -> Ver
             .with_value("date", entry.date.clone().unwrap_or_default())
             .with_children(extents)
     });
-    Version {
-        tag: format!("{tag}.{}", Object::fingerprint_of(states.collect::<Vec<_>>().iter())),
-        modified: None,
-    }
+    Version { tag: format!("{tag}.{}", fingerprint(&states.collect::<Vec<_>>())), modified: None }
 }
 
 /// The conditions for a write to one object. A tag from an element at or above it is checked here,

@@ -12,6 +12,8 @@ use wellgate_resource::{
 };
 use wellgate_witsml::{Address, Growth, Layout, Object, Path, Position};
 
+use wellgate_xml::Element;
+
 use self::plan::{Step, plan};
 use crate::{
     PLAIN, ROUTE,
@@ -202,17 +204,17 @@ async fn post_row(
     mut row: Item,
     conditions: Conditions,
 ) -> Result<Response> {
-    let line = row.text.clone();
+    let data = Element::new("", "data").with_text(&row.text);
     context
         .session
-        .append(address.clone(), Box::new(|_| Ok(Addition::Lines(vec![line]))), conditions)
+        .append(address.clone(), Box::new(|_| Ok(Addition::Elements(vec![data]))), conditions)
         .await?;
     let header = context.session.read(address, Selection::of(Detail::NoRows)).await?;
     let layout = Layout::of_log(&header.object.element)?;
     let key = if layout.step().is_some() {
         layout.axis().extent(&header.object.element)[1]
     } else {
-        Some(layout.row(0, &row.text)?.key)
+        Some(layout.row(0, row.text.as_str())?.key)
     };
     row.name.id = key.map(|key| layout.axis().text(key));
     target.steps.push(row.name.clone());

@@ -12,7 +12,7 @@ use wellgate_resource::{
     Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Tag, TagRequest,
 };
 use wellgate_upstream::{RelayCall, Upstream};
-use wellgate_witsml::{Address, Function, Path};
+use wellgate_witsml::{Address, Draft, Function, Path};
 
 use self::users::{User, Users};
 use crate::{
@@ -211,7 +211,7 @@ impl Resources for Gate {
 fn wells_of(operation: &Operation) -> Option<Vec<String>> {
     let well = |address: &Address| address.uids().first().cloned();
     match operation {
-        Operation::Create { within, object } => {
+        Operation::Create { within, draft: Draft { object, .. } } => {
             let in_document = object
                 .kind
                 .identifiers()
@@ -235,7 +235,7 @@ fn target_of(operation: &Operation) -> Option<String> {
             let [start, end] = [start, end].map(|index| index.as_deref().unwrap_or_default());
             Some(format!("{address}/data?start={start}&end={end}"))
         }
-        Operation::Create { within, object } => {
+        Operation::Create { within, draft: Draft { object, .. } } => {
             Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
         }
         Operation::Tags(TagRequest::Define(tags) | TagRequest::Forget(tags)) => {

@@ -265,6 +265,9 @@ pub(crate) struct UpstreamArgs {
     /// The most calls to the store at once
     #[arg(long, default_value = "16", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub(crate) max_store_calls: u16,
+    /// The most pages of one log to ask for before they are needed, or 0 to ask in sequence
+    #[arg(long, default_value = "8", value_name = "N")]
+    pub(crate) read_ahead: u8,
     /// The most requests that may wait for the store; more get 503
     #[arg(long, default_value = "256", value_name = "N")]
     pub(crate) max_store_queue: u16,

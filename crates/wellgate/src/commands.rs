@@ -27,6 +27,7 @@ fn upstream_settings(arguments: &UpstreamArgs) -> Result<Settings> {
     settings.timeout = arguments.store_timeout;
     settings.max_reply_bytes = arguments.max_store_reply;
     settings.max_calls = arguments.max_store_calls.into();
+    settings.read_ahead = arguments.read_ahead.into();
     settings.max_queue = arguments.max_store_queue.into();
     settings.proxy = arguments
         .store_proxy

@@ -19,6 +19,10 @@ use crate::{
     commands::{check, serve, user},
 };
 
+/// Documents are trees of many small allocations, which this makes at a fraction of the cost.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[tokio::main]
 async fn main() -> ExitCode {
     match run().await {

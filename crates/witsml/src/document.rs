@@ -1,4 +1,3 @@
-use sha2::{Digest, Sha256};
 use wellgate_xml::Element;
 
 use crate::{
@@ -66,17 +65,7 @@ impl Object {
 
     /// The object in a client's document that must hold just one.
     pub fn only_one_in(schema: &'static Schema, root: Element) -> Result<Self, Error> {
-        Self::only_one_of(Self::from_document(schema, root)?)
-    }
-
-    /// The one object that a client's document must hold.
-    pub fn only_one_of(objects: Vec<Self>) -> Result<Self, Error> {
-        match <[Self; 1]>::try_from(objects) {
-            Ok([object]) => Ok(object),
-            Err(objects) => {
-                refuse!("the document holds {} objects, and this request takes one", objects.len())
-            }
-        }
+        only_one(Self::from_document(schema, root)?)
     }
 
     /// One object as a client wrote it, tidied: in schema order, without empty elements.
@@ -142,19 +131,6 @@ impl Object {
         parse_instant(self.element.child("commonData")?.value("dTimLastChange")?)
     }
 
-    /// A hash of the content that does not depend on prefixes, the order of attributes, or the
-    /// order in which a store lists children that have uids.
-    pub fn fingerprint(&self) -> String {
-        hex(&digest(&self.element, Some(self.kind.shape())))
-    }
-
-    /// A hash of several objects, in this order.
-    pub fn fingerprint_of<'a>(elements: impl Iterator<Item = &'a Element>) -> String {
-        hex(&elements
-            .fold(Sha256::new(), |hasher, element| hasher.chain_update(digest(element, None)))
-            .finalize())
-    }
-
     /// The document that holds just this object.
     pub fn into_document(self) -> Element {
         self.kind.document(self.kind.schema().version(), [self.element])
@@ -167,6 +143,16 @@ impl Kind {
         Element::new(self.schema().namespace(), &self.plural())
             .with_attribute("version", version)
             .with_children(elements)
+    }
+}
+
+/// The one object that a client's document must hold.
+pub fn only_one<T>(objects: Vec<T>) -> Result<T, Error> {
+    match <[T; 1]>::try_from(objects) {
+        Ok([object]) => Ok(object),
+        Err(objects) => {
+            refuse!("the document holds {} objects, and this request takes one", objects.len())
+        }
     }
 }
 
@@ -187,38 +173,6 @@ fn check_version(schema: &Schema, root: &Element) -> Result<(), Error> {
             schema.namespace()
         ),
     }
-}
-
-pub(crate) fn digest(element: &Element, shape: Option<&Shape>) -> [u8; 32] {
-    let mut hasher = Sha256::new();
-    let mut feed =
-        |parts: &[&[u8]]| parts.iter().for_each(|part| hasher.update([part, &b"\0"[..]].concat()));
-    feed(&[element.name.namespace().as_bytes(), element.local().as_bytes()]);
-    let mut attributes: Vec<[&str; 3]> =
-        element.attributes.iter().map(|a| [a.name.namespace(), a.name.local(), &a.value]).collect();
-    attributes.sort_unstable();
-    attributes.iter().for_each(|attribute| feed(&attribute.map(str::as_bytes)));
-    let mut unordered = Vec::new();
-    for node in &element.nodes {
-        match node {
-            wellgate_xml::Node::Text(text) => feed(&[b"text", text.as_bytes()]),
-            wellgate_xml::Node::Element(child) => {
-                match shape.and_then(|shape| shape.of(element, child)) {
-                    Some(inner) if child.attribute("uid").is_some() => {
-                        unordered.push(digest(child, Some(inner)))
-                    }
-                    inner => feed(&[b"element", &digest(child, inner)]),
-                }
-            }
-        }
-    }
-    unordered.sort_unstable();
-    unordered.iter().for_each(|child| feed(&[b"keyed", child]));
-    hasher.finalize().into()
-}
-
-pub(crate) fn hex(digest: &[u8]) -> String {
-    digest.iter().take(16).map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[cfg(test)]
@@ -274,16 +228,5 @@ mod tests {
             refusal("<well><name>A</name><name>B</name></well>").contains("more than one <name>")
         );
         assert!(refusal("<log><logData>1,2</logData></log>").contains("text"));
-    }
-
-    #[test]
-    fn the_fingerprint_follows_values_and_ignores_the_order_of_keyed_children() {
-        let well = |datums: &str| object(&format!("<well>{datums}</well>")).fingerprint();
-        let (a, b) = (
-            "<wellDatum uid='a'><name>1</name></wellDatum>",
-            "<wellDatum uid='b'><name>2</name></wellDatum>",
-        );
-        assert_eq!(well(&format!("{a}{b}")), well(&format!("{b}{a}")));
-        assert_ne!(well(&format!("{a}{b}")), well(&format!("{a}{}", b.replace('2', "2.0"))));
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::Element;
 
 use crate::{
-    Axis, ColumnMap, Curve, Error, Key, Row, Shape,
+    Axis, ColumnMap, Curve, Error, Key, Line, Row, Shape,
     error::{excerpt, refuse},
     row::same_cell,
 };
@@ -227,8 +227,11 @@ impl Layout {
     }
 
     /// Reads the line at `position` (from 0) of a document, taking it as it comes.
-    pub fn row(&self, position: usize, line: &str) -> Result<Row, Error> {
-        let (line, number) = (line.trim_ascii(), position + 1);
+    pub fn row(&self, position: usize, line: impl Into<Line>) -> Result<Row, Error> {
+        let (mut line, number): (Line, usize) = (line.into(), position + 1);
+        if line.trim_ascii().len() < line.len() {
+            line = line.slice_ref(line.trim_ascii());
+        }
         let key = match self.index {
             Index::Implied { start: Some(start), step } => {
                 self.axis.advance(start, step * position as f64)
@@ -248,19 +251,21 @@ impl Layout {
                 key
             }
         };
-        Ok(Row { key, line: line.to_owned() })
+        Ok(Row { key, line })
     }
 
     /// Reads a client's lines, each with its position in the request, and refuses them all if a
-    /// store could misread or drop one.
-    pub fn checked_rows<'a>(
+    /// store could misread or drop one. The rows come in order.
+    pub fn checked_rows(
         &self,
-        lines: impl Iterator<Item = (usize, &'a str)>,
+        lines: impl Iterator<Item = (usize, impl Into<Line>)>,
     ) -> Result<Vec<Row>, Error> {
         let mut ids = HashSet::new();
         let twice = self.curves.iter().find(|curve| !ids.insert(&curve.id));
-        let checked = lines.enumerate().map(|(nth, (position, line))| {
-            let (cells, width) = (line.split(',').count(), self.curves.len());
+        let mut rows = Vec::with_capacity(lines.size_hint().0);
+        let mut checked = lines.enumerate().map(|(nth, (position, line))| {
+            let line: Line = line.into();
+            let (cells, width) = (memchr::memchr_iter(b',', line.as_bytes()).count() + 1, self.curves.len());
             if let Some(curve) = twice {
                 refuse!("two curves are called {}, so their cells cannot be told apart", excerpt(&curve.id));
             }
@@ -274,7 +279,12 @@ impl Layout {
             }
             self.row(if self.step().is_some() { nth } else { position }, line)
         });
-        checked.collect()
+        checked.try_for_each(|row| row.map(|row| rows.push(row)))?;
+        // Sorting takes memory even when there is nothing to do.
+        if !rows.is_sorted_by_key(|row: &Row| row.key) {
+            rows.sort_by_key(|row| row.key);
+        }
+        Ok(rows)
     }
 
     /// The index of a row, as it was written.

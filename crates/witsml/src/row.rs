@@ -1,7 +1,7 @@
 //! Rows and their cells.
 
 use crate::{
-    Error, Key,
+    Error, Key, Line,
     error::{excerpt, refuse},
 };
 
@@ -11,7 +11,7 @@ pub struct Row {
     /// Its place in the log.
     pub key: Key,
     /// Its cells, separated by commas, as they were written.
-    pub line: String,
+    pub line: Line,
 }
 
 /// Moves the cells of a row from one layout into another.
@@ -39,7 +39,7 @@ impl ColumnMap {
             .iter()
             .map(|source| source.and_then(|at| cells.get(at).copied()).unwrap_or(""))
             .collect();
-        Ok(Row { key: row.key, line: moved.join(",") })
+        Ok(Row { key: row.key, line: moved.join(",").into() })
     }
 }
 

@@ -1,4 +1,7 @@
-use std::{fmt, sync::LazyLock};
+use std::{
+    fmt,
+    sync::{LazyLock, OnceLock},
+};
 
 use wellgate_xml::{Element, Node};
 
@@ -31,6 +34,8 @@ pub struct Shape {
     pub attributes: Vec<AttributeShape>,
     /// Its children, in schema order.
     pub children: Vec<Shape>,
+    /// The text of the items in its whole and its header [`Template`](crate::Template).
+    pub(crate) templates: [OnceLock<String>; 2],
 }
 
 /// What the schema says of one attribute.

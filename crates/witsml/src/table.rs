@@ -50,6 +50,7 @@ fn shape(line: &'static str, sections: &Sections) -> Shape {
         content: content(of),
         attributes: words.map(attribute).collect(),
         children: shapes(of, sections),
+        templates: Default::default(),
     }
 }
 

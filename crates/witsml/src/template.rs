@@ -1,4 +1,4 @@
-use wellgate_xml::Element;
+use wellgate_xml::{Attribute, Element};
 
 use crate::{Address, Kind, Shape};
 
@@ -7,21 +7,27 @@ use crate::{Address, Kind, Shape};
 pub struct Template {
     kind: Kind,
     element: Element,
+    /// What the element is to hold, for as long as nobody needs that as a tree.
+    unspelled: Option<Extent>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Extent {
+    Whole,
+    Header,
 }
 
 impl Template {
     /// Asks for everything in one object, item by item, as even the oldest store understands.
     pub fn whole(address: &Address) -> Self {
-        let kind = address.kind();
-        let mut element = Element::new(kind.schema().namespace(), kind.name());
-        spell_out(&mut element, kind.shape());
-        address.stamp(&mut element);
-        Self { kind, element }
+        let (kind, mut element) = (address.kind(), address.element());
+        spell_out_attributes(&mut element, kind.shape());
+        Self { kind, element, unspelled: Some(Extent::Whole) }
     }
 
     /// Asks for everything in one object except what it grows by.
     pub fn header(address: &Address) -> Self {
-        address.kind().growth().elements().into_iter().fold(Self::whole(address), Self::without)
+        Self { unspelled: Some(Extent::Header), ..Self::whole(address) }
     }
 
     /// Asks for the uids, name and dates of every `kind` whose outermost uids are `uids`.
@@ -34,7 +40,7 @@ impl Template {
         let dates = ["dTimCreation", "dTimLastChange"].map(|name| element.new_child(name));
         let children =
             label.into_iter().chain([element.new_child("commonData").with_children(dates)]);
-        Self { kind, element: element.with_children(children) }
+        Self { kind, element: element.with_children(children), unspelled: None }
     }
 
     /// Asks for the children called `name` too, with all that is in them.
@@ -42,14 +48,14 @@ impl Template {
         if let Some(shape) = self.kind.shape().child(name) {
             let mut item = self.element.new_child(name);
             spell_out(&mut item, shape);
-            self.kind.shape().put(&mut self.element, name, [item]);
+            self.kind.shape().put(self.element_mut(), name, [item]);
         }
         self
     }
 
     /// Stops asking for the children called `name`.
     pub fn without(mut self, name: &str) -> Self {
-        self.element.take(name);
+        self.element_mut().take(name);
         self
     }
 
@@ -60,26 +66,85 @@ impl Template {
 
     /// The query's element, for narrowing.
     pub fn element_mut(&mut self) -> &mut Element {
+        if let Some(extent) = self.unspelled.take() {
+            spell_out(&mut self.element, self.kind.shape());
+            if let Extent::Header = extent {
+                self.kind
+                    .growth()
+                    .elements()
+                    .into_iter()
+                    .for_each(|name| drop(self.element.take(name)));
+            }
+        }
         &mut self.element
     }
 
-    /// Gives up the query's element.
-    pub fn into_element(self) -> Element {
+    /// The uids of the parents that it names.
+    pub fn parents(&self) -> Vec<Attribute> {
         self.element
+            .attributes
+            .iter()
+            .filter(|a| a.name.local() != "uid" && !a.value.is_empty())
+            .cloned()
+            .collect()
+    }
+
+    /// The document to send, which claims `version`.
+    pub fn into_document(mut self, version: &str) -> String {
+        let (kind, shell) = (self.kind, self.element.shell());
+        let split = |element: Element| {
+            kind.document(version, [element]).split_at(|element| element.local() == kind.name())
+        };
+        let Some(cache) =
+            self.unspelled.and_then(|extent| kind.shape().templates.get(extent as usize))
+        else {
+            return kind.document(version, [self.element]).to_string();
+        };
+        // The items are the same for every object of a type, and are most of the work of a small read.
+        let (head, tail) = split(shell);
+        let items = cache.get_or_init(|| split(self.element_mut().clone()).0.split_off(head.len()));
+        [head.as_str(), items, &tail].concat()
     }
 }
 
 /// Adds every item of `shape` that `element` does not yet name, empty.
 pub fn spell_out(element: &mut Element, shape: &Shape) {
-    for attribute in &shape.attributes {
-        if element.attribute(attribute.name).is_none() {
-            element.set_attribute(attribute.name, "");
-        }
-    }
+    spell_out_attributes(element, shape);
     for inner in &shape.children {
         if element.child(inner.name).is_none() {
             element.push(element.new_child(inner.name));
         }
         element.children_mut(inner.name).for_each(|child| spell_out(child, inner));
+    }
+}
+
+fn spell_out_attributes(element: &mut Element, shape: &Shape) {
+    for attribute in &shape.attributes {
+        if element.attribute(attribute.name).is_none() {
+            element.set_attribute(attribute.name, "");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Schema;
+
+    #[test]
+    fn the_text_that_is_kept_is_that_of_the_tree() {
+        for (kind, uid) in Schema::v1311()
+            .kinds()
+            .filter(|kind| !kind.is_snapshot())
+            .flat_map(|kind| [(kind, "a"), (kind, "<é\"")])
+        {
+            let address =
+                Address::new(kind, kind.identifiers().map(|_| uid.to_owned()).collect()).unwrap();
+            for template in [Template::whole(&address), Template::header(&address)] {
+                let mut tree = template.clone();
+                tree.element_mut();
+                assert_eq!(template.into_document("1.3.1.0"), tree.into_document("1.3.1.0"));
+            }
+        }
     }
 }

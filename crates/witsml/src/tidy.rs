@@ -1,7 +1,7 @@
 //! Brings an element into the one form that the rest of the code expects. Only layout changes:
 //! no value does, and nothing inside `customData` or a vendor's element is touched.
 
-use wellgate_xml::{Element, Name, Node, is_xml_char};
+use wellgate_xml::{Element, Name, Node, is_xml_char, is_xml_text};
 
 use crate::{Content, Error, Shape, error::refuse};
 
@@ -65,7 +65,7 @@ fn tidy_children(element: &mut Element, shape: &Shape, source: Source) {
 
 fn drop_layout(element: &mut Element) {
     if !element.has_text() {
-        element.nodes.retain(|node| matches!(node, Node::Element(_)));
+        element.retain_elements();
     }
 }
 
@@ -110,7 +110,9 @@ pub(crate) fn check_unambiguous(element: &Element, shape: &Shape) -> Result<(), 
 /// Refuses characters that XML cannot hold, which JSON, forms and headers can.
 pub(crate) fn check_characters(element: &Element) -> Result<(), Error> {
     let values = element.attributes.iter().map(|a| a.value.as_str()).chain([element.text()]);
-    if let Some(c) = values.flat_map(str::chars).find(|c| !is_xml_char(*c)) {
+    if let Some(c) =
+        values.filter(|value| !is_xml_text(value)).flat_map(str::chars).find(|c| !is_xml_char(*c))
+    {
         refuse!(
             "<{}> holds the character U+{:04X}, which XML cannot carry",
             element.name,

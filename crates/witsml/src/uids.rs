@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::Element;
 
 use crate::{
-    Object, Shape,
-    document::{digest, hex},
+    Object, Shape, fingerprint,
     growth::{identity, is_curve},
 };
 
@@ -63,7 +62,7 @@ fn name_items(
         None => {
             let mut bare = item.clone();
             drop_uids(&mut bare);
-            hex(&digest(&bare, None))
+            fingerprint([&bare])
         }
     };
     let twins: HashMap<String, Option<&str>> =
@@ -83,7 +82,7 @@ fn name_items(
         match twins.get(&likeness) {
             Some(Some(uid)) if taken.insert((*uid).to_owned()) => item.set_attribute("uid", *uid),
             Some(None) => {}
-            _ if curve => unnamed.push((item, likeness.replace(' ', "_"))),
+            _ if curve => unnamed.push((item, curve_uid(&likeness))),
             _ if grows => unnamed.push((item, likeness)),
             _ => unnamed.push((item, format!("{}-{position}", inner.name))),
         }
@@ -98,6 +97,11 @@ fn name_items(
         }
         item.set_attribute("uid", uid);
     }
+}
+
+/// The uid for a curve that has none.
+pub fn curve_uid(mnemonic: &str) -> String {
+    mnemonic.replace(' ', "_")
 }
 
 fn drop_uids(element: &mut Element) {

@@ -87,10 +87,7 @@ async fn log_body(
         _ => writer(table.columns(), format),
     };
     let (head, tail) = (writer.head(), writer.tail().to_owned());
-    let mut text_of = move |page: Vec<Row>| {
-        let mut text = String::with_capacity(page.iter().map(|row| row.line.len() + 8).sum());
-        table.each_row(&page, |key, cells| writer.row(Some(key), cells, &mut text)).map(|()| text)
-    };
+    let mut text_of = move |page: Vec<Row>| writer.page(&table, &page);
     let first = text_of(first)?;
     let rest = if ended { stream::empty().boxed() } else { pages };
     Ok(streamed(head, stream::iter([Ok(first)]).chain(rest.map(move |page| text_of(page?))), tail))

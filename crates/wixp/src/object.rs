@@ -6,7 +6,7 @@ use axum::{
 };
 use wellgate_format::{Json, element_from_json, to_json};
 use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Read, Result, invalid};
-use wellgate_witsml::{Address, Object};
+use wellgate_witsml::{Address, Object, only_one};
 
 use crate::{call::Call, render, routes::Encoding};
 
@@ -19,8 +19,7 @@ pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
 }
 
 pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response> {
-    let object =
-        Object::only_one_of(call.document()?.objects(call.context, Some(address.kind()))?)?;
+    let object = only_one(call.document()?.drafts(call.context, Some(address.kind()))?)?;
     let written = call
         .context
         .session

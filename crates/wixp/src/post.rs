@@ -7,7 +7,7 @@ use axum::{
 use wellgate_door::{Description, Item, Payload, create_each, status_of};
 use wellgate_format::{Json, Purpose};
 use wellgate_resource::{Detail, ErrorKind, Result, invalid};
-use wellgate_witsml::{Address, Growth, Kind, Object, Path};
+use wellgate_witsml::{Address, Draft, Growth, Kind, Object, Path};
 use wellgate_xml::Element;
 
 use crate::{call::Call, format::WITSML, render};
@@ -32,7 +32,7 @@ pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
     };
     let mut objects = Vec::new();
     for document in std::mem::take(&mut call.documents) {
-        objects.extend(document.objects(call.context, expected)?);
+        objects.extend(document.drafts(call.context, expected)?);
     }
     create(&call, path, objects).await
 }
@@ -91,7 +91,7 @@ async fn form(mut call: Call<'_>, path: Path) -> Result<Response> {
         }
         Path::Collection(collection) if !call.fields.0.is_empty() => {
             let object = from_fields(&mut call, collection.kind)?;
-            create(&call, path, vec![object]).await
+            create(&call, path, vec![object.into()]).await
         }
         _ => Err(invalid("The form holds no file and sets no property.")),
     }
@@ -107,9 +107,9 @@ fn from_fields(call: &mut Call<'_>, kind: Kind) -> Result<Object> {
     Ok(Object::from_client(kind, object.element)?)
 }
 
-async fn create(call: &Call<'_>, within: Path, objects: Vec<Object>) -> Result<Response> {
+async fn create(call: &Call<'_>, within: Path, objects: Vec<Draft>) -> Result<Response> {
     let context = call.context;
-    let objects = match <[Object; 1]>::try_from(objects) {
+    let objects = match <[Draft; 1]>::try_from(objects) {
         Ok([only]) => {
             return Ok(render::written(call, context.session.create(within, only).await?));
         }

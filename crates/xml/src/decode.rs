@@ -30,6 +30,9 @@ pub fn decode<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>
 /// As [`decode`], for text that a program wrote: Latin-1 means just that. A person's file with
 /// that label is nearly always Windows-1252, which has `€` and `…` where Latin-1 has controls.
 pub fn decode_literally<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>, Error> {
+    if bytes.is_ascii() {
+        return decode(bytes, None);
+    }
     let is_latin1 =
         |label: &&str| ["iso-8859-1", "latin1"].iter().any(|name| name.eq_ignore_ascii_case(label));
     let labels: Vec<&str> = charset.into_iter().chain(declared(bytes)).collect();
@@ -37,6 +40,17 @@ pub fn decode_literally<'a>(bytes: &'a [u8], charset: Option<&str>) -> Result<Co
         true => Ok(encoding_rs::mem::decode_latin1(bytes)),
         false => decode(bytes, charset),
     }
+}
+
+/// The `charset` of a Content-Type, even of one that is otherwise malformed.
+pub fn charset_of(content_type: &[u8]) -> Option<&str> {
+    let mut parameters = str::from_utf8(content_type)
+        .ok()?
+        .split(';')
+        .filter_map(|parameter| parameter.split_once('='));
+    parameters
+        .find(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))
+        .map(|(_, value)| value.trim().trim_matches('"'))
 }
 
 /// Chooses between two labels that disagree. Text outside ASCII is never valid UTF-8 by chance.

@@ -21,6 +21,8 @@ pub struct Element {
     pub nodes: Vec<Node>,
     /// Kept because values can use prefixes too: `xsi:type`, fault codes, XPath expressions.
     pub(crate) scope: Option<Arc<Scope>>,
+    /// If it is to be written with each child on a line of its own, how deep it stands.
+    pub(crate) indentation: Option<u8>,
 }
 
 /// An attribute.
@@ -49,7 +51,7 @@ impl Element {
 
     /// An empty element.
     pub fn named(name: Name) -> Self {
-        Self { name, attributes: Vec::new(), nodes: Vec::new(), scope: None }
+        Self { name, attributes: Vec::new(), nodes: Vec::new(), scope: None, indentation: None }
     }
 
     /// An empty element in this one's namespace, fit to become its child.
@@ -64,6 +66,7 @@ impl Element {
             attributes: self.attributes.clone(),
             nodes: Vec::new(),
             scope: self.scope.clone(),
+            indentation: None,
         }
     }
 
@@ -77,6 +80,14 @@ impl Element {
         match self.nodes.first() {
             Some(Node::Text(text)) => text,
             _ => "",
+        }
+    }
+
+    /// Gives up that text.
+    pub fn into_text(self) -> String {
+        match self.nodes.into_iter().next() {
+            Some(Node::Text(text)) => text,
+            _ => String::new(),
         }
     }
 

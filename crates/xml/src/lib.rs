@@ -10,12 +10,14 @@ mod guard;
 mod name;
 mod parse;
 mod repair;
+mod scan;
 mod write;
 
-pub use decode::{decode, decode_literally};
+pub use decode::{charset_of, decode, decode_literally};
 pub use element::{Attribute, Element, Node};
 pub use error::Error;
 pub use name::Name;
 pub use parse::{Parser, parse, redeclared};
 pub use repair::parse_repairing;
+pub use scan::is_xml_text;
 pub use write::{DECLARATION, escape_text, is_xml_char};

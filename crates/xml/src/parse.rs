@@ -1,6 +1,6 @@
 use std::{collections::HashMap, sync::Arc};
 
-use crate::{Attribute, Element, Error, Name, Node, element::Scope, guard};
+use crate::{Attribute, Element, Error, Name, Node, element::Scope, guard, scan::scan};
 
 /// Parses text into elements, within a limit on nesting. A DOCTYPE is always refused.
 #[derive(Debug, Clone, Copy)]
@@ -25,7 +25,7 @@ impl Parser {
     /// Parses a document. Blank lines may precede its declaration.
     pub fn document(self, text: &str) -> Result<Element, Error> {
         let (skipped, rest) = split_declaration(text);
-        build(rest, self.max_depth).map_err(|error| shift(error, skipped, 0))
+        read(rest, self.max_depth).map_err(|error| shift(error, skipped, 0))
     }
 
     /// Parses any number of elements that follow one another with no common root.
@@ -37,7 +37,7 @@ impl Parser {
             return self.document(text).map(|root| vec![root]);
         }
         let wrapper =
-            build(&format!("{OPEN}{rest}</fragment>"), self.max_depth + 1).map_err(|error| {
+            read(&format!("{OPEN}{rest}</fragment>"), self.max_depth + 1).map_err(|error| {
                 // An error that speaks of the wrapper is better told without it.
                 match self.document(text) {
                     Err(plain)
@@ -81,7 +81,11 @@ fn shift(mut error: Error, skipped: &str, inserted: usize) -> Error {
     error
 }
 
-fn build(text: &str, max_depth: usize) -> Result<Element, Error> {
+fn read(text: &str, max_depth: usize) -> Result<Element, Error> {
+    scan(text, max_depth).map_or_else(|| build(text, max_depth), Ok)
+}
+
+pub(crate) fn build(text: &str, max_depth: usize) -> Result<Element, Error> {
     guard::check(text, max_depth)?;
     let document = roxmltree::Document::parse(text).map_err(|error| explain(&error, text))?;
     Ok(Builder { text, names: HashMap::new() }.element(document.root_element(), None))

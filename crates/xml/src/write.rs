@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use crate::{Element, Name, Node};
+use crate::{Element, Node, name::same};
 
 /// The declaration that opens every document written here.
 pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
@@ -30,19 +30,28 @@ fn escape(text: &str, in_attribute: bool, out: &mut String) {
     if text.bytes().fold(true, |all, byte| all & plain(byte)) {
         return out.push_str(text);
     }
-    for c in text.chars() {
-        match c {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '\r' => out.push_str("&#13;"),
-            '"' if in_attribute => out.push_str("&quot;"),
-            '\n' if in_attribute => out.push_str("&#10;"),
-            '\t' if in_attribute => out.push_str("&#9;"),
-            c if is_xml_char(c) => out.push(c),
-            c => out.push(picture(c.into())),
+    let mut done = 0;
+    for (at, byte) in text.bytes().enumerate().filter(|(_, byte)| !plain(*byte)) {
+        let escaped = match byte {
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'\r' => "&#13;",
+            b'"' if in_attribute => "&quot;",
+            b'\n' if in_attribute => "&#10;",
+            b'\t' if in_attribute => "&#9;",
+            b'"' | b'\n' | b'\t' => continue,
+            _ => "",
+        };
+        let Some(c) = text.get(at..).and_then(|rest| rest.chars().next()) else { continue };
+        out.push_str(text.get(done..at).unwrap_or_default());
+        match escaped {
+            "" => out.push(if is_xml_char(c) { c } else { picture(c.into()) }),
+            escaped => out.push_str(escaped),
         }
+        done = at + c.len_utf8();
     }
+    out.push_str(text.get(done..).unwrap_or_default());
 }
 
 impl Element {
@@ -62,20 +71,32 @@ impl Element {
         writer.out
     }
 
-    /// Puts each child on a line of its own, here and below, in the elements that `may_indent`
+    /// The text of a document that has this root.
+    pub fn to_document(&self) -> String {
+        let mut writer = Writer::new(&|_| false);
+        writer.out.push_str(DECLARATION);
+        writer.element(self);
+        writer.out + "\n"
+    }
+
+    /// Has each child written on a line of its own, here and below, in the elements that `may_indent`
     /// accepts. An element that holds text is left as it is, with all that is in it.
-    pub fn indent(&mut self, depth: usize, may_indent: &impl Fn(&Element) -> bool) {
-        if self.has_text() || self.elements().next().is_none() || !may_indent(self) {
-            return;
+    pub fn indent(&mut self, may_indent: &impl Fn(&Element) -> bool) {
+        self.indent_at(0, may_indent);
+    }
+
+    fn indent_at(&mut self, depth: u8, may_indent: &impl Fn(&Element) -> bool) {
+        if self.elements().next().is_some() && !self.has_text() && may_indent(self) {
+            self.indentation = Some(depth);
+            self.retain_elements();
+            self.elements_mut()
+                .for_each(|child| child.indent_at(depth.saturating_add(1), may_indent));
         }
-        let line = |depth: usize| Node::Text(format!("\n{}", "  ".repeat(depth)));
-        for node in std::mem::take(&mut self.nodes) {
-            if let Node::Element(mut child) = node {
-                child.indent(depth + 1, may_indent);
-                self.nodes.extend([line(depth + 1), Node::Element(child)]);
-            }
-        }
-        self.nodes.push(line(depth));
+    }
+
+    /// Drops all text that is directly inside.
+    pub fn retain_elements(&mut self) {
+        self.nodes.retain(|node| matches!(node, Node::Element(_)));
     }
 }
 
@@ -97,17 +118,23 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(is_gap: &'a dyn Fn(&Element) -> bool) -> Self {
-        Self { out: String::new(), bindings: vec![("", "")], up_front: &[], is_gap, gap: None }
+        Self {
+            out: String::with_capacity(1024),
+            bindings: vec![("", "")],
+            up_front: &[],
+            is_gap,
+            gap: None,
+        }
     }
 
     fn element(&mut self, element: &'a Element) {
         let outer = self.bindings.len();
         self.out.push('<');
-        self.name(&element.name);
+        self.out.push_str(element.name.qualified());
         self.declare_all(element, outer);
         for attribute in &element.attributes {
             self.out.push(' ');
-            self.name(&attribute.name);
+            self.out.push_str(attribute.name.qualified());
             self.quoted(&attribute.value);
         }
         let is_gap = self.gap.is_none() && (self.is_gap)(element);
@@ -116,16 +143,18 @@ impl<'a> Writer<'a> {
         } else {
             self.out.push('>');
             for node in &element.nodes {
+                self.new_line(element.indentation, 1);
                 match node {
                     Node::Element(child) => self.element(child),
                     Node::Text(text) => escape_text(text, &mut self.out),
                 }
             }
+            self.new_line(element.indentation, 0);
             if is_gap {
                 self.gap = Some(self.out.len());
             }
             self.out.push_str("</");
-            self.name(&element.name);
+            self.out.push_str(element.name.qualified());
             self.out.push('>');
         }
         self.bindings.truncate(outer);
@@ -151,8 +180,8 @@ impl<'a> Writer<'a> {
     }
 
     fn declare(&mut self, prefix: &'a str, namespace: &'a str, outer: usize) {
-        let latest = self.bindings.iter().enumerate().rfind(|(_, (bound, _))| *bound == prefix);
-        let settled = latest.is_some_and(|(at, (_, bound))| at >= outer || *bound == namespace);
+        let latest = self.bindings.iter().enumerate().rfind(|(_, (bound, _))| same(bound, prefix));
+        let settled = latest.is_some_and(|(at, (_, bound))| at >= outer || same(bound, namespace));
         if !settled && prefix != "xml" {
             self.out.push_str(if prefix.is_empty() { " xmlns" } else { " xmlns:" });
             self.out.push_str(prefix);
@@ -161,12 +190,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn name(&mut self, name: &Name) {
-        if !name.prefix().is_empty() {
-            self.out.push_str(name.prefix());
-            self.out.push(':');
+    fn new_line(&mut self, depth: Option<u8>, deeper: usize) {
+        const LINE: &str = "\n                                                                ";
+        if let Some(depth) = depth {
+            self.out.push_str(LINE.get(..=2 * (usize::from(depth) + deeper)).unwrap_or(LINE));
         }
-        self.out.push_str(name.local());
     }
 
     fn quoted(&mut self, value: &str) {

@@ -44,7 +44,9 @@ pub(crate) fn run(workspace: &Path, parts: &[Part], binary: Option<PathBuf>) -> 
         scripts: workspace.join("crates/xtask/bench"),
         scratch: tempfile::tempdir()?,
     };
-    for part in Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part)) {
+    for part in
+        Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part))
+    {
         let table = match part {
             Part::Reads => reads::wells(&bench),
             Part::Exports => rows::exports(&bench),
@@ -55,7 +57,8 @@ pub(crate) fn run(workspace: &Path, parts: &[Part], binary: Option<PathBuf>) -> 
         }?;
         println!();
         for (nth, row) in table.iter().enumerate() {
-            let rule = (nth == 0).then(|| format!("\n|{}", "---|".repeat(row.split(" | ").count())));
+            let rule =
+                (nth == 0).then(|| format!("\n|{}", "---|".repeat(row.split(" | ").count())));
             println!("| {row} |{}", rule.unwrap_or_default());
         }
     }
@@ -70,8 +73,11 @@ impl Bench {
     /// One process, which passes the SOAP bytes on and logs nothing.
     fn nginx(&self, store: &Canned) -> Result<Server> {
         Server::other(|port| {
-            let (file, folder) = (self.scratch.path().join("nginx.conf"), self.scratch.path().display());
-            let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|kind| format!("{kind}_temp_path {folder};")).concat();
+            let (file, folder) =
+                (self.scratch.path().join("nginx.conf"), self.scratch.path().display());
+            let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+                .map(|kind| format!("{kind}_temp_path {folder};"))
+                .concat();
             let configuration = format!(
                 "daemon off; master_process off; pid {folder}/pid; events {{}}
                  http {{ access_log off; keepalive_requests 1000000; client_body_buffer_size 64k; proxy_max_temp_file_size 0; {temporary}
@@ -90,7 +96,16 @@ impl Bench {
     fn bridge(&self, store: &Canned) -> Result<Server> {
         Server::other(|port| {
             let mut command = Command::new(self.python.join("uvicorn"));
-            command.args(["bridge:app", "--log-level", "warning", "--port", &port.to_string(), "--app-dir"]).arg(&self.scripts);
+            command
+                .args([
+                    "bridge:app",
+                    "--log-level",
+                    "warning",
+                    "--port",
+                    &port.to_string(),
+                    "--app-dir",
+                ])
+                .arg(&self.scripts);
             command.env("UPSTREAM", &store.url).env("PYTHONDONTWRITEBYTECODE", "1");
             Ok(command)
         })

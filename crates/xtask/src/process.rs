@@ -29,7 +29,9 @@ pub(crate) fn target_folder(workspace: &Path) -> PathBuf {
 
 /// Builds the release binary, and gives its path.
 pub(crate) fn release_binary(workspace: &Path) -> Result<PathBuf> {
-    run(Command::new(env!("CARGO")).args(["build", "--release", "--locked"]).current_dir(workspace))?;
+    run(Command::new(env!("CARGO"))
+        .args(["build", "--release", "--locked"])
+        .current_dir(workspace))?;
     Ok(target_folder(workspace).join("release/wellgate"))
 }
 
@@ -40,7 +42,9 @@ pub(crate) fn python(workspace: &Path) -> Result<PathBuf> {
         run(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
     }
     let requirements = workspace.join("tests/interop/requirements.txt");
-    run(Command::new(environment.join("bin/pip")).args(["install", "--quiet", "--requirement"]).arg(requirements))?;
+    run(Command::new(environment.join("bin/pip"))
+        .args(["install", "--quiet", "--requirement"])
+        .arg(requirements))?;
     Ok(environment.join("bin"))
 }
 
@@ -48,9 +52,16 @@ impl Server {
     /// A command of `wellgate`. It logs as it would by default, to nowhere.
     pub(crate) fn wellgate(binary: &Path, arguments: &[&str]) -> Result<Self> {
         let mut command = Command::new(binary);
-        command.args(arguments).args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+            .args(arguments)
+            .args(["--listen", "127.0.0.1:0"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         let mut server = Self { process: command.spawn()?, url: String::new() };
-        let first = BufReader::new(server.process.stdout.take().context("no output")?).lines().next().context("it did not start")??;
+        let first = BufReader::new(server.process.stdout.take().context("no output")?)
+            .lines()
+            .next()
+            .context("it did not start")??;
         first.rsplit(' ').next().unwrap_or_default().clone_into(&mut server.url);
         Ok(server)
     }
@@ -59,7 +70,10 @@ impl Server {
     pub(crate) fn other(command: impl FnOnce(u16) -> Result<Command>) -> Result<Self> {
         let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?;
         let mut command = command(address.port())?;
-        let server = Self { process: command.spawn().with_context(|| format!("cannot start {command:?}"))?, url: format!("http://{address}") };
+        let server = Self {
+            process: command.spawn().with_context(|| format!("cannot start {command:?}"))?,
+            url: format!("http://{address}"),
+        };
         for _ in 0..600 {
             if TcpStream::connect(address).is_ok() {
                 return Ok(server);
@@ -77,7 +91,13 @@ impl Server {
 
     /// The CPU time that it has used so far, in the kernel too.
     pub(crate) fn cpu_seconds(&self) -> Result<f64> {
-        let ticks: u64 = self.read("stat")?.split(' ').skip(13).take(2).filter_map(|field| field.parse::<u64>().ok()).sum();
+        let ticks: u64 = self
+            .read("stat")?
+            .split(' ')
+            .skip(13)
+            .take(2)
+            .filter_map(|field| field.parse::<u64>().ok())
+            .sum();
         Ok(ticks as f64 / 100.0)
     }
 
@@ -91,7 +111,9 @@ impl Server {
 
     fn memory(&self, name: &str) -> Result<f64> {
         let status = self.read("status")?;
-        let size = status.lines().find_map(|line| line.strip_prefix(name)?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+        let size = status.lines().find_map(|line| {
+            line.strip_prefix(name)?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+        });
         Ok(size.with_context(|| format!("no {name}"))? * 1024.0 / 1e6)
     }
 

@@ -75,7 +75,10 @@ fn measure(binary: &Path, kind: &str, document: &str) -> Result<(f64, f64)> {
 /// The length of the answer, which must be a success.
 fn send(server: &Server, method: &str, path: &str, body: &str) -> Result<usize> {
     let (mut stream, mut answer) = (server.connect()?, String::new());
-    stream.write_all(format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
+    stream.write_all(
+        format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len())
+            .as_bytes(),
+    )?;
     stream.read_to_string(&mut answer)?;
     ensure!(answer.starts_with("HTTP/1.0 2"), "{method} {path}: {answer}");
     Ok(answer.len())

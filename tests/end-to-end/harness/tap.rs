@@ -199,7 +199,7 @@ fn read_call(stream: &TcpStream) -> Option<Call> {
         .collect();
     let mut body = String::new();
     reader.take(headers.get("content-length")?.parse().ok()?).read_to_string(&mut body).ok()?;
-    let message = RpcMessage::read(&Envelope::read(wellgate_xml::parse(&body).ok()?).ok()?.body);
+    let message = RpcMessage::read(Envelope::read(wellgate_xml::parse(&body).ok()?).ok()?.body);
     let part = |name: &str| message.as_ref().map_or("", |message| message.part(name)).to_owned();
     let function = message.as_ref().and_then(|message| Function::named(message.operation()));
     Some(Call {

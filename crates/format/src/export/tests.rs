@@ -19,7 +19,7 @@ fn log(lines: &[&str]) -> (Object, LogTable, Vec<Row>) {
     );
     let log = Object::only_one_in(Schema::v1311(), wellgate_xml::parse(&xml).unwrap()).unwrap();
     let layout = Layout::of_log(&log.element).unwrap();
-    let rows = lines.iter().map(|line| layout.row(0, line).unwrap()).collect();
+    let rows = lines.iter().map(|line| layout.row(0, *line).unwrap()).collect();
     (log, LogTable::new(layout), rows)
 }
 
@@ -72,4 +72,40 @@ fn las_has_an_exact_range_and_one_column_for_each_value() {
 fn a_row_with_too_many_cells_is_named() {
     let (_, table, rows) = log(&["1,7.5,a,1 2,surplus"]);
     assert!(table.each_row(&rows, |_, _| {}).unwrap_err().message.contains("index 7.5"));
+}
+
+#[test]
+fn the_shortcut_for_plain_rows_writes_what_a_look_at_each_cell_does() {
+    let mut rng = fastrand::Rng::with_seed(10);
+    let cells = [
+        "1", "-0.50", "-999.25", "-999.250", "-999.251", "-999", "-999.0", "-9990", "0", "0.0", "",
+        "01", "1.", "1-2", "-", "1e3", "NaN",
+    ];
+    for null in ["", "-999.25", "-999.2500", "-999", "-999.00", "0", "1e3", "NaN"] {
+        let curves: String = ["MD", "A", "B"]
+            .map(|name| format!("<logCurveInfo><mnemonic>{name}</mnemonic></logCurveInfo>"))
+            .concat();
+        let header = wellgate_xml::parse(&format!(
+            "<log><indexCurve>MD</indexCurve><nullValue>{null}</nullValue>{curves}</log>"
+        ))
+        .unwrap();
+        let table = LogTable::new(Layout::of_log(&header).unwrap());
+        let mut line = || {
+            [
+                rng.choice(["-999.25", "1"]).unwrap(),
+                rng.choice(cells).unwrap(),
+                rng.choice(cells).unwrap(),
+            ][..rng.usize(2..=3)]
+                .join(",")
+        };
+        let rows: Vec<Row> = (0..1000).map(|_| table.layout().row(0, line()).unwrap()).collect();
+        for writer in [Writer::csv, Writer::json] {
+            let mut quick = writer(table.columns());
+            assert_eq!(
+                quick.head() + &quick.page(&table, &rows).unwrap() + quick.tail(),
+                written(writer(table.columns()), &table, &rows),
+                "{null}"
+            );
+        }
+    }
 }

@@ -93,7 +93,7 @@ impl<'a> Intake<'a> {
             .map_err(|fault| invalid(format!("In {place}, {fault}. Nothing was written.")))
     }
 
-    pub(super) fn finish(self) -> Addition {
+    pub(super) fn finish(self) -> Result<Addition> {
         self.target.finish()
     }
 

@@ -2,8 +2,8 @@
 
 use std::{borrow::Cow, collections::HashMap};
 
-use wellgate_resource::{Addition, Result};
-use wellgate_witsml::{Axis, Curve, Growth, Key, Layout, Object, Shape, excerpt};
+use wellgate_resource::{Addition, ErrorKind, Result};
+use wellgate_witsml::{Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, excerpt};
 use wellgate_xml::Element;
 
 use crate::{
@@ -18,7 +18,7 @@ type Cells<'a> = [Option<Cow<'a, str>>];
 type Fault = String;
 
 pub(super) enum Target<'a> {
-    Log(Box<Series>, Vec<String>),
+    Log(Box<Series>, String),
     Blocks(Vec<(&'a Element, Series)>, Vec<Element>),
     Stations(Stations<'a>),
 }
@@ -68,7 +68,7 @@ impl<'a> Target<'a> {
         }
         let table = LogTable::new(Layout::of_log(element)?);
         Ok((
-            Self::Log(Box::new(Series::new(element, &table, table.columns())), Vec::new()),
+            Self::Log(Box::new(Series::new(element, &table, table.columns())), String::new()),
             table.columns().to_vec(),
         ))
     }
@@ -84,7 +84,7 @@ impl<'a> Target<'a> {
         cells: &Cells<'_>,
     ) -> std::result::Result<(), Fault> {
         match self {
-            Self::Log(series, lines) => lines.push(series.line(columns, cells)?),
+            Self::Log(series, lines) => lines.extend([&series.line(columns, cells)?, "\n"]),
             Self::Stations(stations) => stations.add(columns, cells)?,
             Self::Blocks(blocks, rows) => {
                 let name = (blocks.len() > 1).then(|| cell(cells, columns.len() - 1));
@@ -117,13 +117,16 @@ impl<'a> Target<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(self) -> Addition {
-        match self {
-            Self::Log(_, lines) => Addition::Lines(lines),
+    pub(super) fn finish(self) -> Result<Addition> {
+        Ok(match self {
+            Self::Log(_, lines) => Addition::Lines(
+                Lines::split(lines)
+                    .ok_or_else(|| ErrorKind::TooLarge.error("The rows come to more than 4 GB."))?,
+            ),
             Self::Blocks(_, elements) | Self::Stations(Stations { stations: elements, .. }) => {
                 Addition::Elements(elements)
             }
-        }
+        })
     }
 }
 

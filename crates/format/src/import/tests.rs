@@ -28,7 +28,9 @@ fn fit(
     decimal_mark: Option<DecimalMark>,
 ) -> std::result::Result<String, String> {
     match (Upload { text, decimal_mark, purpose: Purpose::Append }).fit(stored) {
-        Ok(Addition::Lines(lines)) => Ok(lines.join(" | ")),
+        Ok(Addition::Lines(lines)) => {
+            Ok(lines.iter().map(String::from).collect::<Vec<_>>().join(" | "))
+        }
         other => Err(other.unwrap_err().message),
     }
 }

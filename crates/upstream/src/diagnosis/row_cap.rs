@@ -5,7 +5,7 @@ use std::fmt;
 use wellgate_resource::{Conditions, Detail, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Layout, Object, Path, Template};
 
-use crate::conversation::{Conversation, Return};
+use crate::{conversation::Conversation, store::Return};
 
 /// How many logs are looked at to find a long one, and the most rows that are asked of it.
 const LOGS_SAMPLED: usize = 25;
@@ -121,9 +121,9 @@ async fn fill_and_measure(store: &Conversation, well: &Address) -> Result<RowCap
     let object = |xml: &str| -> Result<Object> {
         Ok(Object::only_one_in(store.schema(), wellgate_xml::parse(xml)?)?)
     };
-    store.create(&Path::Root, object(&wellbore)?).await?;
+    store.create(&Path::Root, object(&wellbore)?.into()).await?;
     let log = object(&log)?;
-    store.create(&Path::Root, log.clone()).await?;
+    store.create(&Path::Root, log.clone().into()).await?;
     measure(store, &log, SCRATCH_ROWS).await
 }
 

@@ -6,10 +6,10 @@ use wellgate_xml::Element;
 
 use super::{
     Bounds, incomplete,
-    log::page_layout,
+    page::page_layout,
     pager::{Ask, Pager},
 };
-use crate::conversation::{Conversation, Return};
+use crate::{conversation::Conversation, store::Return};
 
 impl Conversation {
     pub(super) async fn with_blocks(&self, address: &Address) -> Result<Option<Object>> {
@@ -112,7 +112,7 @@ fn extend_block(object: &mut Object, block: &Element, layout: &Layout, rows: Vec
     };
     let later = data.nodes.split_off(place.min(data.nodes.len()));
     let added = rows.into_iter().map(|row| {
-        id.iter().fold(block.new_child("data").with_text(row.line), |data, id| {
+        id.iter().fold(block.new_child("data").with_text(&*row.line), |data, id| {
             data.with_attribute("id", id)
         })
     });

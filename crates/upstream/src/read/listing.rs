@@ -7,7 +7,7 @@ use wellgate_resource::{Entry, Error, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Kind, Template};
 
 use super::incomplete;
-use crate::conversation::{Conversation, Return};
+use crate::{conversation::Conversation, store::Return};
 
 /// How many types are listed at once.
 const CONCURRENCY: usize = 4;

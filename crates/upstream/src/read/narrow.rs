@@ -101,7 +101,7 @@ fn blocks(object: &mut Object, selection: &Selection) -> Result<()> {
     let rows =
         whole.children("logData").flat_map(|data| data.children("data")).filter_map(|data| {
             let uid = block_of(&whole, data)?.attribute("uid").map(str::to_owned);
-            Some(data.shell().with_text(lines.get_mut(&uid)?.next()??.line))
+            Some(data.shell().with_text(&*lines.get_mut(&uid)?.next()??.line))
         });
     let data =
         whole.new_child("logData").with_children(rows.take(selection.limit.unwrap_or(usize::MAX)));

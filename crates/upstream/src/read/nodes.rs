@@ -7,7 +7,7 @@ use wellgate_witsml::{Address, NodeType, Object, Template};
 use wellgate_xml::Element;
 
 use super::incomplete;
-use crate::conversation::{Conversation, Return};
+use crate::{conversation::Conversation, store::Return};
 
 /// How many replies in a row may bring nothing before the search for a usable range is given up.
 const MAX_STALLS: usize = 100;

@@ -10,8 +10,9 @@ use wellgate_xml::Element;
 
 use super::incomplete;
 
-/// The rows asked for at first. This bounds memory on a store with no cap of its own.
+/// The most rows and cells that are asked for at first. This bounds memory on a store with no cap of its own.
 const PAGE_ROWS: usize = 10_000;
+const PAGE_CELLS: usize = 250_000;
 
 /// An index, as a key and as the text to send.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,6 +35,13 @@ pub(super) struct Ask {
     start: Option<Mark>,
     end: Option<Mark>,
     rows: usize,
+}
+
+/// How a read goes on while nothing is amiss: by pages of `rows`, from one index to about another.
+pub(super) struct Stride {
+    pub(super) from: Key,
+    pub(super) until: Key,
+    pub(super) rows: usize,
 }
 
 pub(super) struct Pager {
@@ -150,6 +158,7 @@ impl Pager {
     /// A pager for rows in `layout`, which holds all of the curves in `header` or not.
     pub(super) fn new(layout: Layout, header: &Element, bounds: Bounds, all_curves: bool) -> Self {
         let everything = all_curves && bounds.start.is_none() && bounds.end.is_none();
+        let most = (PAGE_CELLS / layout.curves().len().max(1)).clamp(100, PAGE_ROWS);
         Self {
             extent: layout.axis().extent(header),
             expected: header
@@ -160,7 +169,7 @@ impl Pager {
             cursor: None,
             passed: 0,
             largest_page: 0,
-            rows: bounds.limit.unwrap_or(PAGE_ROWS).clamp(2, PAGE_ROWS),
+            rows: bounds.limit.unwrap_or(most).clamp(2, most),
             too_few: 1,
             too_many: usize::MAX,
             window: None,
@@ -188,6 +197,32 @@ impl Pager {
     pub(super) fn ask_again(&mut self) -> Option<Ask> {
         (self.state, self.following, self.expected) = (State::Reading, true, None);
         self.ask()
+    }
+
+    /// `None` unless the next query is a plain one from the last row, and many rows are wanted.
+    pub(super) fn stride(&self) -> Option<Stride> {
+        let wants_many =
+            self.bounds.limit.is_none_or(|limit| limit - self.passed > 4 * self.largest_page);
+        let is_plain = self.state == State::Reading
+            && self.window.is_none()
+            && self.layout.step().is_none()
+            && self.too_few == 1;
+        let until =
+            self.extent[1].into_iter().chain(self.bounds.end.as_ref().map(|end| end.key)).min()?;
+        (is_plain && wants_many).then_some(Stride {
+            from: self.last_key()?,
+            until,
+            rows: self.largest_page,
+        })
+    }
+
+    /// A query like the next, but from `start`.
+    pub(super) fn ask_from(&self, start: Key) -> Ask {
+        Ask {
+            start: Some(Mark::at(self.layout.axis(), start)),
+            end: self.bounds.end.clone(),
+            rows: self.rows,
+        }
     }
 
     /// The next query, or `None` when every row has been passed on.
@@ -234,7 +269,9 @@ impl Pager {
 
     /// Takes the answer to the last query, and returns the rows in it that are new and wanted.
     pub(super) fn accept(&mut self, mut page: Vec<Row>, partial: bool) -> Result<Vec<Row>> {
-        page.sort_by_key(|row| row.key);
+        if !page.is_sorted_by_key(|row| row.key) {
+            page.sort_by_key(|row| row.key);
+        }
         let (size, first, last) =
             (page.len(), page.first().map(|row| row.key), page.last().map(|row| row.key));
         self.largest_page = self.largest_page.max(size);

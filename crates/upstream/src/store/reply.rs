@@ -25,23 +25,23 @@ pub(crate) fn read_reply(reply: &HttpReply, password: &[u8]) -> Result<RpcMessag
         }
         _ => {}
     }
-    let media_type = reply
-        .headers
-        .get(header::CONTENT_TYPE)
-        .and_then(|value| value.to_str().ok()?.parse::<mime::Mime>().ok());
-    let charset = media_type.as_ref().and_then(|media_type| media_type.get_param(mime::CHARSET));
-    let text =
-        wellgate_xml::decode_literally(&reply.body, charset.as_ref().map(mime::Name::as_str));
+    let content_type =
+        reply.headers.get(header::CONTENT_TYPE).map_or(&[][..], |value| value.as_bytes());
+    let text = wellgate_xml::decode_literally(&reply.body, wellgate_xml::charset_of(content_type));
     let envelope = text.and_then(|text| wellgate_xml::parse_repairing(&text)).map(Envelope::read);
-    let failure = match &envelope {
-        Ok(Ok(envelope)) => match (Fault::reason_in(envelope), RpcMessage::read(&envelope.body)) {
-            (Some(reason), _) => fault(&presentable(reason, password)),
+    let failure = match envelope {
+        Ok(Ok(envelope)) => match (
+            Fault::reason_in(&envelope).map(|reason| presentable(reason, password)),
+            RpcMessage::read(envelope.body),
+        ) {
+            (Some(reason), _) => fault(&reason),
             (None, Some(message)) if reply.status.is_success() => return Ok(message),
             (None, _) => not_soap(reply, "with no result"),
         },
         Err(error)
             if reply.status.is_success()
-                && media_type.is_some_and(|media_type| media_type.subtype() != mime::HTML) =>
+                && !content_type.is_empty()
+                && !content_type.starts_with(b"text/html") =>
         {
             not_soap(reply, &format!("with unreadable XML: {error}"))
         }

@@ -98,7 +98,9 @@ impl Transport {
         let request = self.client.post(self.settings.url.clone()).headers(headers).body(body);
         let mut response =
             request.send().await.map_err(|error| client::explain(&error, &self.settings))?;
-        let mut body = Vec::new();
+        let announced =
+            response.content_length().and_then(|length| usize::try_from(length).ok()).unwrap_or(0);
+        let mut body = Vec::with_capacity(announced.min(self.settings.max_reply_bytes));
         while let Some(chunk) =
             response.chunk().await.map_err(|error| client::explain(&error, &self.settings))?
         {

@@ -141,7 +141,7 @@ pub(super) fn receive(
         Addition::Lines(lines) => Ok(all
             .into_iter()
             .next()
-            .map(|log| log.receive_lines(lines))
+            .map(|log| log.receive_lines(&lines))
             .transpose()?
             .into_iter()
             .collect()),

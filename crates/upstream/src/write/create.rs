@@ -2,7 +2,7 @@
 
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Written};
 use wellgate_witsml::{
-    Address, Axis, Function, Growth, Layout, Object, Path, drop_extents, supply_uids,
+    Address, Axis, Draft, Function, Growth, Layout, Lines, Object, Path, drop_extents, supply_uids,
 };
 use wellgate_xml::Element;
 
@@ -40,8 +40,13 @@ pub(crate) fn address_within(within: &Path, object: &mut Object) -> Result<Addre
     Ok(object.address()?)
 }
 
-/// Takes the rows out of a client's log or wellLog. `None` if it has no `logData`.
-pub(super) fn take_rows(address: &Address, object: &mut Object) -> Result<Option<Vec<SentRows>>> {
+/// Takes the rows out of a client's log or wellLog, or from the `lines` that were lifted out of it.
+/// `None` if it has no `logData`.
+pub(super) fn take_rows(
+    address: &Address,
+    object: &mut Object,
+    lines: Option<Lines>,
+) -> Result<Option<Vec<SentRows>>> {
     // A store takes a log that gives no direction as increasing, whatever its range says.
     if object.kind.growth() == Growth::Rows
         && Axis::of(&object.element).is_decreasing()
@@ -51,6 +56,13 @@ pub(super) fn take_rows(address: &Address, object: &mut Object) -> Result<Option
         object.kind.shape().put(&mut object.element, "direction", [direction]);
     }
     let Some(data) = object.element.take("logData").pop() else { return Ok(None) };
+    if let Some(lines) = lines {
+        return Series::all_in(address, object)?
+            .into_iter()
+            .map(|log| log.receive_lines(&lines))
+            .collect::<Result<_>>()
+            .map(Some);
+    }
     let data: Vec<Element> = data.into_elements().collect();
     match Series::all_in(address, object) {
         Err(_) if data.is_empty() => Ok(Some(Vec::new())),
@@ -59,13 +71,14 @@ pub(super) fn take_rows(address: &Address, object: &mut Object) -> Result<Option
 }
 
 impl Conversation {
-    pub(crate) async fn create(&self, within: &Path, mut object: Object) -> Result<Written> {
+    pub(crate) async fn create(&self, within: &Path, draft: Draft) -> Result<Written> {
+        let Draft { mut object, lines } = draft;
         let address = object.address()?;
         let data = object.element.take("logData");
         let mut supplied =
             Object { kind: object.kind, element: object.element.clone().with_children(data) };
         supply_uids(&mut supplied, None);
-        let rows = take_rows(&address, &mut supplied)?.unwrap_or_default();
+        let rows = take_rows(&address, &mut supplied, lines)?.unwrap_or_default();
         if let Some(holder) = within.holder() {
             self.require_parent(holder).await?;
             let spelled =

@@ -143,7 +143,7 @@ impl Conversation {
         let mut copy = stored.object.clone();
         supply_uids(&mut copy, None);
         let added = async {
-            let rows = take_rows(address, &mut copy)?.unwrap_or_default();
+            let rows = take_rows(address, &mut copy, None)?.unwrap_or_default();
             self.add(address, copy, &rows).await
         };
         let added = added.await;

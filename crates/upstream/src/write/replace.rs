@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use wellgate_resource::{
     Change, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Written, invalid,
 };
-use wellgate_witsml::{Address, Diff, Difference, Growth, Object, Path, supply_uids};
+use wellgate_witsml::{Address, Diff, Difference, Draft, Growth, Object, Path, supply_uids};
 use wellgate_xml::{Attribute, Element};
 
 use super::{bind, create::take_rows, removal::some_of, series::Series, without_rows, written};
@@ -18,7 +18,7 @@ impl Conversation {
     pub(crate) async fn replace(
         &self,
         address: &Address,
-        mut object: Object,
+        Draft { mut object, lines }: Draft,
         conditions: &Conditions,
         if_missing: IfMissing,
     ) -> Result<Written> {
@@ -37,7 +37,9 @@ impl Conversation {
                 return Err(Error::not_found(address));
             }
             object.element.set_attribute("uid", address.uid());
-            return self.create(&address.parent().map_or(Path::Root, Path::Object), object).await;
+            return self
+                .create(&address.parent().map_or(Path::Root, Path::Object), Draft { object, lines })
+                .await;
         };
         if object.address()? != stored.address {
             self.require_same_object(&object.address()?, address).await?;
@@ -49,7 +51,7 @@ impl Conversation {
             &stored.object,
         )?;
         keep_unmentioned(&mut object, &stored.object);
-        self.bring_to(stored, object).await
+        self.bring_to(stored, Draft { object, lines }).await
     }
 
     pub(crate) async fn edit(
@@ -88,16 +90,17 @@ impl Conversation {
         if had_rows && object.element.child("logData").is_none() {
             object.element.push(object.element.new_child("logData"));
         }
-        self.bring_to(stored, Object::from_client(object.kind, object.element)?).await
+        self.bring_to(stored, Object::from_client(object.kind, object.element)?.into()).await
     }
 
     /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
     /// nodes that are dropped go last, so that no failure costs them before their successors are in.
-    pub(super) async fn bring_to(&self, stored: Loaded, mut wanted: Object) -> Result<Written> {
+    pub(super) async fn bring_to(&self, stored: Loaded, wanted: Draft) -> Result<Written> {
+        let Draft { object: mut wanted, lines } = wanted;
         stored.address.stamp(&mut wanted.element);
         let sent = without_rows(&wanted);
         supply_uids(&mut wanted, Some(&stored.object.element));
-        let rows = take_rows(&stored.address, &mut wanted)?;
+        let rows = take_rows(&stored.address, &mut wanted, lines)?;
         let diff = Diff::between(&stored.object, &wanted)?;
         if !diff.is_empty() {
             self.protect_rows(&stored, &wanted, rows.is_some()).await?;

@@ -1,7 +1,9 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
 use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{Address, Growth, Key, Layout, Object, Row, block_of, block_rows};
+use wellgate_witsml::{
+    Address, Growth, Key, Layout, Lines, Object, Row, block_of, block_rows, curve_uid,
+};
 use wellgate_xml::Element;
 
 use crate::{
@@ -81,10 +83,9 @@ impl Series {
                     .enumerate()
                     .filter(|(_, (_, owner))| **owner == series.block_uid())
             };
-            let mut rows = series
+            let rows = series
                 .layout
                 .checked_rows(own().map(|(position, (row, _))| (position, row.text())))?;
-            rows.sort_by_key(|row| row.key);
             if own().next().is_some_and(|(_, (row, _))| row.attribute("id").is_none()) {
                 series.row_id = None;
             }
@@ -94,10 +95,8 @@ impl Series {
     }
 
     /// Checks a client's rows for a log, and puts them in order.
-    pub(super) fn receive_lines(self, lines: Vec<String>) -> Result<SentRows> {
-        let mut rows = self.layout.checked_rows(lines.iter().map(String::as_str).enumerate())?;
-        rows.sort_by_key(|row| row.key);
-        Ok(SentRows { series: self, rows })
+    pub(super) fn receive_lines(self, lines: &Lines) -> Result<SentRows> {
+        Ok(SentRows { rows: self.layout.checked_rows(lines.iter().enumerate())?, series: self })
     }
 
     pub(super) fn is_block(&self) -> bool {
@@ -126,7 +125,7 @@ impl Series {
             .row_id
             .iter()
             .fold(self.header.new_child("data"), |data, id| data.with_attribute("id", id));
-        rows.iter().map(move |row| blank.clone().with_text(&row.line))
+        rows.iter().map(move |row| blank.clone().with_text(&*row.line))
     }
 
     /// The object's uids and a range of this series: a delete template as it stands.
@@ -205,7 +204,7 @@ pub(super) fn column_handle(curve: &Element) -> Element {
         .filter(|child| matches!(child.local(), "mnemonic" | "curveId" | "unit" | "columnIndex"));
     let mut handle = curve.shell().with_children(kept.cloned());
     if let (None, Some(mnemonic)) = (curve.attribute("uid"), curve.value("mnemonic")) {
-        handle.set_attribute("uid", mnemonic.replace(' ', "_"));
+        handle.set_attribute("uid", curve_uid(mnemonic));
     }
     handle
 }

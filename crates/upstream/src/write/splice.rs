@@ -43,7 +43,7 @@ impl Conversation {
                 }
             }
         };
-        self.bring_to(stored, wanted).await.map(drop)
+        self.bring_to(stored, wanted.into()).await.map(drop)
     }
 
     async fn splice_log(&self, stored: &Loaded, sent: &SentRows, range: &Selection) -> Result<()> {

@@ -71,7 +71,7 @@ pub fn wsdl(context: &Context) -> String {
 
     let types = root.new_child("types").with_child(schema);
     let mut document = root.with_children([types, interface, binding, service]);
-    document.indent(0, &|_| true);
+    document.indent(&|_| true);
     let prefixes = [("tns", NAMESPACE), ("xs", SCHEMA), ("whttp", HTTP), ("wsdlx", EXTENSIONS)];
     format!("{DECLARATION}{}\n", document.to_string_declaring(&prefixes))
 }

@@ -102,8 +102,16 @@ impl Canned {
     /// A store that cuts its replies at `cap` rows without saying so, and takes `latency` for each.
     pub(super) fn start(rows: usize, cap: usize, latency: Duration) -> Result<Self> {
         let listener = TcpListener::bind("127.0.0.1:0")?;
-        let state = State { rows: rows.into(), calls: 0.into(), row_queries: 0.into(), last_request: Mutex::default(), cap, latency };
-        let store = Self { url: format!("http://{}", listener.local_addr()?), state: Arc::new(state) };
+        let state = State {
+            rows: rows.into(),
+            calls: 0.into(),
+            row_queries: 0.into(),
+            last_request: Mutex::default(),
+            cap,
+            latency,
+        };
+        let store =
+            Self { url: format!("http://{}", listener.local_addr()?), state: Arc::new(state) };
         let state = Arc::clone(&store.state);
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten() {
@@ -125,15 +133,23 @@ impl State {
         stream.set_nodelay(true).ok()?;
         let mut reader = BufReader::with_capacity(1 << 16, stream);
         loop {
-            let headers = reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-            let length = headers.filter_map(|line| line.to_ascii_lowercase().strip_prefix("content-length:")?.trim().parse().ok()).last()?;
+            let headers =
+                reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+            let length = headers
+                .filter_map(|line| {
+                    line.to_ascii_lowercase().strip_prefix("content-length:")?.trim().parse().ok()
+                })
+                .last()?;
             let mut request = String::with_capacity(length as usize);
             reader.by_ref().take(length).read_to_string(&mut request).ok()?;
             self.calls.fetch_add(1, SeqCst);
             std::thread::sleep(self.latency);
             let body = self.answer(&request).unwrap_or_else(|| reply("-484", ""));
             *self.last_request.lock().unwrap_or_else(PoisonError::into_inner) = request;
-            let head = format!("HTTP/1.1 200 OK\r\nContent-Type: text/xml; charset=utf-8\r\nContent-Length: {}\r\n\r\n", body.len());
+            let head = format!(
+                "HTTP/1.1 200 OK\r\nContent-Type: text/xml; charset=utf-8\r\nContent-Length: {}\r\n\r\n",
+                body.len()
+            );
             stream.write_all((head + &body).as_bytes()).ok()?;
         }
     }
@@ -157,17 +173,43 @@ impl State {
             return Some(WELL_REPLY.clone());
         }
         if start.contains(">wellbore<") {
-            return Some(reply("1", &escaped(&format!("<wellbores {ROOT}><wellbore uidWell=\"w\" uid=\"b\"/></wellbores>"))));
+            return Some(reply(
+                "1",
+                &escaped(&format!(
+                    "<wellbores {ROOT}><wellbore uidWell=\"w\" uid=\"b\"/></wellbores>"
+                )),
+            ));
         }
         if total == 0 || !request.contains("&lt;logData") {
-            return Some(reply("1", &escaped(&if total == 0 { "<logs/>".to_owned() } else { log(total, &(0..total)).concat() })));
+            return Some(reply(
+                "1",
+                &escaped(&if total == 0 {
+                    "<logs/>".to_owned()
+                } else {
+                    log(total, &(0..total)).concat()
+                }),
+            ));
         }
         self.row_queries.fetch_add(1, SeqCst);
-        let value = |name: &str| request.split_once(&format!("&lt;{name}"))?.1.split_once("&gt;")?.1.split_once("&lt;")?.0.parse::<f64>().ok();
+        let value = |name: &str| {
+            request
+                .split_once(&format!("&lt;{name}"))?
+                .1
+                .split_once("&gt;")?
+                .1
+                .split_once("&lt;")?
+                .0
+                .parse::<f64>()
+                .ok()
+        };
         let nth = |index: f64| (index - 1000.0) * 10.0;
-        let first = value("startIndex").map_or(0, |start| (nth(start) - 1e-6).ceil() as usize).min(total);
+        let first =
+            value("startIndex").map_or(0, |start| (nth(start) - 1e-6).ceil() as usize).min(total);
         let end = value("endIndex").map_or(total, |end| (nth(end) + 1e-6) as usize + 1).min(total);
-        let range = first..end.min(first + value("dataRowCount").map_or(self.cap, |rows| self.cap.min(rows as usize)));
+        let range = first
+            ..end.min(
+                first + value("dataRowCount").map_or(self.cap, |rows| self.cap.min(rows as usize)),
+            );
         let [mut text, tail] = log(total, &range).map(|part| escaped(&part));
         text.push_str("&lt;logData&gt;");
         for nth in range {

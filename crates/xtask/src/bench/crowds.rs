@@ -37,27 +37,48 @@ pub(super) fn calls(bench: &Bench) -> Result<Vec<String>> {
     push_row(ROWS, &mut row);
 
     count("A read of a well", &mut || Ok(well_values(&text(&[&well])?)? == well_values(&WELL)?))?;
-    count("A 304 on a log", &mut || Ok(status(&["-H", &format!("If-None-Match: {tag}")])? == "304"))?;
+    count("A 304 on a log", &mut || {
+        Ok(status(&["-H", &format!("If-None-Match: {tag}")])? == "304")
+    })?;
     count("An append", &mut || Ok(status(&["-d", &format!("<data>{row}</data>")])? == "204"))?;
-    for (name, path) in [("100 identical reads of a well at once", WELL_PATH), ("100 of a log of three pages", LOG_PATH)] {
+    for (name, path) in [
+        ("100 identical reads of a well at once", WELL_PATH),
+        ("100 of a log of three pages", LOG_PATH),
+    ] {
         let alone = text(&[&format!("{}{path}", gateway.url)])?;
         count(name, &mut || {
-            let readers: Vec<_> = crowd(&gateway, path, 100)?.into_iter().map(|stream| std::thread::spawn(|| std::io::read_to_string(stream))).collect();
-            Ok(readers.into_iter().all(|reader| reader.join().is_ok_and(|answer| answer.is_ok_and(|answer| answer.ends_with(&alone)))))
+            let readers: Vec<_> = crowd(&gateway, path, 100)?
+                .into_iter()
+                .map(|stream| std::thread::spawn(|| std::io::read_to_string(stream)))
+                .collect();
+            Ok(readers.into_iter().all(|reader| {
+                reader
+                    .join()
+                    .is_ok_and(|answer| answer.is_ok_and(|answer| answer.ends_with(&alone)))
+            }))
         })?;
     }
     let mut followers = crowd(&gateway, &format!("{LOG_PATH}/data?format=events"), 1000)?;
-    followers.iter_mut().try_for_each(|follower| next_line(follower, "data: {\"curves\"").map(drop))?;
-    count(&format!("1,000 followers of a log for {INTERVALS} intervals, in each of which it grows"), &mut || {
-        let mut all_came = true;
-        for _ in 0..INTERVALS {
-            let nth = store.state.rows.fetch_add(1, SeqCst);
-            for follower in &mut followers {
-                all_came &= next_line(follower, "data: ")?.starts_with(&format!("data: {{\"rows\":[[{}.{},", 1000 + nth / 10, nth % 10));
+    followers
+        .iter_mut()
+        .try_for_each(|follower| next_line(follower, "data: {\"curves\"").map(drop))?;
+    count(
+        &format!("1,000 followers of a log for {INTERVALS} intervals, in each of which it grows"),
+        &mut || {
+            let mut all_came = true;
+            for _ in 0..INTERVALS {
+                let nth = store.state.rows.fetch_add(1, SeqCst);
+                for follower in &mut followers {
+                    all_came &= next_line(follower, "data: ")?.starts_with(&format!(
+                        "data: {{\"rows\":[[{}.{},",
+                        1000 + nth / 10,
+                        nth % 10
+                    ));
+                }
             }
-        }
-        Ok(all_came)
-    })?;
+            Ok(all_came)
+        },
+    )?;
     Ok(table)
 }
 
@@ -65,9 +86,18 @@ pub(super) fn calls(bench: &Bench) -> Result<Vec<String>> {
 fn crowd(server: &Server, path: &str, count: usize) -> Result<Vec<BufReader<TcpStream>>> {
     let streams: Vec<TcpStream> = (0..count).map(|_| server.connect()).collect::<Result<_>>()?;
     let request = format!("GET {path} HTTP/1.0\r\n\r\n");
-    streams.into_iter().map(|mut stream| Ok(stream.write_all(request.as_bytes()).map(|()| BufReader::new(stream))?)).collect()
+    streams
+        .into_iter()
+        .map(|mut stream| {
+            Ok(stream.write_all(request.as_bytes()).map(|()| BufReader::new(stream))?)
+        })
+        .collect()
 }
 
 fn next_line(stream: &mut BufReader<TcpStream>, start: &str) -> Result<String> {
-    stream.lines().map_while(Result::ok).find(|line| line.starts_with(start)).context("a stream has ended")
+    stream
+        .lines()
+        .map_while(Result::ok)
+        .find(|line| line.starts_with(start))
+        .context("a stream has ended")
 }

@@ -19,7 +19,13 @@ pub(super) fn exports(bench: &Bench) -> Result<Vec<String>> {
     const ROWS: usize = 100_000;
     let store = Canned::start(ROWS, 10_000, Duration::ZERO)?;
     let (gateway, bridge) = (bench.gateway(&store, &[])?, bench.bridge(&store)?);
-    let (mut table, mut yardstick) = (vec!["Export of 100,000 rows of 20 curves | Size | CPU | Share of the bridge's | Speed".to_owned()], None);
+    let (mut table, mut yardstick) = (
+        vec![
+            "Export of 100,000 rows of 20 curves | Size | CPU | Share of the bridge's | Speed"
+                .to_owned(),
+        ],
+        None,
+    );
     for (name, server, format, times) in [
         ("Python bridge, CSV", &bridge, "csv", 8),
         ("Wellgate, CSV", &gateway, "csv", 40),
@@ -29,9 +35,14 @@ pub(super) fn exports(bench: &Bench) -> Result<Vec<String>> {
         let megabytes = export(server, format, ROWS)? as f64 / 1e6;
         let (before, start) = (server.cpu_seconds()?, Instant::now());
         (0..times).try_for_each(|_| export(server, format, ROWS).map(drop))?;
-        let [cpu, seconds] = [server.cpu_seconds()? - before, start.elapsed().as_secs_f64()].map(|total| total / f64::from(times));
+        let [cpu, seconds] = [server.cpu_seconds()? - before, start.elapsed().as_secs_f64()]
+            .map(|total| total / f64::from(times));
         let share = *yardstick.get_or_insert(cpu) / cpu;
-        table.push(format!("{name} | {megabytes:.1} MB | {:.0} ms | 1/{share:.0} | {:.0} MB/s", cpu * 1e3, megabytes / seconds));
+        table.push(format!(
+            "{name} | {megabytes:.1} MB | {:.0} ms | 1/{share:.0} | {:.0} MB/s",
+            cpu * 1e3,
+            megabytes / seconds
+        ));
     }
     Ok(table)
 }
@@ -42,14 +53,29 @@ pub(super) fn memory(bench: &Bench) -> Result<Vec<String>> {
     let size = export(&gateway, "csv", ROWS)? as f64 / 1e6;
     let mut table = vec![
         "Peak memory | Size | Peak | Times the body".to_owned(),
-        format!("Export of 10 million rows as CSV | {size:.0} MB | {:.0} MB | ", gateway.peak_megabytes()?),
+        format!(
+            "Export of 10 million rows as CSV | {size:.0} MB | {:.0} MB | ",
+            gateway.peak_megabytes()?
+        ),
     ];
     let ([head, tail], names) = (canned::log(0, &(0..0)), canned::mnemonics());
     for (name, method, path, parts, null) in [
-        ("Upload of a log as XML", "PUT", "", [&format!("{head}<logData>"), "\n<data>", "</data>", &format!("</logData>{tail}")], NULL),
+        (
+            "Upload of a log as XML",
+            "PUT",
+            "",
+            [&format!("{head}<logData>"), "\n<data>", "</data>", &format!("</logData>{tail}")],
+            NULL,
+        ),
         ("Append of XML rows", "POST", "", ["", "\n<data>", "</data>", ""], NULL),
         ("Append of CSV", "POST", "/data", [&names.join(","), "\n", "", ""], ""),
-        ("Append of JSON", "POST", "/data", [&format!("{{\"curves\": {names:?}, \"rows\": ["), "\n[", "],", "]}"], "null"),
+        (
+            "Append of JSON",
+            "POST",
+            "/data",
+            [&format!("{{\"curves\": {names:?}, \"rows\": ["), "\n[", "],", "]}"],
+            "null",
+        ),
     ] {
         let ([head, before, after, tail], stored) = (parts, usize::from(method == "POST"));
         let (mut body, mut row, mut rows) = (head.to_owned(), String::new(), stored);
@@ -60,10 +86,23 @@ pub(super) fn memory(bench: &Bench) -> Result<Vec<String>> {
             rows += 1;
         }
         let file = bench.scratch.path().join("body");
-        std::fs::write(&file, [body.strip_suffix("],").map_or(body.clone(), |body| format!("{body}]")), tail.to_owned()].concat())?;
+        std::fs::write(
+            &file,
+            [
+                body.strip_suffix("],").map_or(body.clone(), |body| format!("{body}]")),
+                tail.to_owned(),
+            ]
+            .concat(),
+        )?;
         let store = Canned::start(stored, 10_000, Duration::ZERO)?;
         let gateway = bench.gateway(&store, &[])?;
-        text(&["-X", method, "--data-binary", &format!("@{}", file.display()), &format!("{}{LOG_PATH}{path}", gateway.url)])?;
+        text(&[
+            "-X",
+            method,
+            "--data-binary",
+            &format!("@{}", file.display()),
+            &format!("{}{LOG_PATH}{path}", gateway.url),
+        ])?;
         ensure!(store.state.rows.load(SeqCst) == rows, "{name}: the store did not get every row");
         let (size, peak) = (body.len() as f64 / 1e6, gateway.peak_megabytes()?);
         table.push(format!("{name} | {size:.0} MB | {peak:.0} MB | {:.1}", peak / size));
@@ -74,12 +113,21 @@ pub(super) fn memory(bench: &Bench) -> Result<Vec<String>> {
 pub(super) fn paging(bench: &Bench) -> Result<Vec<String>> {
     const ROWS: usize = 200_000;
     let store = Canned::start(ROWS, 1000, Duration::from_millis(50))?;
-    let (mut table, mut sequential) = (vec!["Export of 200 pages at 50 ms a call | Time | Times faster | Store calls".to_owned()], None);
-    for (name, flags) in [("In sequence, with `--read-ahead 0`", &["--read-ahead", "0"][..]), ("By default", &[])] {
+    let (mut table, mut sequential) = (
+        vec!["Export of 200 pages at 50 ms a call | Time | Times faster | Store calls".to_owned()],
+        None,
+    );
+    for (name, flags) in
+        [("In sequence, with `--read-ahead 0`", &["--read-ahead", "0"][..]), ("By default", &[])]
+    {
         let (gateway, start) = (bench.gateway(&store, flags)?, Instant::now());
         export(&gateway, "csv", ROWS)?;
         let seconds = start.elapsed().as_secs_f64();
-        table.push(format!("{name} | {seconds:.2} s | {:.1} | {}", *sequential.get_or_insert(seconds) / seconds, store.take_calls().0));
+        table.push(format!(
+            "{name} | {seconds:.2} s | {:.1} | {}",
+            *sequential.get_or_insert(seconds) / seconds,
+            store.take_calls().0
+        ));
     }
     Ok(table)
 }

@@ -53,7 +53,7 @@ fn log(indexes: &[i32], decreasing: bool) -> (Element, Layout, Vec<Row>) {
         .remove(0)
         .element;
     let layout = Layout::of_log(&header).unwrap();
-    let rows = lines.iter().map(|line| layout.row(0, line).unwrap()).collect();
+    let rows = lines.iter().map(|line| layout.row(0, line.as_str()).unwrap()).collect();
     (header, layout, rows)
 }
 
