@@ -339,3 +339,26 @@ fn a_tag_is_good_for_everything_below_its_element() {
     )
     .expect(412);
 }
+
+#[test]
+fn a_request_that_would_move_or_drop_other_values_changes_nothing() {
+    let site = Site::new();
+    let path = site.create(log_with(
+        "<indexType>measured depth</indexType><description>d</description>",
+        &["1,10,100", "2,20,200"],
+    ));
+    let swap = "<s:delete><logCurveInfo><s:ID>GR</s:ID></logCurveInfo></s:delete><logCurveInfo><s:ID>Z</s:ID><mnemonic>Z</mnemonic></logCurveInfo>";
+    for (content, status) in [
+        (format!("{swap}<logData><data><s:ID/>3,300,7</data></logData>").as_str(), 400),
+        ("<logData>9,9,9</logData>", 400),
+        ("<description><colour>1</colour></description>", 200),
+        ("<description><s:delete><colour/></s:delete></description>", 200),
+        ("<customData><v:b xmlns:v='urn:v'>2</v:b></customData>", 400),
+        ("<stepIncrement uom='ft'><value>3</value></stepIncrement>", 400),
+        ("<s:delete><commonData><sourceName/></commonData></s:delete>", 400),
+        ("<logParam><s:ID>~9</s:ID><index>1</index><value>v</value></logParam>", 400),
+    ] {
+        send(&site, "UPDATE", &at(&path, ""), &[], &format!("<log>{content}</log>")).expect(status);
+        assert!(site.tap.writes().is_empty(), "{content}");
+    }
+}

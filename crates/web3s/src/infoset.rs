@@ -30,6 +30,10 @@ pub(crate) struct Item {
     /// The children that a delta removes.
     pub(crate) deletes: Vec<FullName>,
     pub(crate) rest: Rest,
+    /// In a request, whether it held elements other than its ID, known or not.
+    pub(crate) held_elements: bool,
+    /// In a request, the names of its XML attributes, which the infoset has no place for.
+    pub(crate) attributes: Vec<String>,
 }
 
 /// What an answer says of the children that it leaves out.
@@ -73,9 +77,14 @@ impl Item {
             deletes: commands("delete")
                 .flat_map(Element::elements)
                 .filter(is_item)
-                .map(|gone| Ok(Self::parse(gone)?.name))
+                .map(|gone| match Self::parse(gone)? {
+ gone if gone.children.is_empty() => Ok(gone.name),
+ gone => Err(invalid(format!("A delete names all of {0}. To delete part of it, put the delete inside {0}.", gone.name))),
+ })
                 .collect::<Result<_>>()?,
             rest: Rest::None,
+            held_elements: element.elements().any(|child| !child.name.is(COMMANDS, "ID")),
+            attributes: element.attributes.iter().map(|own| own.name.to_string()).collect(),
         };
         match commands("ID").count() {
             ..2 => Ok(item),
@@ -127,6 +136,11 @@ impl Item {
             .try_fold(self, |item, step| item.children.iter_mut().find(|child| child.name == *step))
     }
 
+    /// Whether it has neither a string nor anything to say of elements.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.text.is_empty() && self.children.is_empty() && self.deletes.is_empty()
+    }
+
     /// Whether `test` holds for this element or any in it.
     pub(crate) fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.children.iter().any(|child| child.any(test))
@@ -139,6 +153,11 @@ impl Item {
 }
 
 impl FullName {
+    /// The number in an ID such as `~2`.
+    pub(crate) fn position(&self) -> Option<usize> {
+        self.id.as_deref()?.strip_prefix('~')?.parse().ok()
+    }
+
     pub(crate) fn is_new(&self) -> bool {
         self.id.as_deref() == Some("")
     }

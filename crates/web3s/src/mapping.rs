@@ -262,8 +262,7 @@ fn to_json(item: Item, role: Role) -> Result<Json> {
 
 /// The infoset has no order, so the items that have positions trade places until they are in theirs.
 fn in_order(mut children: Vec<Item>) -> Vec<Item> {
-    let position =
-        |child: &Item| child.name.id.as_deref()?.strip_prefix('~')?.parse::<usize>().ok();
+    let position = |child: &Item| child.name.position();
     let mut lists: HashMap<String, (Vec<usize>, Vec<Item>)> = HashMap::new();
     for (place, child) in
         children.iter_mut().enumerate().filter(|(_, child)| position(child).is_some())

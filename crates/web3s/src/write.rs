@@ -1,5 +1,6 @@
 //! PUT, POST, UPDATE and DELETE. Each becomes one change to one object, or is refused.
 
+mod checks;
 mod plan;
 
 use axum::{
@@ -14,7 +15,10 @@ use wellgate_witsml::{Address, Growth, Layout, Object, Path, Position};
 
 use wellgate_xml::Element;
 
-use self::plan::{Step, plan};
+use self::{
+    checks::{keeps_rows, require_next_positions, require_same_columns},
+    plan::{Step, plan},
+};
 use crate::{
     PLAIN, ROUTE,
     infoset::{FullName, Item},
@@ -156,8 +160,14 @@ async fn merge(
         }
         let mut item = to_item(&own, stored.clone())?;
         item.find(&steps).ok_or_else(|| required.missing())?;
+        require_next_positions(&item, &source)?;
+        let keeps_rows =
+            with_rows && own.kind().growth() == Growth::Rows && keeps_rows(&item, &source);
         item.merge(source);
         let mut object = to_object(own.kind(), item, with_rows, parser)?;
+        if keeps_rows {
+            require_same_columns(&stored, &object)?;
+        }
         object.require_whole_measures(Some(&stored))?;
         address.stamp(&mut object.element);
         Ok(object)
@@ -231,9 +241,7 @@ fn created_response(context: &Context, target: &Target, item: &Item) -> Response
 }
 
 fn names_rows(source: &Item) -> bool {
-    let changes = source.children.iter().filter(|child| {
-        !child.children.is_empty() || !child.deletes.is_empty() || !child.text.is_empty()
-    });
+    let changes = source.children.iter().filter(|child| !child.is_empty());
     changes.map(|child| &child.name).chain(&source.deletes).any(|name| local(&name.name) == ROWS)
 }
 

@@ -54,7 +54,7 @@ mod tests {
     fn sorted(mut item: Item) -> Item {
         item.children = item.children.into_iter().map(sorted).collect();
         item.children.sort_by_key(|child| child.name.to_string());
-        item
+        Item { held_elements: false, ..item }
     }
 
     /// The source travels as XML, as it would in a request.

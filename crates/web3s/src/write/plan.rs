@@ -9,7 +9,7 @@ use wellgate_witsml::{Address, Collection, Schema};
 use super::{Method, enclose};
 use crate::{
     infoset::{FullName, Item},
-    mapping::{Role, local},
+    mapping::{ROWS, Role, local},
     target::{Target, child_address, child_kind, require_id},
 };
 
@@ -118,11 +118,7 @@ impl Survey {
             });
             keep_known(&mut item, Role::Shaped(address.kind().shape()))?;
             item.check()?;
-            match item.name.is_new()
-                || !item.children.is_empty()
-                || !item.deletes.is_empty()
-                || !item.text.is_empty()
-            {
+            match item.name.is_new() || !item.is_empty() {
                 true => self.steps.push(Step::Merge(address.clone(), item)),
                 false => self.mentioned.push(address.clone()),
             }
@@ -139,7 +135,17 @@ impl Survey {
 /// Drops the elements that the schema does not know, checks the IDs of the rest, and makes up the
 /// uids that are asked for.
 fn keep_known(item: &mut Item, role: Role) -> Result<()> {
+    // To ignore a unit would change what the number beside it means.
+    if let Role::Shaped(shape) = role
+        && let Some(name) = item.attributes.iter().find(|name| shape.has_attribute(name))
+    {
+        return Err(invalid(format!(
+            "Web3S has no attributes. Give the {name} of {} as an element in it.",
+            item.name
+        )));
+    }
     item.children.retain(|child| role.child(&child.name.name).is_some());
+    item.deletes.retain(|name| role.child(&name.name).is_some());
     for name in &item.deletes {
         role.child(&name.name).map_or(Ok(()), |inner| require_id(name, inner.recurs()))?;
     }
@@ -150,7 +156,18 @@ fn keep_known(item: &mut Item, role: Role) -> Result<()> {
             child.name.id = Some(new_uid());
         }
         keep_known(child, inner)?;
+        match local(&child.name.name) {
+            ROWS if !child.text.is_empty() => {
+                return Err(invalid("A row belongs in a data element, not directly in logData."));
+            }
+            "customData" if child.held_elements && child.is_empty() => {
+                return Err(invalid("customData is a string. Escape the XML in it."));
+            }
+            _ => {}
+        }
     }
+    // An element that held only unknown ones does not ask for its value to be removed.
+    item.children.retain(|child| child.name.is_new() || !(child.held_elements && child.is_empty()));
     Ok(())
 }
 
