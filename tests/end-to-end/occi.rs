@@ -309,3 +309,59 @@ fn tags_obey_the_gate_and_a_file_of_format_1_opens() {
     open.send("POST", "/-/", &[], filled(&site, TAG)).problem(500, "internal");
     assert_eq!(std::fs::read_to_string(file).unwrap(), "format = 2");
 }
+
+#[test]
+fn a_change_to_a_collection_reaches_only_what_the_request_selects() {
+    let mut site = Site::new();
+    let users = Users::sharing(site.credentials.clone().unwrap_or(("any".into(), "any".into())));
+    users.add("partner", &["--well", &site.uid]);
+    let (_gateway, client) =
+        site.second_gateway(&[&users.flags()[..], &["--allow-collection-delete"]].concat());
+    site.client = client.signed_in("partner", "pw-partner");
+    let (bore, plans) = ("/occi/wellbore/wellbore:{W}:b", "/occi/itemState/plan/");
+    send(&site, &format!("POST {plans}"), &[], &format!("X-OCCI-Location: {bore}")).expect(200);
+    assert_eq!(site.tap.writes().len(), 1);
+    let act = "POST /occi/wellbore/?action=setStatus";
+    let (all, leave) = ("DELETE /occi/wellbore/", &format!("DELETE {plans}"));
+    for (line, body, status) in [
+        (act, format!("{ACTION}\nCategory: model; scheme=\"{{S}}\"; class=mixin").as_str(), 200),
+        (
+            act,
+            r#"{"action": "{A}setStatus", "attributes": {"status": "sold"}, "resources": []}"#,
+            200,
+        ),
+        (act, &format!("{ACTION}\nX-OCCI-Location: {bore}, {bore}x"), 404),
+        (all, r#"{"resources": []}"#, 200),
+        (all, "# none", 200),
+        (all, &format!("Link: <{bore}>; rel=\"{{K}}wellbore\""), 400),
+        (leave, r#"{"resources": []}"#, 200),
+        (leave, "Category: log; scheme=\"{K}\"; class=kind", 400),
+        (&format!("PUT {plans}"), WELLBORE, 400),
+    ] {
+        send(&site, line, &[], body).expect(status);
+        assert!(site.tap.writes().is_empty(), "{line} {body}");
+    }
+    let links =
+        |filter| send(&site, "GET /occi/link/", &[], filter).expect(200).body.lines().count();
+    assert_eq!(
+        [links("X-OCCI-Attribute: occi.core.source=\"/occi/well/{W}\""), links(WELLBORE)],
+        [1, 0]
+    );
+
+    send(
+        &site,
+        &format!("PUT {bore}"),
+        &[],
+        &format!("{WELLBORE}X-OCCI-Attribute: occi.core.title=\"B\", witsml.nameWell=\"Test\""),
+    )
+    .expect(200);
+    send(&site, &format!("POST {bore}"), &[], r#"{"summary": "a\nb"}"#).expect(200);
+    send(&site, &format!("POST {bore}"), &[], "X-OCCI-Attribute: occi.core.summary=\"aa␊b\"")
+        .expect(200);
+    let stored = site.object(&site.bore);
+    let common = stored.child("commonData").unwrap();
+    assert_eq!(
+        [common.value("itemState"), common.value("comments")],
+        [Some("unknown"), Some("aa\nb")]
+    );
+}

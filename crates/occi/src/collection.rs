@@ -4,12 +4,14 @@ use std::collections::HashMap;
 
 use axum::http::Method;
 use wellgate_door::Context;
-use wellgate_resource::{Conditions, Effects, Entry, Error, ErrorKind, Listing, Result, invalid};
+use wellgate_resource::{
+    Conditions, Detail, Effects, Entry, Error, ErrorKind, Listing, Result, Selection, invalid,
+};
 use wellgate_witsml::{Address, Collection, Kind, Property, excerpt};
 
 use crate::{
     Call,
-    catalogue::{Class, SET_STATUS, status_of},
+    catalogue::{Category, Class, SET_STATUS, status_of},
     entity::{Entity, kind_id, property_name},
     id,
     instance::{create, new_object, set_status, status_in},
@@ -32,8 +34,9 @@ pub(crate) async fn answer(call: &Call<'_>, scope: &Scope, may_delete: bool) -> 
     match (&call.method, scope) {
         (&Method::GET, _) => return list(call, scope, &call.message).await,
         (&Method::POST, _) if call.query.single("action")?.is_some() => {
-            let (status, mut chosen) =
-                (status_in(call)?, chosen(call, scope, &Message::default()).await?);
+            // The one attribute is the action's own.
+            let filter = Message { attributes: Vec::new(), ..call.message.clone() };
+            let (status, mut chosen) = (status_in(call)?, chosen(call, scope, &filter).await?);
             match scope {
                 Scope::Kind(kind) if status_of(*kind).is_none() => {
                     return Err(invalid(format!("A {kind} has no action {SET_STATUS}.")));
@@ -76,14 +79,18 @@ async fn list(call: &Call<'_>, scope: &Scope, filter: &Message) -> Result<Reply>
         );
     }
     let is_whole = call.rendering == Rendering::Json;
+    if matches!(scope, Scope::Links) {
+        let all = members(context, scope, &Message::default(), false).await?;
+        let mut links: Vec<Entity> = all
+            .iter()
+            .filter_map(|entry| Entity::link(context, entry))
+            .filter(|link| link_passes(link, filter))
+            .collect();
+        page.inspect(|page| _ = page.cut(&mut links));
+        return Ok(Reply::Collection(links, true));
+    }
     let mut entries = members(context, scope, filter, is_whole).await?;
     page.inspect(|page| _ = page.cut(&mut entries));
-    if matches!(scope, Scope::Links) {
-        return Ok(Reply::Collection(
-            entries.iter().filter_map(|entry| Entity::link(context, entry)).collect(),
-            true,
-        ));
-    }
     let mut entities = Vec::new();
     for alike in entries.chunk_by(|a, b| a.address.kind() == b.address.kind()) {
         let kind = alike.first().map(|entry| entry.address.kind()).filter(|_| is_whole);
@@ -95,6 +102,21 @@ async fn list(call: &Call<'_>, scope: &Scope, filter: &Message) -> Result<Reply>
         }));
     }
     Ok(Reply::Collection(entities, false))
+}
+
+fn link_passes(link: &Entity, filter: &Message) -> bool {
+    let attributes = link.core_attributes();
+    // An end may be named by its path alone.
+    let has = |(name, value): &(String, String)| {
+        let own = attributes.iter().find(|(own, _)| own == name).and_then(|(_, own)| own.scalar());
+        own.is_some_and(|own| own == value || (value.starts_with('/') && own.ends_with(value)))
+    };
+    filter.attributes.iter().all(has)
+        && filter
+            .categories
+            .iter()
+            .map(Category::id)
+            .all(|id| id == link.kind || id.ends_with("#link"))
 }
 
 /// The links from every object of a type, by the path of each.
@@ -138,9 +160,7 @@ pub(crate) async fn members(
         Scope::Mixin(own) => mixins.push(own.clone()),
         Scope::Kind(_) | Scope::Resources => {}
     }
-    let is_a = |kind: &Kind, id: &String| {
-        *id == kind_id(*kind) || id.ends_with("#resource") || matches!(scope, Scope::Links)
-    };
+    let is_a = |kind: &Kind, id: &String| *id == kind_id(*kind) || id.ends_with("#resource");
     kinds.retain(|kind| filter.ids(Class::Kind).iter().all(|id| is_a(kind, id)));
 
     let mut found = Vec::new();
@@ -214,28 +234,43 @@ impl<'a> Test<'a> {
     }
 }
 
-/// The objects that a request lists, by location or as entities.
-pub(crate) fn listed(call: &Call<'_>) -> Result<Vec<Address>> {
+/// The objects that a request lists, by location or as entities. Each must exist before any is
+/// changed, and is given as the store spells it.
+pub(crate) async fn listed(call: &Call<'_>) -> Result<Vec<Address>> {
+    if !call.message.links.is_empty() {
+        return Err(invalid(
+            "Entities are listed by X-OCCI-Location, text/uri-list or resources in JSON, not by Link.",
+        ));
+    }
     let ids = call.message.entities.iter().map(|entity| {
         entity.attribute("occi.core.id")?.ok_or_else(|| invalid("Each resource needs its id."))
     });
-    call.message
-        .locations
-        .iter()
-        .map(|location| Ok(location.as_str()))
-        .chain(ids)
+    let locations = call.message.locations.iter().map(|location| Ok(location.as_str())).chain(ids);
+    let mut addresses = locations
         .map(|location| resource_at(call.context, location?))
-        .collect()
+        .collect::<Result<Vec<_>>>()?;
+    for address in &mut addresses {
+        *address = call
+            .context
+            .session
+            .read(address.clone(), Selection::of(Detail::NoRows))
+            .await?
+            .object
+            .address()?;
+    }
+    Ok(addresses)
 }
 
-/// The members that pass a filter; if the request lists any objects, only those among them.
+/// The members that pass a filter; if the request is a list, only those in it.
 async fn chosen(call: &Call<'_>, scope: &Scope, filter: &Message) -> Result<Vec<Address>> {
-    let (listed, all) = (listed(call)?, members(call.context, scope, filter, false).await?);
-    Ok(all
-        .into_iter()
-        .map(|entry| entry.address)
-        .filter(|address| listed.is_empty() || listed.contains(address))
-        .collect())
+    let (listed, all) = (listed(call).await?, members(call.context, scope, filter, false).await?);
+    let all: Vec<Address> = all.into_iter().map(|entry| entry.address).collect();
+    match listed.iter().find(|address| !all.contains(address)) {
+        Some(other) => {
+            Err(invalid(format!("{other} is not in this collection, or does not pass the filter.")))
+        }
+        None => Ok(if call.message.is_list { listed } else { all }),
+    }
 }
 
 async fn create_all(call: &Call<'_>, kind: Kind) -> Result<Reply> {

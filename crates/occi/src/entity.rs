@@ -11,9 +11,9 @@ use crate::{
     catalogue::{ACTIONS, CONTAINS, Class, KINDS, SET_STATUS, STATES, WITSML, status_of},
     id,
     message::Message,
-    mixin::{STATE, mixins_of, set_tags, tags_of},
+    mixin::{NO_STATE, STATE, mixins_of, set_tags, tags_of},
     target::location_of,
-    text::visible,
+    text::{restored, visible},
 };
 
 const ID: &str = "occi.core.id";
@@ -160,6 +160,9 @@ pub(crate) fn apply(message: &Message, extent: Extent, object: &mut Object) -> R
     {
         return Err(invalid("Links follow from where objects are created, and cannot be added."));
     }
+    if !message.entities.is_empty() {
+        return Err(invalid("This takes one entity, not a collection of resources."));
+    }
     let mixins = message.ids(Class::Mixin);
     let mut given: Vec<(&str, &str)> =
         mixins.iter().filter_map(|id| Some((STATE, id.strip_prefix(STATES)?))).collect();
@@ -223,10 +226,11 @@ fn change(
     Ok(match new.as_slice() {
         _ if extent == Extent::Whole && is_the_stores => None,
         [] if values.is_empty() && extent == Extent::Whole && !old.is_empty() => {
-            Some((property, String::new()))
+            let none = if property.name() == STATE { NO_STATE } else { "" };
+            Some((property, none.to_owned()))
         }
         [] => None,
-        [value] => Some((property, (*value).to_owned())),
+        [value] => Some((property, restored(value, old))),
         _ => {
             return Err(invalid(format!(
                 "{WITSML}{} is given more than once, with different values.",

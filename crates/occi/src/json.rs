@@ -118,11 +118,12 @@ pub(crate) fn read(json: &Json) -> Result<Message> {
                 link.get("kind").and_then(Json::scalar).unwrap_or_default().to_owned()
             })),
             ("resources", _) => {
+                message.is_list = true;
                 message.entities = value.items().iter().map(read).collect::<Result<_>>()?
             }
             _ => {
                 return Err(invalid(format!(
-                    "The JSON rendering has no such member as this {}.",
+                    "The JSON rendering has no member {}.",
                     excerpt(name)
                 )));
             }

@@ -32,6 +32,8 @@ pub(crate) struct Message {
     pub(crate) locations: Vec<String>,
     /// The members of a collection in JSON.
     pub(crate) entities: Vec<Message>,
+    /// Whether it is a list of entities. An empty list means none, and no list means all.
+    pub(crate) is_list: bool,
 }
 
 pub(crate) enum Reply {
@@ -119,6 +121,12 @@ impl Message {
         if !payload.is_empty() && !payload.is_json() {
             text::read_body(&payload.text()?, &mut message)?;
         }
+        let is_blank = message.categories.is_empty() && message.attributes.is_empty();
+        let is_uri_list = headers
+            .get(header::CONTENT_TYPE)
+            .is_some_and(|own| own.as_bytes().to_ascii_lowercase().starts_with(b"text/uri-list"));
+        message.is_list |=
+            !message.locations.is_empty() || is_uri_list || (is_blank && !payload.is_empty());
         Ok(message)
     }
 

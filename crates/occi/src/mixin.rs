@@ -2,7 +2,7 @@
 
 use axum::http::Method;
 use wellgate_door::Context;
-use wellgate_resource::{Conditions, Detail, Result, Selection, Tag, TagRequest, invalid};
+use wellgate_resource::{Conditions, Detail, Result, Tag, TagRequest, invalid};
 use wellgate_witsml::{Address, Object, excerpt};
 use wellgate_xml::Element;
 
@@ -16,6 +16,9 @@ use crate::{
 
 /// The property that the state mixins stand for.
 pub(crate) const STATE: &str = "commonData.itemState";
+
+/// The schema's word for no state. Every store can take it, while not all can remove an element.
+pub(crate) const NO_STATE: &str = "unknown";
 
 const NAMESPACE: &str = "urn:wellgate:occi";
 
@@ -85,30 +88,26 @@ pub(crate) async fn require_defined(
 }
 
 /// POST associates the objects that are listed, PUT makes them the only members, and DELETE
-/// disassociates them, or all if none is listed.
+/// disassociates them, or all if the request is no list.
 pub(crate) async fn change_members(call: &Call<'_>, mixin: &str) -> Result<()> {
-    let (context, mut listed) = (call.context, listed(call)?);
-    let says_more = !call.message.attributes.is_empty() || !call.message.links.is_empty();
-    if says_more
-        || (listed.is_empty()
-            && (call.method == Method::POST
-                || (call.method == Method::PUT && !call.headers.contains_key("content-type"))))
-    {
+    let (context, message, listed) = (call.context, &call.message, listed(call).await?);
+    let says_more = !message.attributes.is_empty()
+        || message.categories.iter().any(|category| category.id() != mixin);
+    let says_nothing = match call.method {
+        Method::POST => listed.is_empty(),
+        Method::PUT => {
+            !message.is_list
+                && (!message.categories.is_empty() || !call.headers.contains_key("content-type"))
+        }
+        _ => false,
+    };
+    if says_more || says_nothing {
         return Err(invalid(
             "The members of a mixin are given as a collection: by X-OCCI-Location, text/uri-list or resources in JSON.",
         ));
     }
-    // Each must exist before any is changed, and is then known as the store spells it.
-    for address in &mut listed {
-        *address = context
-            .session
-            .read(address.clone(), Selection::of(Detail::NoRows))
-            .await?
-            .object
-            .address()?;
-    }
     let mut changed = listed.clone();
-    if call.method == Method::PUT || listed.is_empty() {
+    if call.method == Method::PUT || !message.is_list {
         changed.extend(
             all_members(context, mixin)
                 .await?
@@ -139,9 +138,8 @@ pub(crate) async fn set_membership(
         let state = match (mixin.strip_prefix(STATES), is_member) {
             _ if mixins_of(&object.element).contains(&mixin) == is_member => return Ok(object),
             (Some(state), true) => state,
-            (Some("unknown"), false) => "",
-            // This is the schema's word for no state, and every store can take it.
-            (Some(_), false) => "unknown",
+            (Some(NO_STATE), false) => "",
+            (Some(_), false) => NO_STATE,
             (None, _) => {
                 let others = tags_of(&object.element).into_iter().filter(|tag| *tag != mixin);
                 let tags = others.chain(is_member.then(|| mixin.clone())).collect();

@@ -109,7 +109,7 @@ pub(crate) fn resource_at(context: &Context, location: &str) -> Result<Address> 
     let kind = steps.next().map(|kind| context.schema.kind(kind));
     address
         .filter(|address| kind.is_none_or(|kind| kind == Some(address.kind())))
-        .ok_or_else(|| invalid(format!("{} is not the location of a resource.", excerpt(location))))
+        .ok_or_else(|| invalid(format!("{} is neither the location of a resource nor an id. A well's id is its uid, and a log's is log:W:B:L.", excerpt(location))))
 }
 
 pub(crate) fn location_of(context: &Context, address: &Address) -> String {

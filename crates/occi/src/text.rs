@@ -73,6 +73,14 @@ pub(crate) fn visible(text: &str) -> String {
     text.chars().map(|c| picture(c).unwrap_or(c)).collect()
 }
 
+/// An edit of what was shown for `stored`, with the control characters back that the pictures stood for.
+pub(crate) fn restored(edit: &str, stored: &str) -> String {
+    let controls = ["\t", "\n", "\r", "\x7f"]
+        .into_iter()
+        .filter(|own| stored.contains(own) && !stored.contains(&visible(own)));
+    controls.fold(edit.to_owned(), |text, own| text.replace(&visible(own), own))
+}
+
 fn quoted(text: &str) -> String {
     format!("\"{}\"", visible(text).replace('\\', "\\\\").replace('"', "\\\""))
 }
