@@ -38,6 +38,7 @@ mod replacing;
 mod replicas;
 mod round_trips;
 mod sign_in;
+mod sparing;
 mod tables;
 mod telemetry;
 mod tls;

@@ -1,4 +1,4 @@
-//! What goes in comes out, for every type and through both doors.
+//! What goes in comes out, for every type, by WIXP and by WS-Transfer.
 
 use std::{io::Write, path::PathBuf, process::Stdio};
 

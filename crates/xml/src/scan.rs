@@ -102,8 +102,9 @@ impl<'a> Scanner<'a> {
     /// Takes the declarations out of the attributes, and gives the bindings with them in force.
     fn scope(&mut self, outer: &Arc<Scope>) -> Option<Arc<Scope>> {
         let mut own = Scope::new();
-        for (name, namespace) in
-            self.attributes.extract_if(.., |(name, _)| name.starts_with("xmlns"))
+        for (name, namespace) in self
+            .attributes
+            .extract_if(.., |(name, _)| name.starts_with("xmlns") || name.ends_with(":xmlns"))
         {
             let prefix = if name == "xmlns" { "" } else { name.strip_prefix("xmlns:")? };
             let is_reserved = prefix.starts_with("xml")

@@ -1,0 +1,127 @@
+//! Reading ahead and joining reads spare the store, and change no answer.
+
+use std::time::Duration;
+
+use crate::harness::{Meddle, Site, documents::*};
+
+const DEPTH: &str = "<indexType>measured depth</indexType>";
+
+/// Rows whose sampling changes every so often, with repeated indexes and a curve that dies for a while.
+fn uneven(index: impl Fn(u32) -> String) -> Vec<String> {
+    let (mut rng, mut at, mut step) = (fastrand::Rng::with_seed(7), 0, 2);
+    let row = |n: usize| {
+        if n % 900 == 899 {
+            step = rng.choice([1, 2, 3, 9]).unwrap();
+        }
+        at += if rng.u8(..40) == 0 { 0 } else { step };
+        let rate = if (1500..3200).contains(&n) {
+            ["-999.25", ""][n % 2].to_owned()
+        } else {
+            n.to_string()
+        };
+        format!("{},{}.50,{rate}", index(at), n % 97)
+    };
+    (0..5000).map(row).collect()
+}
+
+/// Compares each way to read the log at `path` with paging in sequence, and returns the whole CSV.
+fn reads_alike(site: &Site, path: &str, queries: &[&str]) -> String {
+    let (_gateway, sequential) =
+        site.second_gateway(&["--read-ahead", "0", "--max-store-reply", "24KiB"]);
+    let urls = queries.iter().map(|query| format!("{path}{query}"));
+    let mut bodies = urls.map(|url| {
+        let expected = sequential.get(&url).expect(200).body;
+        let asked: Vec<String> = site.tap.take().into_iter().map(|call| call.document).collect();
+        assert!(site.get(&url).expect(200).body == expected, "{url} differs");
+        (
+            expected,
+            site.tap
+                .take()
+                .iter()
+                .any(|call| call.asks_for_rows() && !asked.contains(&call.document)),
+        )
+    });
+    let (whole, guessed) = bodies.next().unwrap();
+    assert!(guessed, "nothing was read ahead");
+    bodies.for_each(drop);
+    whole
+}
+
+#[test]
+fn reading_ahead_gives_the_bytes_of_paging_in_sequence() {
+    let time =
+        |s: u32| format!("2020-01-01T{:02}:{:02}:{:02}+01:00", s / 3600, s / 60 % 60, s % 60);
+    for (header, rows, narrowed) in [
+        (DEPTH, uneven(|at| format!("{at}.10")), "/data?start=700&end=9000&mnemonic=ROP"),
+        (
+            &format!("{DEPTH}<direction>decreasing</direction>"),
+            uneven(|at| (90_000 - at).to_string()),
+            "?limit=1700",
+        ),
+        ("<indexType>date time</indexType>", uneven(time), ""),
+    ] {
+        let site = Site::with(&["--max-store-reply", "24KiB"]);
+        let path = site.create(log_with(header, &rows));
+        let csv = reads_alike(&site, &path, &["/data?format=csv", narrowed]);
+        assert_eq!(csv.lines().count(), 1 + rows.len());
+    }
+}
+
+#[test]
+fn a_header_that_ends_too_early_or_too_late_misleads_no_reader() {
+    let site = Site::with(&["--max-store-reply", "24KiB"]);
+    let path = site.create(log(&rows(0..3000)));
+    for stale in ["900", "99999"] {
+        let edit = move |reply: String| {
+            ["1499.50", "1499.5"].iter().fold(reply, |reply, end| {
+                ["&lt;/", "</"].iter().fold(reply, |reply, close| {
+                    reply.replace(&format!("{end}{close}"), &format!("{stale}{close}"))
+                })
+            })
+        };
+        site.tap.meddle(move |_| Meddle::EditReply(Box::new(edit)));
+        assert!(site.get(&format!("{path}?data=false")).expect(200).body.contains(stale));
+        assert_eq!(reads_alike(&site, &path, &["/data?format=csv"]).lines().count(), 3001);
+    }
+}
+
+#[test]
+fn a_hundred_identical_reads_share_a_few_calls_but_none_across_credentials() {
+    let site = Site::embedded(400, &[]);
+    let readers = ["one", "other"].map(|name| site.signed_in(name, "pw"));
+    site.tap.meddle(|_| Meddle::Delay(Duration::from_millis(300)));
+    std::thread::scope(|scope| {
+        for reader in readers.iter().cycle().take(100) {
+            scope.spawn(|| assert!(reader.get(&site.well).expect(200).body.contains(">Test<")));
+        }
+    });
+    let calls = site.tap.take();
+    let callers: std::collections::HashSet<_> =
+        calls.iter().map(|call| &call.headers["authorization"]).collect();
+    assert!(calls.len() <= 50 && callers.len() == 2, "{} calls", calls.len());
+}
+
+#[test]
+fn a_read_that_starts_after_a_write_never_shares_an_answer_from_before_it() {
+    let site = Site::new();
+    let (_gateway, elsewhere) = site.second_gateway(&[]);
+    let ((tell, answered), (release, released)) =
+        (std::sync::mpsc::channel(), std::sync::mpsc::channel::<()>());
+    let mut first = Some((tell, released));
+    site.tap.meddle(move |_| match first.take() {
+        Some((tell, released)) => Meddle::EditReply(Box::new(move |reply| {
+            tell.send(()).unwrap();
+            let _ = released.recv();
+            reply
+        })),
+        None => Meddle::Pass,
+    });
+    std::thread::scope(|scope| {
+        let early = scope.spawn(|| site.get(&site.well).expect(200).body);
+        answered.recv().unwrap();
+        elsewhere.put(&site.well, well("<field>new</field>")).expect(200);
+        assert!(site.get(&site.well).expect(200).body.contains(">new<"));
+        drop(release);
+        assert!(!early.join().unwrap().contains(">new<"));
+    });
+}
