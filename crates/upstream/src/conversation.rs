@@ -120,7 +120,7 @@ impl Conversation {
         if let Some(version) = self.shared.data_version.get() {
             return Ok(version);
         }
-        let versions = self.versions().await?;
+        let versions = Box::pin(self.versions()).await?;
         let Some(version) = versions.iter().rfind(|version| self.schema().accepts(version)) else {
             let (theirs, ours) = (versions.join(", "), self.schema().version());
             return Err(ErrorKind::Unsupported.error(format!(
@@ -175,7 +175,7 @@ impl Conversation {
                 ),
             }
         };
-        let Some(since) = self.state.reading_since else { return call.await };
+        let Some(since) = self.state.reading_since else { return Box::pin(call).await };
         let (start, (call, is_shared)) =
             (Instant::now(), self.shared.flights.join(key, since, call));
         let found = call.await;
@@ -231,7 +231,7 @@ impl Conversation {
         // Taken last, so that no wait comes between the proof that the lock is held and the write.
         let lock = self.state.lock.get().filter(|_| function.writes());
         if let Some(lock) = lock {
-            lock.cover(self.shared.settings.timeout).await?;
+            Box::pin(lock.cover(self.shared.settings.timeout)).await?;
         }
         let reply = transport.post(&self.state.caller, function, version, body).await;
         lock.into_iter().for_each(Lock::uncover);
@@ -272,7 +272,9 @@ impl Conversation {
         let base = match is_known_code(code) && (!message.trim().is_empty() || code == -204) {
             true => None,
             false => {
-                self.call(Function::GetBaseMsg, |call| call.short("ReturnValueIn", code)).await.ok()
+                Box::pin(self.call(Function::GetBaseMsg, |call| call.short("ReturnValueIn", code)))
+                    .await
+                    .ok()
             }
         };
         Err(refusal(

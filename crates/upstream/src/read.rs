@@ -52,7 +52,7 @@ impl Conversation {
             return Ok(Read::Unchanged(version));
         }
         let rows = match is_log {
-            true => self.open_log(&address, &mut object, selection).await?,
+            true => Box::pin(self.open_log(&address, &mut object, selection)).await?,
             false => narrow::apply(&mut object, selection).map(|()| None)?,
         };
         Ok(Read::Found(Box::new(Reading { object, version, rows })))
@@ -76,7 +76,7 @@ impl Conversation {
         let Some(mut object) = found else { return Ok(None) };
         let (address, version) = (object.address()?, Version::of(&object));
         if address.kind().growth() == Growth::Rows && detail != Detail::NoRows {
-            self.open_log(&address, &mut object, &Selection::of(Detail::Header)).await?;
+            Box::pin(self.open_log(&address, &mut object, &Selection::of(Detail::Header))).await?;
         }
         Ok(Some(Loaded { address, object, version, detail }))
     }

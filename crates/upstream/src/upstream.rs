@@ -88,17 +88,23 @@ impl Resources for Upstream {
 
 async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
-        Operation::Describe => Outcome::Described(store.kinds().await?),
-        Operation::List { listing, with } => Outcome::Listed(store.list(&listing, &with).await?),
+        Operation::Describe => Outcome::Described(Box::pin(store.kinds()).await?),
+        Operation::List { listing, with } => {
+            Outcome::Listed(Box::pin(store.list(&listing, &with)).await?)
+        }
         Operation::Follow { address, from } => {
-            Outcome::Following(Box::new(store.follow(&address, from).await?))
+            Outcome::Following(Box::new(Box::pin(store.follow(&address, from)).await?))
         }
         Operation::Read { address, selection, conditions } => {
             Outcome::Read(store.read(&address, &selection, &conditions).await?)
         }
-        Operation::Tags(_) => {
-            return Err(ErrorKind::Unsupported.error("A store keeps no definitions of tags."));
-        }
+        // All else is boxed, so that a read need not carry their far larger futures.
+        write => Box::pin(run_write(store, write)).await?,
+    })
+}
+
+async fn run_write(store: &Conversation, operation: Operation) -> Result<Outcome> {
+    Ok(match operation {
         Operation::Create { within, mut draft } => {
             let address = write::address_within(&within, &mut draft.object)?;
             lock(store, &address).await?;
@@ -126,6 +132,11 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
             lock(store, &address).await?;
             store.delete(&address, cascade, &conditions).await?;
             Outcome::Done
+        }
+        other => {
+            return Err(
+                ErrorKind::Unsupported.error(format!("A store has no operation {}.", other.name()))
+            );
         }
     })
 }

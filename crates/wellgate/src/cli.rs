@@ -10,7 +10,7 @@ use wellgate_upstream::Removal;
 
 use crate::gateway::Door;
 
-/// A REST and WS-Transfer gateway for WITSML 1.3.1 stores.
+/// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
 ///
 /// Settings come from flags, then from WELLGATE_* variables, then from the --config file.
 #[derive(Parser)]

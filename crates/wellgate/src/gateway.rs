@@ -106,7 +106,7 @@ impl Gateway {
         let caller = context.session.caller.clone();
         let mut response = match (self.origins.preflight(&request), door) {
             (Some(response), _) => response,
-            (None, None) => self.describe(&context, &request).await,
+            (None, None) => Box::pin(self.describe(&context, &request)).await,
             (None, Some(door)) => {
                 let answer = async {
                     let place = self.admit(door, &context, &request).await?;
@@ -117,7 +117,7 @@ impl Gateway {
                 };
                 match answer.await {
                     Ok(response) => response,
-                    Err(error) => self.refuse(door, &context, &request, error).await,
+                    Err(error) => Box::pin(self.refuse(door, &context, &request, error)).await,
                 }
             }
         };

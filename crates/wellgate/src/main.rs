@@ -1,4 +1,4 @@
-//! Wellgate: a REST and WS-Transfer gateway for WITSML 1.3.1 stores.
+//! Wellgate: a gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
 
 mod access;
 mod cli;

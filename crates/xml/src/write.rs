@@ -30,28 +30,20 @@ fn escape(text: &str, in_attribute: bool, out: &mut String) {
     if text.bytes().fold(true, |all, byte| all & plain(byte)) {
         return out.push_str(text);
     }
-    let mut done = 0;
-    for (at, byte) in text.bytes().enumerate().filter(|(_, byte)| !plain(*byte)) {
-        let escaped = match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'\r' => "&#13;",
-            b'"' if in_attribute => "&quot;",
-            b'\n' if in_attribute => "&#10;",
-            b'\t' if in_attribute => "&#9;",
-            b'"' | b'\n' | b'\t' => continue,
-            _ => "",
-        };
-        let Some(c) = text.get(at..).and_then(|rest| rest.chars().next()) else { continue };
-        out.push_str(text.get(done..at).unwrap_or_default());
-        match escaped {
-            "" => out.push(if is_xml_char(c) { c } else { picture(c.into()) }),
-            escaped => out.push_str(escaped),
+    out.reserve(text.len() + text.len() / 2);
+    for c in text.chars() {
+        match c {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '\r' => out.push_str("&#13;"),
+            '"' if in_attribute => out.push_str("&quot;"),
+            '\n' if in_attribute => out.push_str("&#10;"),
+            '\t' if in_attribute => out.push_str("&#9;"),
+            ' '..='~' => out.push(c),
+            _ => out.push(if is_xml_char(c) { c } else { picture(c.into()) }),
         }
-        done = at + c.len_utf8();
     }
-    out.push_str(text.get(done..).unwrap_or_default());
 }
 
 impl Element {

@@ -72,14 +72,15 @@ impl Gateway {
         !self.closed.contains(&door)
     }
 
+    /// Each door's future is boxed, so that no request has to carry the largest.
     pub(super) async fn enter(&self, door: Door, context: Context, request: Request) -> Response {
         match door {
-            Door::Wixp => wellgate_wixp::handle(context, request).await,
-            Door::Transfer => self.transfer.handle(context, request).await,
-            Door::Web3s => wellgate_web3s::handle(context, request).await,
-            Door::Occi => self.occi.handle(context, request).await,
-            Door::View => wellgate_view::handle(context, request).await,
-            Door::Relay => relay::relay(&self.gate, &context, request).await,
+            Door::Wixp => Box::pin(wellgate_wixp::handle(context, request)).await,
+            Door::Transfer => Box::pin(self.transfer.handle(context, request)).await,
+            Door::Web3s => Box::pin(wellgate_web3s::handle(context, request)).await,
+            Door::Occi => Box::pin(self.occi.handle(context, request)).await,
+            Door::View => Box::pin(wellgate_view::handle(context, request)).await,
+            Door::Relay => Box::pin(relay::relay(&self.gate, &context, request)).await,
         }
     }
 
