@@ -11,7 +11,9 @@ from conftest import ROOT
 RUNNERS = {"sh": ["bash", "-e", "-o", "pipefail", "-c"], "python": [sys.executable, "-c"]}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/wixp.md", "docs/http.md", "docs/ws-transfer.md", "docs/web3s.md", "docs/occi.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/wixp.md", "docs/http.md", "docs/ws-transfer.md", "docs/web3s.md", "docs/occi.md"]
+)
 def test_examples(gateway, page):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     examples = [(language, code) for language, code in blocks if "# ->" in code]

@@ -36,5 +36,6 @@ end
 function done(summary, latency)
   local errors, thread = summary.errors, threads[1]
   local broken = errors.connect + errors.read + errors.write + errors.timeout
-  print(("%d %d %d %d"):format(summary.requests, thread:get("refused"), thread:get("wrong") + broken, latency:percentile(99)))
+  local faults = thread:get("wrong") + broken
+  print(("%d %d %d %d"):format(summary.requests, thread:get("refused"), faults, latency:percentile(99)))
 end
