@@ -9,6 +9,7 @@ mod entity;
 mod id;
 mod instance;
 mod json;
+mod members;
 mod message;
 mod mixin;
 mod query;

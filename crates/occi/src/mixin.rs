@@ -9,7 +9,8 @@ use wellgate_xml::Element;
 use crate::{
     Call,
     catalogue::{Class, ITEM_STATES, STATES},
-    collection::{in_turn, listed, members},
+    collection::in_turn,
+    members::{listed, members},
     message::Message,
     target::Scope,
 };
