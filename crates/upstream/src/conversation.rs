@@ -11,12 +11,15 @@ use std::{
 use bytes::Bytes;
 use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
 use wellgate_soap::{RpcMessage, Version};
-use wellgate_witsml::{Address, Function, Kind, MESSAGE_NAMESPACE, Schema, Template};
-use wellgate_xml::Element;
+use wellgate_witsml::{Address, Function, Kind, Schema, Template};
+use wellgate_xml::{Element, escape_text};
 
 use crate::{
     locks::Lock,
-    store::{Capabilities, Found, HttpReply, Return, is_known_code, read_reply, refusal},
+    store::{
+        Capabilities, Found, HttpReply, Return, envelope, is_known_code, on_object, read_reply,
+        refusal,
+    },
     upstream::Shared,
 };
 
@@ -155,12 +158,10 @@ impl Conversation {
     pub(crate) async fn get(&self, template: Template, items: Return) -> Result<Found> {
         let (kind, parents) = (template.kind(), template.parents());
         let options = if items == Return::Requested { "" } else { "returnElements=all" };
-        let body = on_object(
-            Function::GetFromStore,
-            kind,
-            template.into_document(self.data_version().await?),
-            options,
-        );
+        let version = self.data_version().await?;
+        let body = on_object(Function::GetFromStore, kind, options, |out| {
+            template.write_escaped(version, out)
+        });
         let (store, key) = (self.clone(), (self.credentials().cloned(), items, body.clone()));
         let call = async move {
             let reply = store.send(Function::GetFromStore, body).await?;
@@ -195,12 +196,10 @@ impl Conversation {
         element: Element,
         read_back: impl Future<Output = Result<Landed>>,
     ) -> Result<()> {
-        let body = on_object(
-            function,
-            kind,
-            kind.document(self.data_version().await?, [element]).to_string(),
-            "",
-        );
+        let version = self.data_version().await?;
+        let body = on_object(function, kind, "", |out| {
+            escape_text(&kind.document(version, [element]).to_string(), out)
+        });
         let answer = async { self.result_of(&self.send(function, body).await?).await };
         let (effects, outcome) = match answer.await {
             Ok(_) => (Effects::Partial, Ok(())),
@@ -287,21 +286,4 @@ impl Conversation {
     fn password(&self) -> &[u8] {
         self.credentials().map_or(&[], Credentials::password)
     }
-}
-
-pub(crate) fn envelope(function: Function, parts: impl FnOnce(RpcMessage) -> RpcMessage) -> Bytes {
-    parts(RpcMessage::new(MESSAGE_NAMESPACE, &function.operation()))
-        .into_envelope()
-        .into_element()
-        .to_document()
-        .into()
-}
-
-fn on_object(function: Function, kind: Kind, document: String, options: &str) -> Bytes {
-    envelope(function, |call| {
-        call.string("WMLtypeIn", kind.name())
-            .string(function.document_part(), document)
-            .string("OptionsIn", options)
-            .string("CapabilitiesIn", "")
-    })
 }

@@ -4,11 +4,13 @@ mod capabilities;
 mod client;
 mod found;
 mod reply;
+mod request;
 mod transport;
 mod verdict;
 
 pub(crate) use capabilities::Capabilities;
 pub(crate) use found::{Found, Return};
 pub(crate) use reply::read_reply;
+pub(crate) use request::{envelope, on_object};
 pub(crate) use transport::{HttpReply, Transport};
 pub(crate) use verdict::{is_known_code, refusal};

@@ -10,10 +10,11 @@ use wellgate_witsml::{Address, Function, Schema};
 
 use crate::{
     Settings,
-    conversation::{Conversation, envelope},
+    conversation::Conversation,
     follow::Feeds,
     joining::Flights,
     locks::Locks,
+    store::envelope,
     store::{Transport, read_reply},
     write,
 };

@@ -34,7 +34,7 @@ pub struct Shape {
     pub attributes: Vec<AttributeShape>,
     /// Its children, in schema order.
     pub children: Vec<Shape>,
-    /// The text of the items in its whole and its header [`Template`](crate::Template).
+    /// The escaped text of the items in its whole and its header [`Template`](crate::Template).
     pub(crate) templates: [OnceLock<String>; 2],
 }
 

@@ -1,4 +1,4 @@
-use wellgate_xml::{Attribute, Element};
+use wellgate_xml::{Attribute, Element, escape_text};
 
 use crate::{Address, Kind, Shape};
 
@@ -89,8 +89,8 @@ impl Template {
             .collect()
     }
 
-    /// The document to send, which claims `version`.
-    pub fn into_document(mut self, version: &str) -> String {
+    /// Appends the document to send, which claims `version`, escaped as the string that SOAP carries.
+    pub fn write_escaped(mut self, version: &str, out: &mut String) {
         let (kind, shell) = (self.kind, self.element.shell());
         let split = |element: Element| {
             kind.document(version, [element]).split_at(|element| element.local() == kind.name())
@@ -98,12 +98,18 @@ impl Template {
         let Some(cache) =
             self.unspelled.and_then(|extent| kind.shape().templates.get(extent as usize))
         else {
-            return kind.document(version, [self.element]).to_string();
+            return escape_text(&kind.document(version, [self.element]).to_string(), out);
         };
         // The items are the same for every object of a type, and are most of the work of a small read.
         let (head, tail) = split(shell);
-        let items = cache.get_or_init(|| split(self.element_mut().clone()).0.split_off(head.len()));
-        [head.as_str(), items, &tail].concat()
+        let items = cache.get_or_init(|| {
+            let mut items = String::new();
+            escape_text(&split(self.element_mut().clone()).0.split_off(head.len()), &mut items);
+            items
+        });
+        escape_text(&head, out);
+        out.push_str(items);
+        escape_text(&tail, out);
     }
 }
 
@@ -143,7 +149,10 @@ mod tests {
             for template in [Template::whole(&address), Template::header(&address)] {
                 let mut tree = template.clone();
                 tree.element_mut();
-                assert_eq!(template.into_document("1.3.1.0"), tree.into_document("1.3.1.0"));
+                let (mut kept, mut written) = (String::new(), String::new());
+                template.write_escaped("1.3.1.0", &mut kept);
+                tree.write_escaped("1.3.1.0", &mut written);
+                assert_eq!(kept, written);
             }
         }
     }

@@ -8,14 +8,14 @@ pub struct Parser {
     max_depth: usize,
 }
 
-/// Parses a document that may be nested as deeply as [`Parser::DEEPEST`].
+/// Parses a document that may be nested 128 deep.
 pub fn parse(text: &str) -> Result<Element, Error> {
     Parser::new(Parser::DEEPEST).document(text)
 }
 
 impl Parser {
     /// The deepest nesting that any parser accepts. Code that walks a tree may recurse this far.
-    pub const DEEPEST: usize = 128;
+    const DEEPEST: usize = 128;
 
     /// A parser that refuses elements nested more than `max_depth` deep.
     pub fn new(max_depth: usize) -> Self {
