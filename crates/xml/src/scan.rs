@@ -3,7 +3,7 @@
 //! It knows only what stores and clients usually write. At anything else, be it a comment, a name
 //! outside ASCII or a mistake, it gives up, and the full parser reads the text or words the error.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use memchr::{memchr, memchr_iter, memmem};
 
@@ -106,7 +106,11 @@ impl<'a> Scanner<'a> {
             .attributes
             .extract_if(.., |(name, _)| name.starts_with("xmlns") || name.ends_with(":xmlns"))
         {
-            let prefix = if name == "xmlns" { "" } else { name.strip_prefix("xmlns:")? };
+            let prefix = if name == "xmlns" {
+                ""
+            } else {
+                name.strip_prefix("xmlns:").filter(|prefix| is_simple(prefix))?
+            };
             let is_reserved = prefix.starts_with("xml")
                 || [XML_NAMESPACE, "http://www.w3.org/2000/xmlns/"].contains(&namespace.as_str());
             let is_unusual = namespace.is_empty()
@@ -134,14 +138,14 @@ impl<'a> Scanner<'a> {
                     self.rest.split_at_checked(memchr(b'<', self.rest.as_bytes())?)?;
                 let has_closer = memchr(b']', text.as_bytes()).is_some() && text.contains("]]>");
                 self.rest = rest;
-                self.text(unescape(&self.normalised(text)).filter(|_| !has_closer)?, first);
+                self.text(unescape(&self.normalised(text)?).filter(|_| !has_closer)?, first);
             } else if self.skip("/") {
                 return Some(());
             } else if self.skip("![CDATA[") {
                 let (text, rest) =
                     self.rest.split_at_checked(memmem::find(self.rest.as_bytes(), b"]]>")?)?;
                 self.rest = rest.get(3..)?;
-                self.text(self.normalised(text).into_owned(), first);
+                self.text(self.normalised(text)?.into_owned(), first);
             } else {
                 let child = self.element(scope, depth_left)?;
                 self.nodes.push(Node::Element(child));
@@ -157,12 +161,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn normalised<'t>(&self, text: &'t str) -> std::borrow::Cow<'t, str> {
-        if self.has_returns && text.contains('\r') {
-            text.replace("\r\n", "\n").replace('\r', "\n").into()
-        } else {
-            text.into()
+    /// A text with its line ends as line feeds. A carriage return on its own is unusual.
+    fn normalised<'t>(&self, text: &'t str) -> Option<Cow<'t, str>> {
+        if !self.has_returns || !text.contains('\r') {
+            return Some(text.into());
         }
+        Some(text.replace("\r\n", "\n")).filter(|text| !text.contains('\r')).map(Cow::from)
     }
 
     fn name(&mut self) -> Option<&'a str> {
@@ -180,9 +184,6 @@ impl<'a> Scanner<'a> {
 }
 
 fn resolve(written: &str, scope: &Scope, takes_default: bool) -> Option<Name> {
-    let starts_well = |part: &str| {
-        part.bytes().next().is_some_and(|byte| byte.is_ascii_alphabetic() || byte == b'_')
-    };
     let bound = |prefix: &str| {
         scope.iter().find(|(own, _)| same(own, prefix)).map(|(_, namespace)| namespace.as_str())
     };
@@ -192,11 +193,18 @@ fn resolve(written: &str, scope: &Scope, takes_default: bool) -> Option<Name> {
         .and_then(|colon| written.get(..colon).zip(written.get(colon + 1..)))
     {
         None => bound("").filter(|_| takes_default).unwrap_or_default(),
-        Some((prefix, local)) => {
-            bound(prefix).filter(|_| starts_well(local) && !local.contains(':'))?
-        }
+        Some((prefix, local)) => bound(prefix).filter(|_| is_simple(local))?,
     };
     starts_well(written).then(|| Name::new(namespace, written))
+}
+
+fn starts_well(name: &str) -> bool {
+    name.bytes().next().is_some_and(|byte| byte.is_ascii_alphabetic() || byte == b'_')
+}
+
+/// Whether a name can be a prefix, or follow one.
+fn is_simple(name: &str) -> bool {
+    starts_well(name) && !name.contains(':')
 }
 
 fn unescape(text: &str) -> Option<String> {
