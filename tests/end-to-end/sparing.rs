@@ -72,12 +72,13 @@ fn a_header_that_ends_too_early_or_too_late_misleads_no_reader() {
     let site = Site::with(&["--max-store-reply", "24KiB"]);
     let path = site.create(log(&rows(0..3000)));
     for stale in ["900", "99999"] {
-        let edit = move |reply: String| {
-            ["1499.50", "1499.5"].iter().fold(reply, |reply, end| {
-                ["&lt;/", "</"].iter().fold(reply, |reply, close| {
-                    reply.replace(&format!("{end}{close}"), &format!("{stale}{close}"))
-                })
-            })
+        let edit = move |mut reply: String| {
+            for close in ["&lt;/endIndex", "</endIndex", "&lt;/maxIndex", "</maxIndex"] {
+                for end in ["1499.50", "1499.5"] {
+                    reply = reply.replace(&format!("{end}{close}"), &format!("{stale}{close}"));
+                }
+            }
+            reply
         };
         site.tap.meddle(move |_| Meddle::EditReply(Box::new(edit)));
         assert!(site.get(&format!("{path}?data=false")).expect(200).body.contains(stale));
