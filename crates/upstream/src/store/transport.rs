@@ -1,17 +1,24 @@
 //! One HTTP exchange with the store, within the cap on concurrent calls.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::{
+    sync::{Semaphore, SemaphorePermit},
+    time::timeout,
+};
 use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result};
 use wellgate_soap::Version;
 use wellgate_witsml::Function;
 
 use super::client;
 use crate::Settings;
+
+/// How long a request waits for a place in a full queue. Were it turned away at once, clients that
+/// retry at once would take the CPU from those that are being served.
+const QUEUE_GRACE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Transport {
     client: reqwest::Client,
@@ -42,7 +49,10 @@ impl Transport {
             return Ok(turn);
         }
         let busy = || ErrorKind::Busy.error("Too many requests are waiting for the store.");
-        let _place = if begun { None } else { Some(self.queue.try_acquire().map_err(|_| busy())?) };
+        let _place = match begun {
+            true => None,
+            false => Some(timeout(QUEUE_GRACE, self.queue.acquire()).await.map_err(|_| busy())?),
+        };
         self.calls.acquire().await.map_err(|_| busy())
     }
 
