@@ -14,8 +14,7 @@ use crate::{
     follow::Feeds,
     joining::Flights,
     locks::Locks,
-    store::envelope,
-    store::{Transport, read_reply},
+    store::{Transport, envelope, read_reply},
     write,
 };
 

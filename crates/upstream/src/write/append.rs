@@ -138,13 +138,7 @@ pub(super) fn receive(
     addition: Addition,
 ) -> Result<Vec<SentRows>> {
     match addition {
-        Addition::Lines(lines) => Ok(all
-            .into_iter()
-            .next()
-            .map(|log| log.receive_lines(&lines))
-            .transpose()?
-            .into_iter()
-            .collect()),
+        Addition::Lines(lines) => Series::receive_lines(all, &lines),
         Addition::Elements(fragment) => {
             let data = data_elements(stored, &all, fragment)?;
             Series::receive(all, &stored.object, &data)

@@ -57,11 +57,7 @@ pub(super) fn take_rows(
     }
     let Some(data) = object.element.take("logData").pop() else { return Ok(None) };
     if let Some(lines) = lines {
-        return Series::all_in(address, object)?
-            .into_iter()
-            .map(|log| log.receive_lines(&lines))
-            .collect::<Result<_>>()
-            .map(Some);
+        return Series::receive_lines(Series::all_in(address, object)?, &lines).map(Some);
     }
     let data: Vec<Element> = data.into_elements().collect();
     match Series::all_in(address, object) {

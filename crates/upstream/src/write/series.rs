@@ -94,9 +94,12 @@ impl Series {
         sorted.collect()
     }
 
-    /// Checks a client's rows for a log, and puts them in order.
-    pub(super) fn receive_lines(self, lines: &Lines) -> Result<SentRows> {
-        Ok(SentRows { rows: self.layout.checked_rows(lines.iter().enumerate())?, series: self })
+    /// Checks a client's rows for a log, which is one series, and puts them in order.
+    pub(super) fn receive_lines(all: Vec<Self>, lines: &Lines) -> Result<Vec<SentRows>> {
+        let receive = |series: Self| {
+            Ok(SentRows { rows: series.layout.checked_rows(lines.iter().enumerate())?, series })
+        };
+        all.into_iter().take(1).map(receive).collect()
     }
 
     pub(super) fn is_block(&self) -> bool {
