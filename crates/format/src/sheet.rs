@@ -2,7 +2,7 @@
 
 use wellgate_resource::{Error, ErrorKind, Result, invalid};
 use wellgate_witsml::{
-    Axis, Content, Curve, Growth, Key, Kind, Layout, Object, Shape, block_rows, excerpt,
+    Axis, Content, Curve, Growth, Key, Kind, Layout, NodeType, Object, Shape, block_rows, excerpt,
 };
 use wellgate_xml::Element;
 
@@ -42,7 +42,7 @@ impl Sheet {
     /// The table of a wellLog or trajectory.
     pub fn of(object: &Object) -> Result<Self> {
         match station_shape(object.kind) {
-            Some(shape) => Ok(of_stations(&object.element, shape)),
+            Some(shape) => Ok(of_stations(object, shape)),
             None => of_blocks(&object.element),
         }
     }
@@ -143,7 +143,17 @@ pub(crate) fn station_columns(stations: &[&Element], shape: &Shape) -> Vec<Curve
     columns.into_iter().chain([column("uid", "string")]).collect()
 }
 
-fn of_stations(trajectory: &Element, shape: &Shape) -> Sheet {
+/// The place of each station along its trajectory. Depths in several units are ordered by length.
+fn station_keys(trajectory: &Object) -> impl Fn(&Element) -> Option<Key> {
+    let types = match trajectory.kind.growth() {
+        Growth::Nodes { types, .. } => types,
+        _ => &[],
+    };
+    let unit = NodeType::unit_of(types, &trajectory.element);
+    move |station| Axis::DEPTH.key(&types.first()?.span_in(station, unit)?.0.to_string())
+}
+
+fn of_stations(trajectory: &Object, shape: &Shape) -> Sheet {
     fn cell<'a>(station: &'a Element, column: &Curve) -> Option<&'a str> {
         match column.id.strip_suffix(".uom") {
             Some(name) => station.child(name)?.attribute("uom"),
@@ -151,7 +161,8 @@ fn of_stations(trajectory: &Element, shape: &Shape) -> Sheet {
             None => station.value(&column.id).filter(|value| !column.is_missing(value)),
         }
     }
-    let stations: Vec<&Element> = trajectory.children(shape.name).collect();
+    let stations: Vec<&Element> = trajectory.element.children(shape.name).collect();
+    let key_of = station_keys(trajectory);
     let mut columns = station_columns(&stations, shape);
     columns.retain(|column| {
         column.id == "md" || stations.iter().any(|station| cell(station, column).is_some())
@@ -159,7 +170,7 @@ fn of_stations(trajectory: &Element, shape: &Shape) -> Sheet {
     let row = |station: &&Element| {
         let cells =
             columns.iter().map(|column| cell(station, column).unwrap_or_default().to_owned());
-        (station.value("md").and_then(|md| Axis::DEPTH.key(md)), cells.collect())
+        (key_of(station), cells.collect())
     };
     let mut rows: Vec<(Option<Key>, Vec<String>)> = stations.iter().map(row).collect();
     rows.sort_by_key(|(key, _)| *key);

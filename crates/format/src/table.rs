@@ -1,5 +1,7 @@
+use std::borrow::Cow;
+
 use wellgate_resource::{ErrorKind, Result};
-use wellgate_witsml::{Curve, Key, Layout, Row, excerpt};
+use wellgate_witsml::{Curve, Key, Layout, Row, excerpt, text_of_cell};
 
 /// The rows of a log, or of a block, as a table whose first column is the index.
 #[derive(Debug, Clone)]
@@ -49,13 +51,13 @@ impl LogTable {
         for (nth, row) in rows.iter().enumerate() {
             cells.clear();
             cells.extend(implied.get(nth).map(String::as_str));
-            cells.extend(row.line.split(',').map(str::trim_ascii));
+            cells.extend(self.layout.cells(row).map(str::trim_ascii));
             if cells.len() > self.columns.len() {
                 return Err(ErrorKind::StoreFailed.error(format!(
                     "The stored row at index {}, {}, has {} cells for {} curves, so its values cannot be placed. The XML document shows it as it is.",
                     self.layout.index_text(row),
                     excerpt(&row.line),
-                    row.line.split(',').count(),
+                    self.layout.cells(row).count(),
                     self.layout.curves().len(),
                 )));
             }
@@ -68,7 +70,12 @@ impl LogTable {
                     *cell = "";
                 }
             }
-            take(row.key, &cells);
+            if row.line.contains('"') {
+                let texts: Vec<Cow<'_, str>> = cells.iter().copied().map(text_of_cell).collect();
+                take(row.key, &texts.iter().map(AsRef::as_ref).collect::<Vec<_>>());
+            } else {
+                take(row.key, &cells);
+            }
         }
         Ok(())
     }

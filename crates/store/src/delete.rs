@@ -110,7 +110,7 @@ fn delete_elements(
 
 fn without_cells(series: &Series, row: Row, mnemonics: &[&str]) -> Row {
     let layout = &series.layout;
-    let cells = layout.curves().iter().zip(row.line.split(',')).map(|(curve, cell)| {
+    let cells = layout.curves().iter().zip(layout.cells(&row)).map(|(curve, cell)| {
         let named = mnemonics.iter().any(|mnemonic| mnemonic.eq_ignore_ascii_case(&curve.mnemonic));
         if named && curve.id != layout.index_name() { "" } else { cell }
     });

@@ -1,6 +1,6 @@
 //! Ranges in trajectories and mud logs.
 
-use wellgate_witsml::{NodeType, Object};
+use wellgate_witsml::{NodeType, Object, Unit};
 use wellgate_xml::Element;
 
 use crate::{
@@ -8,20 +8,27 @@ use crate::{
     refusal::{Code, Refusal},
 };
 
+/// The least and the greatest depth that a call gives, and their unit.
+#[derive(Clone, Copy)]
+pub(crate) struct Depths<'a> {
+    ends: [f64; 2],
+    unit: Option<&'a str>,
+}
+
 /// The depths that an update or a delete gives. In a query a unit is only a wish; here, one that
 /// differs from the stored one would hit the wrong nodes.
-pub(crate) fn range_to_change(
-    element: &Element,
+pub(crate) fn range_to_change<'a>(
+    element: &'a Element,
     stored: &Element,
     range: [&str; 2],
-) -> Result<Option<[f64; 2]>, Refusal> {
+) -> Result<Option<Depths<'a>>, Refusal> {
     for name in range {
         require_unit(element.child(name), stored.child(name).and_then(|end| end.attribute("uom")))?;
     }
     range_in(element, range)
 }
 
-fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f64; 2]>, Refusal> {
+fn range_in<'a>(element: &'a Element, range: [&str; 2]) -> Result<Option<Depths<'a>>, Refusal> {
     let [low, high] = range.map(|name| {
         let parse = |text: &str| {
             text.parse::<f64>()
@@ -29,10 +36,12 @@ fn range_in(element: &Element, range: [&str; 2]) -> Result<Option<[f64; 2]>, Ref
         };
         element.value(name).map(parse).transpose()
     });
-    Ok(match (low?, high?) {
-        (None, None) => None,
-        (low, high) => Some([low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY)]),
-    })
+    let ends = match (low?, high?) {
+        (None, None) => return Ok(None),
+        (low, high) => [low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY)],
+    };
+    let mut units = range.iter().filter_map(|name| element.child(name)?.attribute("uom"));
+    Ok(Some(Depths { ends, unit: units.find(|unit| !unit.is_empty()) }))
 }
 
 /// Refuses an end of a range in another unit than the stored one, since nothing is converted.
@@ -53,10 +62,10 @@ pub(crate) fn require_unit(end: Option<&Element>, stored: Option<&str>) -> Resul
 pub(crate) fn is_inside(
     child: &Element,
     types: &[NodeType],
-    [low, high]: [f64; 2],
+    Depths { ends: [low, high], unit }: Depths<'_>,
 ) -> Option<bool> {
     let of = types.iter().find(|of| of.name == child.local())?;
-    Some(of.span(child).is_some_and(|(top, bottom)| low <= top && bottom <= high))
+    Some(of.span_in(child, unit).is_some_and(|(top, bottom)| low <= top && bottom <= high))
 }
 
 /// Narrows an object to the nodes that a template asks for. Over the budget, the shallowest stay.
@@ -85,7 +94,9 @@ pub(crate) fn view(
             })
         });
         if nodes.len() > budget.left {
-            let top = |node: &Element| of.span(node).map_or(f64::NEG_INFINITY, |(top, _)| top);
+            let top = |node: &Element| {
+                of.span_in(node, Some("m")).map_or(f64::NEG_INFINITY, |(top, _)| top)
+            };
             nodes.sort_by(|a, b| top(a).total_cmp(&top(b)));
             nodes.truncate(budget.left);
             budget.exceeded = true;
@@ -105,8 +116,11 @@ pub(crate) fn measure(object: &mut Object, [low, high]: [&'static str; 2], types
     let ends = types.iter().flat_map(|of| {
         element.children(of.name).flat_map(|node| [node.child(of.top), node.child(of.bottom)])
     });
-    let depths =
-        ends.flatten().filter_map(|end| Some((end.text().trim().parse::<f64>().ok()?, end)));
+    let depths = ends.flatten().filter_map(|end| {
+        let depth: f64 = end.text().trim().parse().ok()?;
+        let metres = end.attribute("uom").and_then(|unit| Unit::convert(depth, unit, "m"));
+        Some((metres.unwrap_or(depth), end))
+    });
     let depths: Vec<(f64, &Element)> = depths.collect();
     let named = |name: &str, end: Option<&(f64, &Element)>| {
         let mut end = end?.1.clone();

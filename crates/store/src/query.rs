@@ -139,7 +139,7 @@ fn snapshots(
         let cells = layout
             .curves()
             .iter()
-            .zip(row.line.split(','))
+            .zip(layout.cells(&row))
             .filter(|(curve, cell)| curve.id != layout.index_name() && !curve.is_null(cell));
         let channel = element.new_child("channel").with_value("id", "1");
         let channels = cells.map(|(curve, cell)| {

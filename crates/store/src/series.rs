@@ -209,7 +209,7 @@ impl<'a> Extents<'a> {
             .layout
             .curves()
             .iter()
-            .zip(row.line.split(','))
+            .zip(self.layout.cells(row))
             .zip(&mut self.curves)
             .filter(|((curve, cell), _)| !curve.is_null(cell));
         for extent in valued.map(|(_, extent)| extent).chain([&mut self.whole]) {
@@ -302,7 +302,7 @@ pub(crate) fn view(
                     curve.id != layout.index_name() && !cell.is_empty()
                 };
                 if layout.is_null_row(&row)
-                    && !layout.curves().iter().zip(row.line.split(',')).any(has_value)
+                    && !layout.curves().iter().zip(layout.cells(&row)).any(has_value)
                 {
                     return Ok(ControlFlow::Continue(()));
                 }

@@ -265,10 +265,7 @@ fn put_group(
     let mut stored = stored.iter();
     for (row, nth) in group.iter().zip(0..) {
         let filled = stored.next().map(|old| {
-            let cells = row
-                .line
-                .split(',')
-                .zip(old.line.split(','))
+            let cells = (series.layout.cells(row).zip(series.layout.cells(old)))
                 .map(|(new, old)| if new.is_empty() { old } else { new });
             Row { key: row.key, line: cells.collect::<Vec<_>>().join(",").into() }
         });

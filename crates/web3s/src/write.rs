@@ -222,7 +222,7 @@ async fn post_row(
     let header = context.session.read(address, Selection::of(Detail::NoRows)).await?;
     let layout = Layout::of_log(&header.object.element)?;
     let key = if layout.step().is_some() {
-        layout.axis().extent(&header.object.element)[1]
+        layout.extent(&header.object.element)[1]
     } else {
         Some(layout.row(0, row.text.as_str())?.key)
     };

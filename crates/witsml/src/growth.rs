@@ -2,7 +2,7 @@
 
 use wellgate_xml::{Element, Name};
 
-use crate::{Kind, Shape};
+use crate::{Kind, Shape, Unit};
 
 /// How objects of a type grow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +40,27 @@ impl NodeType {
             |name: &str| node.value(name)?.parse::<f64>().ok().filter(|depth| depth.is_finite());
         let top = depth(self.top)?;
         Some((top, depth(self.bottom).unwrap_or(top)))
+    }
+
+    /// As [`NodeType::span`], in `unit`. A depth in no known unit is taken to be in that one.
+    pub fn span_in(&self, node: &Element, unit: Option<&str>) -> Option<(f64, f64)> {
+        let (top, bottom) = self.span(node)?;
+        let converted = |depth: f64, item: Option<&Element>| {
+            let units = item.and_then(|item| item.attribute("uom")).zip(unit);
+            units.and_then(|(own, unit)| Unit::convert(depth, own, unit)).unwrap_or(depth)
+        };
+        let (upper, lower) = (node.child(self.top), node.child(self.bottom));
+        Some((converted(top, upper), converted(bottom, lower.or(upper))))
+    }
+
+    /// The unit in which the depths of an object's nodes are compared: that of the shallowest.
+    pub fn unit_of<'a>(types: &[Self], object: &'a Element) -> Option<&'a str> {
+        let nodes =
+            types.iter().flat_map(|of| object.children(of.name).map(move |node| (of, node)));
+        let tops = nodes.filter_map(|(of, node)| {
+            Some((of.span_in(node, Some("m"))?.0, node.child(of.top)?.attribute("uom")?))
+        });
+        tops.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, unit)| unit)
     }
 }
 

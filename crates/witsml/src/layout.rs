@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::Element;
 
 use crate::{
-    Axis, ColumnMap, Curve, Error, Key, Line, Row, Shape,
+    Axis, ColumnMap, Curve, Error, Key, Line, Row, Shape, Unit, cells,
     error::{excerpt, refuse},
-    row::same_cell,
+    row::{ColumnName, same_cell},
 };
 
 /// What the cells of a row mean. It belongs to one document: the next may number them otherwise.
@@ -15,6 +15,8 @@ use crate::{
 pub struct Layout {
     axis: Axis,
     curves: Vec<Curve>,
+    /// The uid of each curve, which tells apart two with one mnemonic.
+    uids: Vec<Option<String>>,
     index: Index,
     /// With an implied index, this is none of `curves`.
     index_curve: Curve,
@@ -38,7 +40,7 @@ impl Layout {
         let null = log.value("nullValue");
         let curves = log.children("logCurveInfo").map(|info| {
             let mnemonic = info.value("mnemonic").unwrap_or_default();
-            (column_of(info), Curve::described(mnemonic, Some(info), null))
+            (info, Curve::described(mnemonic, Some(info), null))
         });
         Self::new(log, curves.collect())
     }
@@ -50,16 +52,17 @@ impl Layout {
         let null = block.value("nullValue").or(well_log.value("nullValue"));
         let curves = block.children("blockCurveInfo").map(|column| {
             let id = column.value("curveId");
-            (
-                column_of(column),
-                Curve::described(id.unwrap_or_default(), infos.get(&id).copied(), null),
-            )
+            (column, Curve::described(id.unwrap_or_default(), infos.get(&id).copied(), null))
         });
         Self::new(block, curves.collect())
     }
 
-    fn new(header: &Element, mut numbered: Vec<(Option<usize>, Curve)>) -> Result<Self, Error> {
-        numbered.sort_by_key(|(column, _)| column.unwrap_or(usize::MAX));
+    fn new(header: &Element, mut columns: Vec<(&Element, Curve)>) -> Result<Self, Error> {
+        columns.sort_by_key(|(info, _)| column_of(info).unwrap_or(usize::MAX));
+        let in_rows = columns.iter().filter(|(info, _)| column_of(info) != Some(0));
+        let uids = in_rows.map(|(info, _)| info.attribute("uid").map(str::to_owned)).collect();
+        let numbered: Vec<(Option<usize>, Curve)> =
+            columns.into_iter().map(|(info, curve)| (column_of(info), curve)).collect();
         let shared_column = numbered.windows(2).find_map(|pair| {
             pair.first()?.0.filter(|_| pair.first().map(|a| a.0) == pair.last().map(|b| b.0))
         });
@@ -82,15 +85,16 @@ impl Layout {
                 .position(|(column, _)| named.is_none() && *column <= claimed.or(Some(1)))
         });
         let entry = found.and_then(|at| numbered.get(at));
-        let start =
-            header.child("startIndex").and_then(|start| start.attribute("uom")).map(str::to_owned);
         let mut index_curve = entry.map_or_else(
             || Curve::described(named.unwrap_or_default(), None, None),
             |(_, curve)| curve.clone(),
         );
-        index_curve.unit = start.or(index_curve.unit);
-        let index_name = index_curve.id.as_str();
         let implied = entry.and_then(|(column, _)| *column).or(claimed) == Some(0);
+        // An implied index has no cells, only the header's start.
+        let of_cells = index_curve.unit.as_deref().filter(|_| !implied);
+        let of_header = header.child("startIndex").and_then(|start| start.attribute("uom"));
+        index_curve.unit = governing_unit(of_cells, of_header).or(index_curve.unit);
+        let index_name = index_curve.id.as_str();
         let curves: Vec<Curve> = numbered
             .into_iter()
             .filter(|(column, _)| *column != Some(0))
@@ -108,7 +112,7 @@ impl Layout {
                 excerpt(index_name)
             ),
         };
-        Ok(Self { axis, curves, index, index_curve, shared_column })
+        Ok(Self { axis, curves, uids, index, index_curve, shared_column })
     }
 
     /// This layout of one page, along the axis of the whole log. A page need not repeat the
@@ -135,10 +139,11 @@ impl Layout {
 
     /// The layout with only the index and the curves that `keep` accepts.
     pub fn narrowed(&self, keep: impl Fn(&Curve) -> bool) -> Self {
-        let curves: Vec<Curve> =
-            self.curves.iter().filter(|c| c.id == self.index_name() || keep(c)).cloned().collect();
+        let all = self.curves.iter().cloned().zip(self.uids.iter().cloned());
+        let (curves, uids): (Vec<Curve>, _) =
+            all.filter(|(curve, _)| curve.id == self.index_name() || keep(curve)).unzip();
         let column = curves.iter().position(|curve| curve.id == self.index_name());
-        Self { index: column.map_or(self.index, Index::Column), curves, ..self.clone() }
+        Self { index: column.map_or(self.index, Index::Column), curves, uids, ..self.clone() }
     }
 
     /// The layout with the index and the named curves, in its own order. No names mean all.
@@ -184,7 +189,7 @@ impl Layout {
         &self.index_curve.id
     }
 
-    /// The index curve, with the unit of the log's range.
+    /// The index curve. If it names no unit, it has that of the log's range.
     pub fn index_curve(&self) -> &Curve {
         &self.index_curve
     }
@@ -240,7 +245,7 @@ impl Layout {
                 refuse!("the index is implied, but no start index is given")
             }
             Index::Column(column) => {
-                let cell = line.split(',').nth(column).unwrap_or_default();
+                let cell = self.cell(&line, column);
                 let Some(key) = self.axis.key(cell) else {
                     refuse!(
                         "the index {} of row {number} is not {}",
@@ -265,7 +270,7 @@ impl Layout {
         let mut rows = Vec::with_capacity(lines.size_hint().0);
         let mut checked = lines.enumerate().map(|(nth, (position, line))| {
             let line: Line = line.into();
-            let (cells, width) = (memchr::memchr_iter(b',', line.as_bytes()).count() + 1, self.curves.len());
+            let (cells, width) = (cells::count(&line, self.curves.len()), self.curves.len());
             if let Some(curve) = twice {
                 refuse!("two curves are called {}, so their cells cannot be told apart", excerpt(&curve.id));
             }
@@ -287,12 +292,40 @@ impl Layout {
         Ok(rows)
     }
 
+    /// The cells of a row, as they were written. Text in quotes is one cell, commas and all.
+    pub fn cells<'a>(&self, row: &'a Row) -> impl Iterator<Item = &'a str> + use<'a> {
+        cells::split(&row.line, self.curves.len())
+    }
+
+    fn cell<'a>(&self, line: &'a str, column: usize) -> &'a str {
+        match column {
+            0 => line.split(',').next(),
+            _ => cells::split(line, self.curves.len()).nth(column),
+        }
+        .unwrap_or_default()
+    }
+
+    /// The key of the index in `item`, such as a header's `endIndex`, whatever unit that gives it in.
+    pub fn key_in(&self, item: &Element) -> Option<Key> {
+        let given = item.attribute("uom").filter(|_| !self.axis.by_time());
+        match given.zip(self.index_unit()) {
+            Some((given, own)) if given != own => {
+                let value = Unit::convert(item.text().trim_ascii().parse().ok()?, given, own)?;
+                self.axis.key(&value.to_string())
+            }
+            _ => self.axis.key(item.text()),
+        }
+    }
+
+    /// The first and the last index that a header or a block gives, in the unit of the rows.
+    pub fn extent(&self, header: &Element) -> [Option<Key>; 2] {
+        self.axis.range_names().map(|name| self.key_in(header.child(name)?))
+    }
+
     /// The index of a row, as it was written.
     pub fn index_text(&self, row: &Row) -> String {
         match self.index {
-            Index::Column(column) => {
-                row.line.split(',').nth(column).unwrap_or_default().trim_ascii().to_owned()
-            }
+            Index::Column(column) => self.cell(&row.line, column).trim_ascii().to_owned(),
             Index::Implied { .. } => self.axis.text(row.key),
         }
     }
@@ -302,7 +335,7 @@ impl Layout {
         let mut values = self
             .curves
             .iter()
-            .zip(row.line.split(','))
+            .zip(self.cells(row))
             .filter(|(curve, _)| curve.id != self.index_name());
         self.curves.len() > 1
             && self.step().is_none()
@@ -311,7 +344,7 @@ impl Layout {
 
     /// Whether two rows hold the same values, however a store has spelled them.
     pub fn same_values(&self, one: &Row, other: &Row) -> bool {
-        let mut cells = self.curves.iter().zip(one.line.split(',').zip(other.line.split(',')));
+        let mut cells = self.curves.iter().zip(self.cells(one).zip(self.cells(other)));
         one.key == other.key
             && cells.all(|(curve, (a, b))| {
                 curve.id == self.index_name()
@@ -322,23 +355,12 @@ impl Layout {
 
     /// How to move a row from this layout into `target`. Curves that this one lacks become null.
     pub fn map_to(&self, target: &Layout) -> ColumnMap {
-        let unmoved = self.curves.iter().map(|c| &c.id).eq(target.curves.iter().map(|c| &c.id));
-        let columns: HashMap<&str, usize> =
-            self.curves.iter().zip(0..).map(|(c, at)| (c.id.as_str(), at)).collect();
-        // A store may spell a mnemonic in another case from one reply to the next.
-        let exact: HashSet<&str> = target.curves.iter().map(|curve| curve.id.as_str()).collect();
-        let spare: HashMap<String, usize> = columns
-            .iter()
-            .filter(|(id, _)| !exact.contains(**id))
-            .map(|(id, at)| (id.to_lowercase(), *at))
-            .collect();
-        let source = |curve: &Curve| {
-            columns.get(curve.id.as_str()).or_else(|| spare.get(&curve.id.to_lowercase())).copied()
-        };
-        ColumnMap {
-            sources: (!unmoved).then(|| target.curves.iter().map(source).collect()),
-            width: self.curves.len(),
-        }
+        ColumnMap::between(&self.columns(), &target.columns())
+    }
+
+    fn columns(&self) -> Vec<ColumnName<'_>> {
+        let named = self.curves.iter().zip(&self.uids);
+        named.map(|(curve, uid)| ColumnName { id: &curve.id, uid: uid.as_deref() }).collect()
     }
 
     /// Makes a log's header, or a block, describe these columns: other curves go, and the rest are
@@ -356,7 +378,10 @@ impl Layout {
         header.retain(|child| {
             child.local() != name || columns.contains_key(child.value(id).unwrap_or_default())
         });
-        for info in header.children_mut(name) {
+        let mut infos: Vec<&mut Element> = header.children_mut(name).collect();
+        // Curves with one mnemonic take their numbers in the order of their old ones.
+        infos.sort_by_key(|info| column_of(info).unwrap_or(usize::MAX));
+        for info in infos {
             let column =
                 columns.get_mut(info.value(id).unwrap_or_default()).and_then(Vec::pop).unwrap_or(0);
             if column_of(info) != Some(column) {
@@ -385,6 +410,22 @@ impl Layout {
             shape.put(header, name, [end]);
         }
     }
+}
+
+/// The unit of an index. That of its cells governs, since a store may give the header's range in
+/// another; but where both are one unit, the header has the spelling that the store knows.
+fn governing_unit(of_cells: Option<&str>, of_header: Option<&str>) -> Option<String> {
+    let (Some(of_cells), Some(of_header)) = (of_cells, of_header) else {
+        return of_cells.or(of_header).map(str::to_owned);
+    };
+    let unit = match (Unit::named(of_cells), Unit::named(of_header)) {
+        (Some(one), Some(other)) if one == other => of_header,
+        (Some(own), _) => own.symbol(),
+        (None, Some(_)) => of_header,
+        (None, None) if of_cells.eq_ignore_ascii_case(of_header) => of_header,
+        (None, None) => of_cells,
+    };
+    Some(unit.to_owned())
 }
 
 fn column_of(info: &Element) -> Option<usize> {

@@ -6,6 +6,7 @@
 mod address;
 mod api;
 mod block;
+mod cells;
 mod curve;
 mod diff;
 mod document;
@@ -26,10 +27,12 @@ mod table;
 mod template;
 mod tidy;
 mod uids;
+mod units;
 
 pub use address::{Address, Collection, Path};
 pub use api::{CAPABILITIES_NAMESPACE, Function, MESSAGE_NAMESPACE};
 pub use block::{block_of, block_rows};
+pub use cells::{cell_for_text, text_of_cell};
 pub use curve::Curve;
 pub use diff::{Diff, Difference, Removal};
 pub use document::{Object, only_one};
@@ -49,3 +52,4 @@ pub use survey::minimum_curvature;
 pub use template::{Template, spell_out};
 pub use tidy::is_blank;
 pub use uids::{curve_uid, supply_uids};
+pub use units::Unit;

@@ -73,7 +73,7 @@ async fn log_body(
     let mut writer = match format {
         Format::Las => {
             let ends = [
-                axis.extent(&object.element)[1],
+                table.layout().extent(&object.element)[1],
                 selection.end.as_deref().and_then(|end| axis.key(end)),
             ];
             let range = LasRange::of(axis, first.iter());

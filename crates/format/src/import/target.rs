@@ -3,7 +3,9 @@
 use std::{borrow::Cow, collections::HashMap};
 
 use wellgate_resource::{Addition, ErrorKind, Result};
-use wellgate_witsml::{Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, excerpt};
+use wellgate_witsml::{
+    Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, cell_for_text, excerpt,
+};
 use wellgate_xml::Element;
 
 use crate::{
@@ -139,7 +141,7 @@ impl Series {
         if let Some(column) = layout.index_column() {
             places.insert(column.min(places.len()), index);
         }
-        let last = layout.axis().extent(header)[1];
+        let last = layout.extent(header)[1];
         let next = layout
             .step()
             .and_then(|step| last.map(|last| layout.axis().advance(last, step)).or(layout.start()));
@@ -164,14 +166,15 @@ impl Series {
         for (column, value) in
             self.places.iter().filter_map(|at| Some((columns.get(*at)?, cell(cells, *at))))
         {
-            if value.contains(',') {
+            if value.contains(',') && !column.is_text() && !value.contains(char::is_alphabetic) {
                 return Err(format!(
-                    "{} has {}, and a WITSML cell cannot hold a comma",
+                    "{} has {}, and a number cannot hold a comma",
                     column.mnemonic,
                     excerpt(value)
                 ));
             }
-            values.push(column.null.as_deref().filter(|_| value.is_empty()).unwrap_or(value));
+            let null = column.null.as_deref().filter(|_| value.is_empty());
+            values.push(cell_for_text(null.unwrap_or(value)));
         }
         Ok(values.join(","))
     }

@@ -81,7 +81,7 @@ fn what_is_ambiguous_or_wrong_is_refused_with_its_place() {
         ("1,2,3\nMD,GR\n", "above the header"),
         ("MD,GR\n1,#N/A\n", "spreadsheet's error"),
         ("MD,GR\n1,2\nTotal,2\n", "line 3"),
-        ("MD,NOTE\n1,\"a,b\"\n", "cannot hold a comma"),
+        ("MD,GR\n1,\"1,2,3\"\n", "cannot hold a comma"),
         ("MD,NOTE\n1,\"a\n2,b\n", "line break"),
         (r#"{"curves": ["MD", "GR"], "rows": [[1]]}"#, "Row 1 has 1 cells"),
         (r#"{"curves": ["MD", "GR"], "rows": [[1, [2]]]}"#, "axisDefinition"),
@@ -117,4 +117,10 @@ fn what_is_no_number_is_never_made_one() {
             format!("{cell},1,-999.25")
         );
     }
+}
+
+#[test]
+fn text_with_a_comma_goes_in_quotes() {
+    let rows = fit(&log("measured depth"), "MD,NOTE\n1,\"sand, grey\"\n", None);
+    assert_eq!(rows.unwrap(), "-999.25,1,\"sand, grey\"");
 }

@@ -1,7 +1,7 @@
 //! A trajectory in plan and in section, each with one scale for both of its axes.
 
 use askama::Template;
-use wellgate_witsml::minimum_curvature;
+use wellgate_witsml::{Unit, minimum_curvature};
 use wellgate_xml::Element;
 
 use super::{
@@ -11,8 +11,6 @@ use super::{
 
 /// The side of the plotted square, in the units of the template.
 const SIDE: f64 = 400.0;
-
-const METRES_PER_FOOT: f64 = 0.3048;
 
 #[derive(Template)]
 #[template(path = "chart.html")]
@@ -107,19 +105,8 @@ fn places(stations: &[&Element], unit: &str) -> Vec<[f64; 3]> {
 
 /// A length or an angle in `unit`, if it is in one that can be converted.
 fn measure(station: &Element, name: &str, unit: &str) -> Option<f64> {
-    let factor = match (station.child(name)?.attribute("uom").unwrap_or(unit), unit) {
-        (own, unit) if own == unit => 1.0,
-        ("ft", "m") => METRES_PER_FOOT,
-        ("m", "ft") => METRES_PER_FOOT.recip(),
-        ("dega" | "deg", "rad") => 1f64.to_radians(),
-        _ => return None,
-    };
-    station
-        .value(name)?
-        .parse::<f64>()
-        .ok()
-        .map(|value| value * factor)
-        .filter(|value| value.is_finite())
+    let own = station.child(name)?.attribute("uom").unwrap_or(unit);
+    Unit::convert(station.value(name)?.parse().ok()?, own, unit).filter(|value| value.is_finite())
 }
 
 #[cfg(test)]

@@ -68,3 +68,41 @@ fn curves_that_share_a_column_take_no_rows() {
             .contains("columnIndex 2")
     );
 }
+
+fn curves(infos: &[(&str, &str)], header: &str) -> (Element, Layout) {
+    let info = |((uid, mnemonic), column): (&(&str, &str), usize)| {
+        format!(
+            "<logCurveInfo uid='{uid}'><mnemonic>{mnemonic}</mnemonic><unit>FT</unit><columnIndex>{column}</columnIndex></logCurveInfo>"
+        )
+    };
+    let infos: String = infos.iter().zip(1..).map(info).collect();
+    let log = object(&format!("<log>{header}<indexCurve>MD</indexCurve>{infos}</log>")).element;
+    let layout = Layout::of_log(&log).unwrap();
+    (log, layout)
+}
+
+#[test]
+fn two_curves_with_one_mnemonic_each_keep_their_cells() {
+    let moved = |page: &[(&str, &str)], whole: &[(&str, &str)], line| {
+        let (page, whole) = (curves(page, "").1, curves(whole, "").1);
+        page.map_to(&whole).apply(page.row(0, line).unwrap()).map(|row| row.line.to_string())
+    };
+    let named = [("d", "MD"), ("a", "GR"), ("b", "GR"), ("r", "RT")];
+    assert_eq!(moved(&named[..3], &named, "1,2,3").unwrap(), "1,2,3,");
+    assert_eq!(moved(&[named[0], named[2]], &named, "1,3").unwrap(), "1,,3,");
+    assert_eq!(
+        moved(&[named[0], named[2], named[1], named[3]], &named, "1,3,2,4").unwrap(),
+        "1,2,3,4"
+    );
+    let bare = named.map(|(_, mnemonic)| ("", mnemonic));
+    assert_eq!(moved(&bare[..3], &bare, "1,2,3").unwrap(), "1,2,3,");
+    assert!(moved(&bare[..2], &bare, "1,2").unwrap_err().to_string().contains("told apart"));
+}
+
+#[test]
+fn the_unit_of_the_index_curve_governs() {
+    let range = "<startIndex uom='m'>304.8</startIndex><endIndex uom='m'>609.6</endIndex>";
+    let (header, layout) = curves(&[("d", "MD")], range);
+    assert_eq!(layout.index_unit(), Some("ft"));
+    assert_eq!(layout.extent(&header), ["1000", "2000"].map(|feet| layout.axis().key(feet)));
+}
