@@ -3,7 +3,7 @@
 use crate::harness::{Site, documents::*};
 
 #[test]
-fn rows_are_appended_in_two_calls_and_may_be_sent_again() {
+fn rows_are_appended_in_three_calls_and_may_be_sent_again() {
     let site = Site::new();
     let path = site.create(log(&rows(0..3)));
     site.send(
@@ -14,7 +14,7 @@ fn rows_are_appended_in_two_calls_and_may_be_sent_again() {
     )
     .expect(204);
     let calls = site.tap.take();
-    assert!(calls.len() == 2 && !calls[1].document.contains("startIndex"), "{calls:?}");
+    assert!(calls.len() == 3 && !calls[1].document.contains("startIndex"), "{calls:?}");
 
     site.post(&path, data(&rows(3..5))).expect(204);
     assert!(site.tap.writes().is_empty());

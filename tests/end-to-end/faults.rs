@@ -91,8 +91,11 @@ fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> A
                 ..400 => assert_eq!(now, after, "{case}"),
                 _ if claims("none") => assert_eq!(now, before, "{case}"),
                 _ if claims("partial") => assert_ne!(now, before, "{case}"),
-                // Not knowing is allowed only where the store could not be asked.
-                _ => assert!(claims("unknown") && fault == Fault::Fatal, "{case}"),
+                // Not knowing is allowed only where the store could not be asked, or may yet act.
+                _ => assert!(
+                    claims("unknown") && matches!(fault, Fault::Fatal | Fault::Lost),
+                    "{case}"
+                ),
             }
             // A lost reply alone must not fail a write that works.
             assert!(
@@ -197,7 +200,7 @@ fn a_read_is_tried_again_and_a_write_is_not() {
     site.tap.meddle(|call| if call.writes() { Meddle::DropBefore } else { Meddle::Pass });
     assert_eq!(
         site.put(&site.well, well("<field>F</field>")).problem(502, "store-unavailable")["effects"],
-        "none"
+        "unknown"
     );
     assert_eq!(site.tap.writes().len(), 1);
 }

@@ -86,7 +86,7 @@ fn rows_are_appended_by_mnemonic_from_json_and_from_spreadsheets() {
         r#"{"curves": [{"mnemonic": "ROP"}, {"mnemonic": "MD"}], "rows": [[2.50, 2]]}"#,
     )
     .expect(204);
-    assert_eq!(site.tap.take().len(), 2);
+    assert_eq!(site.tap.take().len(), 3);
     let sheet = "Night shift\r\nrop;md;gr\r\nm;m;m\r\n;;\r\n-3,10;3;\r\n";
     let utf16: Vec<u8> =
         [0xfeff].into_iter().chain(sheet.encode_utf16()).flat_map(u16::to_le_bytes).collect();

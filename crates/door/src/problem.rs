@@ -101,7 +101,7 @@ pub(crate) fn members(context: &Context, route: &str, error: &Error) -> Value {
         "detail": error.to_string(),
         "code": kind.code(),
         "blame": kind.blame(),
-        "advice": kind.advice(),
+        "advice": error.advice(),
         "effects": error.effects.code(),
         "requestId": context.session.caller.request_id,
         "lastIndex": error.last_index,

@@ -2,6 +2,9 @@ use std::fmt;
 
 use wellgate_witsml::Address;
 
+const PERHAPS_WRONG_PASSWORD: &str = "The store answered HTTP 500 with no SOAP, as some do for a wrong password. \
+    The call was not repeated, so as not to lock the account.";
+
 /// The result of an operation, or of a step in one.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -41,7 +44,7 @@ pub enum Effects {
     None,
     /// Some or all of the change was made.
     Partial,
-    /// A write may or may not have happened, and the store could not be asked.
+    /// A write may or may not have happened, or may yet happen.
     Unknown,
 }
 
@@ -192,6 +195,21 @@ impl Error {
             address.kind(),
             address.uid()
         ))
+    }
+
+    /// The error for a bare HTTP 500 to credentials that the store has never answered.
+    pub fn perhaps_wrong_password() -> Self {
+        ErrorKind::StoreUnavailable.error(PERHAPS_WRONG_PASSWORD)
+    }
+
+    /// What to do about it.
+    pub fn advice(&self) -> &'static str {
+        match self.message == PERHAPS_WRONG_PASSWORD {
+            true => {
+                "Check the user name and password before you try again, or tell the store's operator."
+            }
+            false => self.kind.advice(),
+        }
     }
 
     /// An error of `kind` whose message is `cause`, made a sentence.

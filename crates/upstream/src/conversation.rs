@@ -2,23 +2,24 @@
 
 use std::{
     sync::{
-        Arc, Mutex, OnceLock, PoisonError,
+        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
     time::{Duration, Instant},
 };
 
 use bytes::Bytes;
+use http::StatusCode;
 use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
 use wellgate_soap::{RpcMessage, Version};
 use wellgate_witsml::{Address, Function, Kind, Schema, Template};
-use wellgate_xml::{Element, escape_text};
 
 use crate::{
     locks::Lock,
+    rewrites::Rewrite,
     store::{
         Capabilities, Found, HttpReply, Return, envelope, is_known_code, on_object, read_reply,
-        refusal,
+        refusal, require_rights,
     },
     upstream::Shared,
 };
@@ -42,6 +43,7 @@ struct State {
     begun: AtomicBool,
     journal: Mutex<Journal>,
     lock: OnceLock<Lock>,
+    rewrite: Mutex<Option<Rewrite>>,
 }
 
 /// What the operation has changed so far.
@@ -49,13 +51,12 @@ struct State {
 pub(crate) struct Journal {
     pub(crate) effects: Effects,
     pub(crate) last_index: Option<String>,
-}
-
-/// What reading back shows of a write whose reply was lost.
-pub(crate) enum Landed {
-    Yes,
-    No,
-    Unclear,
+    /// How many of its writes the store may still be working on, and the object of the last to fail.
+    pub(crate) running: usize,
+    pub(crate) last_written: Option<Address>,
+    /// Whether the ETag that the object had at the start is sure not to match again.
+    pub(crate) has_moved_version: bool,
+    is_announced: bool,
 }
 
 impl Conversation {
@@ -74,6 +75,7 @@ impl Conversation {
             begun: AtomicBool::new(false),
             journal: Mutex::default(),
             lock: OnceLock::new(),
+            rewrite: Mutex::default(),
         };
         Self { shared, state: Arc::new(state) }
     }
@@ -91,6 +93,53 @@ impl Conversation {
             .lock
             .set(lock)
             .map_err(|_| ErrorKind::Internal.error("An operation took two locks."))
+    }
+
+    /// Makes sure that the lock outlives this gateway by `time`, as far as that can be done.
+    pub(crate) async fn cover_lock(&self, time: Duration) {
+        if let Some(lock) = self.state.lock.get() {
+            let _ = lock.cover(time).await;
+        }
+    }
+
+    /// Logs that a write of several calls begins, so that a gateway that is killed leaves a trace.
+    pub(crate) fn announce(&self, address: &Address) {
+        if !self.journal(|journal| std::mem::replace(&mut journal.is_announced, true)) {
+            let Caller { request_id, door, .. } = &self.state.caller;
+            let path = address.to_string();
+            tracing::info!(target: "audit", request_id, door, path, "write begins");
+        }
+    }
+
+    /// To be called before stored rows or nodes are changed, under the object's lock.
+    pub(crate) async fn begin_rewrite(&self, address: &Address) -> Result<()> {
+        self.announce(address);
+        self.mark_rewrite(address).await
+    }
+
+    /// Keeps reads of the object from giving what they get from now until [`Self::end_rewrite`].
+    pub(crate) async fn mark_rewrite(&self, address: &Address) -> Result<()> {
+        self.shared.tails.take(address);
+        if self.rewrite().is_some() {
+            return Ok(());
+        }
+        *self.rewrite() = Some(self.shared.rewrites.begin(address));
+        match self.state.lock.get() {
+            Some(lock) => lock.mark_rewrite(true).await,
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) async fn end_rewrite(&self) {
+        let rewrite = self.rewrite().take();
+        if let Some(lock) = self.state.lock.get().filter(|_| rewrite.is_some()) {
+            // If this fails, the mark ends with the lock.
+            let _ = lock.mark_rewrite(false).await;
+        }
+    }
+
+    fn rewrite(&self) -> MutexGuard<'_, Option<Rewrite>> {
+        self.state.rewrite.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn credentials(&self) -> Option<&Credentials> {
@@ -114,6 +163,7 @@ impl Conversation {
     /// GetVersion: every data version that the store speaks.
     pub(crate) async fn versions(&self) -> Result<Vec<String>> {
         let reply = self.call(Function::GetVersion, |call| call).await?;
+        require_rights(reply.return_value(), self.password())?;
         Ok(reply.return_value().split(',').map(|version| version.trim().to_owned()).collect())
     }
 
@@ -187,36 +237,6 @@ impl Conversation {
         found
     }
 
-    /// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if the reply is lost,
-    /// `read_back` is awaited to learn what happened.
-    pub(crate) async fn write(
-        &self,
-        function: Function,
-        kind: Kind,
-        element: Element,
-        read_back: impl Future<Output = Result<Landed>>,
-    ) -> Result<()> {
-        let version = self.data_version().await?;
-        let body = on_object(function, kind, "", |out| {
-            escape_text(&kind.document(version, [element]).to_string(), out)
-        });
-        let answer = async { self.result_of(&self.send(function, body).await?).await };
-        let (effects, outcome) = match answer.await {
-            Ok(_) => (Effects::Partial, Ok(())),
-            Err(error) if error.effects == Effects::None => (Effects::None, Err(error)),
-            Err(error) => match read_back.await {
-                Ok(Landed::Yes) => (Effects::Partial, Ok(())),
-                // A store that is merely slow may still be working on it.
-                Ok(Landed::No) if error.kind != ErrorKind::StoreTooSlow => {
-                    (Effects::None, Err(error))
-                }
-                _ => (Effects::Unknown, Err(error)),
-            },
-        };
-        self.journal(|journal| journal.effects = journal.effects.max(effects));
-        outcome
-    }
-
     /// Posts to the store when a call is free.
     pub(crate) async fn post(
         &self,
@@ -233,8 +253,26 @@ impl Conversation {
             Box::pin(lock.cover(self.shared.settings.timeout)).await?;
         }
         let reply = transport.post(&self.state.caller, function, version, body).await;
-        lock.into_iter().for_each(Lock::uncover);
+        if reply.as_ref().is_ok_and(|reply| reply.status.is_success()) {
+            self.shared.proven.add(self.credentials());
+        }
+        let may_be_running = match &reply {
+            Ok(reply) => !reply.is_from_the_store() && !self.may_be_wrong_password(reply),
+            Err(error) => error.effects == Effects::Unknown && error.kind != ErrorKind::TooLarge,
+        };
+        if function.writes() && may_be_running {
+            self.journal(|journal| journal.running += 1);
+        } else {
+            lock.into_iter().for_each(Lock::uncover);
+        }
         reply
+    }
+
+    /// One vendor answers a wrong password with a bare HTTP 500, and may lock the account after a few.
+    fn may_be_wrong_password(&self, reply: &HttpReply) -> bool {
+        reply.status == StatusCode::INTERNAL_SERVER_ERROR
+            && !reply.is_from_the_store()
+            && self.credentials().is_some_and(|credentials| !self.shared.proven.has(credentials))
     }
 
     async fn call(
@@ -245,11 +283,18 @@ impl Conversation {
         self.send(function, envelope(function, parts)).await
     }
 
-    async fn send(&self, function: Function, body: Bytes) -> Result<RpcMessage> {
+    pub(crate) async fn send(&self, function: Function, body: Bytes) -> Result<RpcMessage> {
         let mut waits = BACKOFF.into_iter().filter(|_| !function.writes());
         loop {
             let reply = self.post(function, Version::Soap11, body.clone()).await;
+            let is_suspect = reply.as_ref().is_ok_and(|reply| self.may_be_wrong_password(reply));
             match (reply.and_then(|reply| read_reply(&reply, self.password())), waits.next()) {
+                (Err(error), _) if error.kind == ErrorKind::StoreUnavailable && is_suspect => {
+                    return Err(Error {
+                        effects: error.effects,
+                        ..Error::perhaps_wrong_password()
+                    });
+                }
                 (Err(error), Some(wait)) if error.kind == ErrorKind::StoreUnavailable => {
                     tokio::time::sleep(wait).await
                 }
@@ -259,7 +304,7 @@ impl Conversation {
     }
 
     /// The result code of a reply, if it is a success. Asks GetBaseMsg about a code that is vague.
-    async fn result_of(&self, reply: &RpcMessage) -> Result<i32> {
+    pub(crate) async fn result_of(&self, reply: &RpcMessage) -> Result<i32> {
         let Ok(code) = reply.return_value().parse::<i16>().map(i32::from) else {
             let error = ErrorKind::StoreFailed.error("The store's reply has no result code.");
             return Err(Error { effects: Effects::Unknown, ..error });

@@ -1,5 +1,6 @@
 //! Finds out what a store supports, and what is wrong with the way to it.
 
+mod habits;
 mod row_cap;
 
 use std::{
@@ -20,6 +21,8 @@ pub struct Diagnosis {
     pub findings: Vec<Finding>,
     /// The best method of removal that works, if that was tried.
     pub removal: Option<Removal>,
+    /// The offset from UTC that the store gave to a time without a zone, such as `-05:00`.
+    pub zone: Option<String>,
 }
 
 /// One thing that was looked at.
@@ -66,6 +69,7 @@ impl Diagnosis {
 
         if write {
             self.removals(store).await?;
+            self.habits(store).await?;
         }
         let cap = row_cap::find(store, write).await;
         self.note(
@@ -169,6 +173,28 @@ impl Diagnosis {
         }
         self.removal = Some(best);
         Some(())
+    }
+
+    async fn habits(&mut self, store: &Conversation) -> Option<()> {
+        let trial = match habits::try_out(store).await {
+            Ok(trial) => trial,
+            Err(error) => return self.note("Habits", Err(error), "--write needs an account that may add and delete logs. Delete any well named wellgate-scratch-… that is left."),
+        };
+        self.zone = trial.zone.map(|offset| {
+            let minutes = offset.seconds() / 60;
+            format!(
+                "{}{:02}:{:02}",
+                if minutes < 0 { '-' } else { '+' },
+                minutes.abs() / 60,
+                minutes.abs() % 60
+            )
+        });
+        let seen = store.shared.observed.habits().descriptions().map(str::to_owned);
+        let lines: Vec<String> = seen.chain(trial.failures).collect();
+        if lines.is_empty() {
+            return self.note("Habits", Ok("none seen".to_owned()), "");
+        }
+        lines.into_iter().try_for_each(|line| self.note("Habit", Ok(line), ""))
     }
 
     /// Records a finding. `None` if it is a failure.

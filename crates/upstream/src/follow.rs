@@ -10,13 +10,13 @@ use std::sync::Arc;
 
 pub(crate) use feed::Feeds;
 use futures_util::{StreamExt, stream};
-use wellgate_resource::{ErrorKind, Following, News, Origin, Result, Selection};
+use wellgate_resource::{ErrorKind, Following, News, Origin, Result};
 use wellgate_witsml::{Address, Growth, Layout, Position, Row};
 
 use self::feed::{Feed, Recent};
 use crate::{
     conversation::Conversation,
-    read::{Bounds, LogCursor},
+    read::{Cursor, RowSource},
 };
 
 struct LogFollower {
@@ -25,7 +25,7 @@ struct LogFollower {
     layout: Layout,
     position: Position,
     /// A read of its own, and the place that this has reached.
-    catching_up: Option<(LogCursor, Position)>,
+    catching_up: Option<(Cursor, Position)>,
 }
 
 impl Conversation {
@@ -51,18 +51,17 @@ impl Conversation {
                 let place = Position::parse(layout.axis(), &text)?;
                 if place > end
                     && place.rows_at_key() > 0
-                    && feed.cursor(self, &layout, place)?.next().await?.is_none()
+                    && feed.cursor(self, &layout, place).await?.next().await?.is_none()
                 {
                     return Err(feed::changed());
                 }
                 place
             }
             Origin::Index(start) => {
-                let bounds = Bounds::of(
-                    &Selection { start: Some(start), ..Selection::default() },
-                    layout.axis(),
-                )?;
-                bounds.start.map(|start| Position::before(start.key)).unwrap_or_default()
+                let mut source =
+                    RowSource::new(self, address, &object.element, layout.clone(), layout.clone());
+                source.set_clock().await?;
+                Position::before(source.clock.bound("start", &start)?.key)
             }
         };
         let follower =
@@ -101,9 +100,10 @@ impl LogFollower {
     async fn catch_up(&mut self, goal: Position) -> Result<Vec<Row>> {
         let (mut cursor, mut place) = match self.catching_up.take() {
             Some(begun) => begun,
-            None => {
-                (self.feed.cursor(&self.store, &self.layout, self.position)?, Position::default())
-            }
+            None => (
+                self.feed.cursor(&self.store, &self.layout, self.position).await?,
+                Position::default(),
+            ),
         };
         let Some(page) = cursor.next().await? else {
             self.position = self.position.max(goal);

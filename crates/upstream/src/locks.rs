@@ -19,6 +19,12 @@ pub trait Leases: Send + Sync {
         exclusive: String,
         shared: Vec<String>,
     ) -> BoxFuture<'_, Result<Box<dyn Lease>>>;
+
+    /// The last [`Lease::mark_rewrite`] of the object at `path`, or `None` if that cannot be told.
+    fn last_rewrite(&self, path: String) -> BoxFuture<'_, Option<RewriteMark>> {
+        let _ = path;
+        Box::pin(std::future::ready(None))
+    }
 }
 
 /// A lock among gateways. It is released when dropped, and runs out if its holder dies.
@@ -29,6 +35,22 @@ pub trait Lease: Send + Sync {
 
     /// Tells that the call has ended.
     fn uncover(&self);
+
+    /// Tells the other gateways that the holder begins, or has ceased, to change stored rows.
+    fn mark_rewrite(&self, is_running: bool) -> BoxFuture<'_, Result<()>> {
+        let _ = is_running;
+        Box::pin(std::future::ready(Ok(())))
+    }
+}
+
+/// What the gateways know of the last change to an object's stored rows.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RewriteMark {
+    /// A text that no other rewrite has. It is empty if none is remembered.
+    pub id: String,
+    /// Whether it is still going on.
+    pub is_running: bool,
 }
 
 #[derive(Default)]
@@ -48,6 +70,14 @@ impl Lock {
     pub(crate) async fn cover(&self, call: Duration) -> Result<()> {
         match &self.lease {
             Some(lease) => lease.cover(call).await,
+            None => Ok(()),
+        }
+    }
+
+    /// See [`Lease::mark_rewrite`].
+    pub(crate) async fn mark_rewrite(&self, is_running: bool) -> Result<()> {
+        match &self.lease {
+            Some(lease) => lease.mark_rewrite(is_running).await,
             None => Ok(()),
         }
     }

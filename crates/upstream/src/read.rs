@@ -2,16 +2,22 @@
 
 mod ahead;
 mod blocks;
+mod bounds;
+mod claims;
+mod cursor;
 mod listing;
 mod log;
 mod narrow;
 mod nodes;
 mod page;
 mod pager;
+mod stretches;
 
+pub(crate) use bounds::Bounds;
+pub(crate) use claims::row_count;
+pub(crate) use cursor::{Cursor, Polled, RowSource};
 pub(crate) use listing::Unnamed;
-pub(crate) use log::LogCursor;
-pub(crate) use pager::Bounds;
+pub(crate) use narrow::contains_node;
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Read, Reading, Result, Selection, Version,
 };
@@ -19,6 +25,7 @@ use wellgate_witsml::{Address, Growth, Object, Template};
 
 use crate::{
     conversation::Conversation,
+    rewrites::Watch,
     store::{Found, Return},
 };
 
@@ -41,6 +48,32 @@ impl Conversation {
         conditions: &Conditions,
     ) -> Result<Read> {
         narrow::check(address.kind(), selection)?;
+        if address.kind().growth() == Growth::None {
+            let Loaded { object, version, .. } = self.require(address, selection.detail).await?;
+            return Ok(match conditions.wants_read(&version)? {
+                true => Read::Found(Box::new(Reading { object, version, rows: None })),
+                false => Read::Unchanged(version),
+            });
+        }
+        // Nothing has been answered yet, so a read that meets a rewrite can begin again after it.
+        let mut retries = 0..2;
+        loop {
+            let settings = &self.shared.settings;
+            let watch = self.shared.rewrites.watch(address, settings.leases.as_ref()).await?;
+            match Box::pin(self.read_growing(address, selection, conditions, watch.clone())).await {
+                Err(_) if watch.require_whole().await.is_err() && retries.next().is_some() => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    async fn read_growing(
+        &self,
+        address: &Address,
+        selection: &Selection,
+        conditions: &Conditions,
+        watch: Watch,
+    ) -> Result<Read> {
         let is_log = address.kind().growth() == Growth::Rows;
         // A log's version is in its header, so a 304 costs no rows.
         let detail = if is_log { Detail::NoRows } else { selection.detail };
@@ -51,10 +84,16 @@ impl Conversation {
         if !conditions.wants_read(&version)? {
             return Ok(Read::Unchanged(version));
         }
-        let rows = match is_log {
-            true => Box::pin(self.open_log(&address, &mut object, selection)).await?,
-            false => narrow::apply(&mut object, selection).map(|()| None)?,
-        };
+        let mut rows = None;
+        if is_log {
+            rows = self.open_log(&address, &mut object, selection, watch.clone()).await?;
+        } else {
+            narrow::apply(&mut object, selection, self.shared.settings.zone.as_ref())?;
+        }
+        match rows {
+            Some(_) => watch.require_undisturbed()?,
+            None => watch.require_whole().await?,
+        }
         Ok(Read::Found(Box::new(Reading { object, version, rows })))
     }
 
@@ -76,7 +115,8 @@ impl Conversation {
         let Some(mut object) = found else { return Ok(None) };
         let (address, version) = (object.address()?, Version::of(&object));
         if address.kind().growth() == Growth::Rows && detail != Detail::NoRows {
-            Box::pin(self.open_log(&address, &mut object, &Selection::of(Detail::Header))).await?;
+            Box::pin(self.complete_header(&address, &mut object, &Selection::of(Detail::Header)))
+                .await?;
         }
         Ok(Some(Loaded { address, object, version, detail }))
     }

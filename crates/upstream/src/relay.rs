@@ -8,8 +8,8 @@ use bytes::Bytes;
 use http::{HeaderMap, Response, header::CONTENT_TYPE};
 use wellgate_resource::{Caller, Error, ErrorKind, Result};
 use wellgate_soap::{Envelope, RpcMessage, Version};
-use wellgate_witsml::{Address, Function, Schema};
-use wellgate_xml::Parser;
+use wellgate_witsml::{Address, Function, Growth, Schema};
+use wellgate_xml::{Element, Parser};
 
 use crate::{
     Upstream,
@@ -24,6 +24,8 @@ pub struct RelayCall {
     pub function: Function,
     /// The object that a write names, if it names one in full.
     pub address: Option<Address>,
+    /// Whether it may change stored rows or nodes, rather than only add to them.
+    rewrites: bool,
     version: Version,
     body: Bytes,
 }
@@ -64,12 +66,15 @@ impl RelayCall {
         let address = || {
             let kind = schema.kind(call.part("WMLtypeIn").trim())?;
             let document = wellgate_xml::parse(call.part(function.document_part())).ok()?;
-            Address::of(kind, document.elements().find(|element| element.local() == kind.name())?)
-                .ok()
+            let object = document.elements().find(|element| element.local() == kind.name())?;
+            Some((Address::of(kind, object).ok()?, has_range(object)))
         };
+        let (address, has_range) = function.writes().then(address).flatten().unzip();
+        let grows = address.as_ref().is_some_and(|address| address.kind().growth() != Growth::None);
         Ok(Self {
             function,
-            address: function.writes().then(address).flatten(),
+            address,
+            rewrites: grows && (function != Function::UpdateInStore || has_range == Some(true)),
             version: envelope.version,
             body: wellgate_xml::redeclared(text).into(),
         })
@@ -89,14 +94,36 @@ impl RelayCall {
     }
 }
 
+/// Whether an update gives a range, and so replaces what lies in it.
+fn has_range(object: &Element) -> bool {
+    const RANGES: [&str; 8] = [
+        "startIndex",
+        "endIndex",
+        "startDateTimeIndex",
+        "endDateTimeIndex",
+        "mdMn",
+        "mdMx",
+        "startMd",
+        "endMd",
+    ];
+    RANGES.iter().any(|name| object.value(name).is_some())
+        || object.children("blockInfo").any(has_range)
+}
+
 impl Upstream {
     /// Sends a call to the store and returns its answer. A write takes its object's lock.
     pub async fn relay(&self, caller: Caller, call: RelayCall) -> Result<Response<Vec<u8>>> {
         let store = Conversation::new(Arc::clone(&self.shared), caller);
         if let Some(address) = &call.address {
             store.lock(address).await?;
+            store.shared.tails.take(address);
+            if call.rewrites {
+                store.mark_rewrite(address).await?;
+            }
         }
         let reply = store.post(call.function, call.version, call.body).await;
+        store.journal(|journal| journal.last_written = call.address);
+        store.clone().finish().await;
         let reply =
             reply.map_err(
                 |error| if call.function.writes() { error } else { store.account_for(error) },

@@ -1,5 +1,6 @@
 use std::{sync::Arc, time::Duration};
 
+use jiff::tz::TimeZone;
 use url::Url;
 use wellgate_witsml::Function;
 
@@ -15,6 +16,10 @@ pub struct Settings {
     pub removal: Removal,
     /// The longest wait for one call.
     pub timeout: Duration,
+    /// How long an object stays locked after a write that got no answer, if not for `timeout`.
+    pub lost_write_hold: Option<Duration>,
+    /// The zone of the store's times that have none.
+    pub zone: Option<TimeZone>,
     /// The largest reply, after decompression.
     pub max_reply_bytes: usize,
     /// The most calls at once.
@@ -69,6 +74,8 @@ impl Settings {
             url,
             removal: Removal::default(),
             timeout: Duration::from_secs(60),
+            lost_write_hold: None,
+            zone: None,
             max_reply_bytes: 256 << 20,
             max_calls: 16,
             max_queue: 256,

@@ -3,6 +3,7 @@
 mod capabilities;
 mod client;
 mod found;
+mod proven;
 mod reply;
 mod request;
 mod transport;
@@ -10,7 +11,8 @@ mod verdict;
 
 pub(crate) use capabilities::Capabilities;
 pub(crate) use found::{Found, Return};
+pub(crate) use proven::Proven;
 pub(crate) use reply::read_reply;
 pub(crate) use request::{envelope, on_object};
 pub(crate) use transport::{HttpReply, Transport};
-pub(crate) use verdict::{is_known_code, refusal};
+pub(crate) use verdict::{is_known_code, refusal, require_rights};

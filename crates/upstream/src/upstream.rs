@@ -12,9 +12,12 @@ use crate::{
     Settings,
     conversation::Conversation,
     follow::Feeds,
+    habits::Observed,
     joining::Flights,
     locks::Locks,
-    store::{Transport, envelope, read_reply},
+    rewrites::Rewrites,
+    store::{Proven, Transport, envelope, read_reply},
+    tails::Tails,
     write,
 };
 
@@ -34,6 +37,10 @@ pub(crate) struct Shared {
     pub(crate) locks: Locks,
     pub(crate) feeds: Feeds,
     pub(crate) flights: Flights,
+    pub(crate) rewrites: Rewrites,
+    pub(crate) tails: Tails,
+    pub(crate) proven: Proven,
+    pub(crate) observed: Observed,
     pub(crate) data_version: OnceLock<String>,
     /// Whether a partial delete removes just its element, once that is known.
     pub(crate) partial_delete_works: OnceCell<bool>,
@@ -51,6 +58,10 @@ impl Upstream {
             locks: Locks::default(),
             feeds: Feeds::default(),
             flights: Flights::default(),
+            rewrites: Rewrites::default(),
+            tails: Tails::default(),
+            proven: Proven::default(),
+            observed: Observed::default(),
             data_version: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),
@@ -79,9 +90,13 @@ impl Resources for Upstream {
             caller,
         );
         Box::pin(async move {
-            run(&store, operation)
-                .await
-                .map_err(|error| store.account_for(blame_long_reply(error, writes)))
+            let outcome = run(&store, operation).await;
+            let outcome =
+                outcome.map_err(|error| store.account_for(blame_long_reply(error, writes)));
+            if writes {
+                Box::pin(store.finish()).await;
+            }
+            outcome
         })
     }
 }

@@ -1,24 +1,33 @@
 //! Writes. Each one checks all that it can before its first call, runs under its object's lock,
-//! and either does what was asked or says what it did.
+//! and ends with the verifier, so that it either does what was asked or says what it did.
 
 mod append;
+mod append_nodes;
+mod appended;
 mod batch;
 mod create;
+mod curves;
+mod custom_data;
 mod delete;
 mod removal;
 mod replace;
 mod replace_rows;
+mod row_calls;
+mod row_plan;
 mod rows;
+mod scratch;
 mod series;
 mod splice;
+mod stored_rows;
 mod update;
+mod version;
 
 pub(crate) use create::address_within;
 use wellgate_resource::{Error, ErrorKind, Fidelity, Result, Written};
 use wellgate_witsml::{Address, Diff, Kind, Object, is_maintained};
 use wellgate_xml::Element;
 
-use crate::{conversation::Conversation, read::Loaded};
+use crate::{conversation::Conversation, read::Loaded, verify::Allowance};
 
 pub(crate) fn require_writable(kind: Kind) -> Result<()> {
     match kind.is_snapshot() {
@@ -47,6 +56,19 @@ fn names_another(name: &str, given: &str, uid: &str) -> Error {
 }
 
 impl Conversation {
+    fn allowance_before(&self) -> Allowance {
+        Allowance::before_writing(&self.shared.observed, self.shared.settings.zone.clone())
+    }
+
+    fn allowance_after(&self) -> Allowance {
+        Allowance::after_writing(self.shared.settings.zone.clone())
+    }
+
+    /// The same object again, in as much detail.
+    async fn reload(&self, stored: &Loaded) -> Result<Loaded> {
+        self.require(&stored.address, stored.detail).await
+    }
+
     /// Refuses a document's address that differs in case from the request's, unless the store
     /// takes both for the same object.
     async fn require_same_object(&self, in_document: &Address, in_request: &Address) -> Result<()> {
@@ -63,15 +85,8 @@ impl Conversation {
 }
 
 /// The answer to a write that succeeded, given what was sent and what was read back.
-fn written(address: &Address, created: bool, sent: &Object, stored: Option<Loaded>) -> Written {
-    let Some(Loaded { address, object, version, .. }) = stored else {
-        return Written {
-            address: address.clone(),
-            created,
-            stored: None,
-            fidelity: Fidelity::Overridden,
-        };
-    };
+fn written(created: bool, sent: &Object, stored: Loaded) -> Written {
+    let Loaded { address, object, version, .. } = stored;
     let fidelity = match Diff::between(&object, sent) {
         _ if sent.fingerprint() == without_rows(&object).fingerprint() => Fidelity::Verbatim,
         Ok(diff) if diff.changes.is_empty() && !overrides(&object.element, &sent.element) => {

@@ -5,6 +5,7 @@ use std::{net::SocketAddr, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use bytesize::ByteSize;
 use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
+use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
 use url::Url;
 use wellgate_upstream::Removal;
 
@@ -72,7 +73,7 @@ pub(crate) enum Command {
     },
     /// Tell what a store supports, and what is wrong with the connection to it
     Check {
-        /// Also make a scratch well, to find out which --removal works, and delete it again
+        /// Also make a scratch well, to find out the store's habits and which --removal works, and delete it again
         #[arg(long)]
         write: bool,
         #[command(flatten)]
@@ -259,6 +260,12 @@ pub(crate) struct UpstreamArgs {
     /// The longest wait for one call to the store
     #[arg(long, default_value = "60s", value_name = "DURATION", value_parser = duration)]
     pub(crate) store_timeout: Duration,
+    /// How long an object stays locked after a write that got no answer [default: --store-timeout]
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    pub(crate) lost_write_hold: Option<Duration>,
+    /// The zone of the store's times that have none: a name such as Europe/Oslo, or an offset
+    #[arg(long, value_name = "ZONE", value_parser = zone, allow_hyphen_values = true)]
+    pub(crate) store_zone: Option<TimeZone>,
     /// The largest reply from the store
     #[arg(long, default_value = "256MiB", value_name = "SIZE", value_parser = size)]
     pub(crate) max_store_reply: usize,
@@ -311,6 +318,13 @@ fn duration(text: &str) -> Result<Duration, String> {
     parsed
         .filter(|duration| sane.contains(duration))
         .ok_or_else(|| "give a duration such as 500ms, 30s or 2min".to_owned())
+}
+
+fn zone(text: &str) -> Result<TimeZone, String> {
+    let text = if text == "Z" { "UTC" } else { text };
+    DateTimeParser::new()
+        .parse_time_zone(text)
+        .map_err(|_| "give a name such as Europe/Oslo, or an offset such as -05:00".to_owned())
 }
 
 fn size(text: &str) -> Result<usize, String> {

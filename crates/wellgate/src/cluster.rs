@@ -13,13 +13,16 @@ use tokio_util::{
     task::TaskTracker,
 };
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_upstream::{Lease, Leases};
+use wellgate_upstream::{Lease, Leases, RewriteMark};
 
 const LOCK_SCRIPT: &str = include_str!("cluster/lock.lua");
 
 /// The longest wait for Redis, and for another replica to let go of a lock.
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(2);
 const LOCK_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// How long a rewrite of rows is remembered, which must be longer than any download takes.
+const REWRITE_MEMORY: Duration = Duration::from_secs(86_400);
 
 pub(crate) struct Cluster {
     client: redis::Client,
@@ -64,18 +67,18 @@ impl Cluster {
 
     /// Whether no replica has seen `event` in the last `memory`.
     pub(crate) async fn is_first(&self, event: &str, memory: Duration) -> Result<bool> {
-        // Reads come this way, and must not each wait for a Redis that has just failed to answer.
+        let mut set = redis::cmd("SET");
+        set.arg(format!("wellgate:seen:{event}")).arg(1).arg("NX").arg("EX").arg(memory.as_secs());
+        Ok(self.unless_down(self.run_once::<Option<String>>(&set)).await?.is_some())
+    }
+
+    /// For commands that reads depend on, which must not each wait for a Redis that has just failed.
+    async fn unless_down<T>(&self, command: impl Future<Output = Result<T>>) -> Result<T> {
         let failed_at = || self.failed_at.lock().unwrap_or_else(PoisonError::into_inner);
         if failed_at().is_some_and(|at| at.elapsed() < COMMAND_TIMEOUT * 2) {
             return Err(unavailable("Redis does not answer."));
         }
-        let mut set = redis::cmd("SET");
-        set.arg(format!("wellgate:seen:{event}")).arg(1).arg("NX").arg("EX").arg(memory.as_secs());
-        Ok(self
-            .run::<Option<String>>(&set)
-            .await
-            .inspect_err(|_| *failed_at() = Some(Instant::now()))?
-            .is_some())
+        command.await.inspect_err(|_| *failed_at() = Some(Instant::now()))
     }
 
     /// The text under `key`, or an empty one.
@@ -85,7 +88,7 @@ impl Cluster {
 
     /// Puts `new` under `key`, unless `old` is no longer there. Tells whether it did.
     pub(crate) async fn swap(&self, key: &str, old: &str, new: &str) -> Result<bool> {
-        self.run(
+        self.run_once(
             redis::cmd("EVAL")
                 .arg(include_str!("cluster/swap.lua"))
                 .arg(1)
@@ -96,7 +99,23 @@ impl Cluster {
         .await
     }
 
+    /// Runs a command that does the same if it is run twice.
     async fn run<T: redis::FromRedisValue>(&self, command: &Cmd) -> Result<T> {
+        Ok(self.run_on_a_live_connection(command).await?.0)
+    }
+
+    /// Runs a command that must not be repeated, since it may have run though its answer was lost.
+    /// A PING goes first, to replace a connection that has died.
+    async fn run_once<T: redis::FromRedisValue>(&self, command: &Cmd) -> Result<T> {
+        let (_, mut connection) =
+            self.run_on_a_live_connection::<String>(&redis::cmd("PING")).await?;
+        command.query_async(&mut connection).await.map_err(|error| no_answer(&error))
+    }
+
+    async fn run_on_a_live_connection<T: redis::FromRedisValue>(
+        &self,
+        command: &Cmd,
+    ) -> Result<(T, MultiplexedConnection)> {
         let slot = || self.connection.lock().unwrap_or_else(PoisonError::into_inner);
         let config = redis::AsyncConnectionConfig::new()
             .set_connection_timeout(Some(COMMAND_TIMEOUT))
@@ -104,7 +123,7 @@ impl Cluster {
         let kept = slot().clone();
         if let Some(mut connection) = kept {
             match command.query_async(&mut connection).await {
-                Ok(value) => return Ok(value),
+                Ok(value) => return Ok((value, connection)),
                 // Redis may have restarted since the last command, so a new connection gets one try.
                 Err(_) => *slot() = None,
             }
@@ -113,13 +132,10 @@ impl Cluster {
             let mut connection =
                 self.client.get_multiplexed_async_connection_with_config(&config).await?;
             let value = command.query_async(&mut connection).await?;
-            *slot() = Some(connection);
-            Ok(value)
+            *slot() = Some(connection.clone());
+            Ok((value, connection))
         };
-        fresh.await.map_err(|error: redis::RedisError| {
-            tracing::warn!(%error, "Redis does not answer");
-            unavailable("Writes and tags are refused while Redis, which holds the locks and the tags, does not answer.")
-        })
+        fresh.await.map_err(|error| no_answer(&error))
     }
 }
 
@@ -151,6 +167,20 @@ impl Leases for RedisLeases {
             Ok(Box::new(RedisLease { claim, _stop_renewing: stop.drop_guard() }) as Box<dyn Lease>)
         })
     }
+
+    fn last_rewrite(&self, path: String) -> BoxFuture<'_, Option<RewriteMark>> {
+        Box::pin(async move {
+            let mut get = redis::cmd("MGET");
+            get.arg(["rewrite", "writer"].map(|role| lock_key(role, &path)).as_slice());
+            let (id, writer): (Option<String>, Option<String>) =
+                self.0.unless_down(self.0.run(&get)).await.ok()?;
+            let mut mark = RewriteMark::default();
+            // While it runs, the mark is the token of the lock, so it ends with a holder that dies.
+            mark.is_running = id.is_some() && id == writer;
+            mark.id = id.unwrap_or_default();
+            Some(mark)
+        })
+    }
 }
 
 impl Claim {
@@ -173,9 +203,7 @@ impl Claim {
         let keys: Vec<String> = self
             .paths
             .iter()
-            .flat_map(|path| {
-                ["writer", "readers", "next"].map(|role| format!("wellgate:lock:{role}:{path}"))
-            })
+            .flat_map(|path| ["writer", "readers", "next"].map(|role| lock_key(role, path)))
             .collect();
         let mut eval = redis::cmd("EVAL");
         eval.arg(LOCK_SCRIPT)
@@ -207,6 +235,26 @@ impl Lease for RedisLease {
     fn uncover(&self) {
         self.claim.cover_until(None);
     }
+
+    fn mark_rewrite(&self, is_running: bool) -> BoxFuture<'_, Result<()>> {
+        let Claim { cluster, token, paths, .. } = &*self.claim;
+        let mut set = redis::cmd("SET");
+        set.arg(paths.first().map(|path| lock_key("rewrite", path)));
+        set.arg(if is_running { token.clone() } else { format!("{token}:ended") });
+        set.arg("EX").arg(REWRITE_MEMORY.as_secs());
+        Box::pin(async move { cluster.run(&set).await })
+    }
+}
+
+fn lock_key(role: &str, path: &str) -> String {
+    format!("wellgate:lock:{role}:{path}")
+}
+
+fn no_answer(error: &redis::RedisError) -> Error {
+    tracing::warn!(%error, "Redis does not answer");
+    unavailable(
+        "Writes and tags are refused while Redis, which holds the locks and the tags, does not answer.",
+    )
 }
 
 fn unavailable(message: &str) -> Error {

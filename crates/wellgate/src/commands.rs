@@ -25,6 +25,8 @@ fn upstream_settings(arguments: &UpstreamArgs) -> Result<Settings> {
     let mut settings = Settings::new(url);
     settings.removal = arguments.removal.into();
     settings.timeout = arguments.store_timeout;
+    settings.lost_write_hold = arguments.lost_write_hold;
+    settings.zone = arguments.store_zone.clone();
     settings.max_reply_bytes = arguments.max_store_reply;
     settings.max_calls = arguments.max_store_calls.into();
     settings.read_ahead = arguments.read_ahead.into();

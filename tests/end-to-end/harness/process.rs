@@ -22,6 +22,8 @@ pub fn command(arguments: &[&str]) -> Command {
         command.env_remove(name);
     }
     command.args(arguments).env("WELLGATE_LISTEN", "127.0.0.1:0").current_dir(std::env::temp_dir());
+    // Many tests lose a write on purpose, and know that it will never land.
+    command.env("WELLGATE_LOST_WRITE_HOLD", "1ms");
     command
 }
 

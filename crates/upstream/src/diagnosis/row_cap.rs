@@ -90,7 +90,7 @@ async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
 }
 
 fn row_count(log: &Object) -> usize {
-    log.element.value("dataRowCount").and_then(|count| count.parse().ok()).unwrap_or(0)
+    crate::read::row_count(&log.element).unwrap_or(0)
 }
 
 async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
@@ -143,16 +143,28 @@ async fn measure(store: &Conversation, log: &Object, total: usize) -> Result<Row
     Ok(RowCap::Refused(answered))
 }
 
-/// The number of rows in the reply and whether it was called partial, or `None` for a refusal. Only
-/// the index is asked for, so that no row is left out for being null.
+/// The number of rows in the reply and whether it was called partial, or `None` for a refusal. The
+/// index alone is asked for first, so that no row is left out for being null.
 async fn ask(store: &Conversation, log: &Object, rows: usize) -> Result<Option<(usize, bool)>> {
+    match ask_for(store, log, rows, true).await? {
+        Some((0, _)) => ask_for(store, log, rows, false).await,
+        answer => Ok(answer),
+    }
+}
+
+async fn ask_for(
+    store: &Conversation,
+    log: &Object,
+    rows: usize,
+    index_alone: bool,
+) -> Result<Option<(usize, bool)>> {
     let (mut template, layout) = (Template::whole(&log.address()?), Layout::of_log(&log.element)?);
     let element = template.element_mut();
     element.children_mut("dataRowCount").for_each(|count| count.set_text(rows.to_string()));
     let mnemonics =
         element.children_mut("logCurveInfo").flat_map(|curve| curve.children_mut("mnemonic"));
     mnemonics
-        .filter(|_| layout.step().is_none())
+        .filter(|_| index_alone && layout.step().is_none())
         .for_each(|mnemonic| mnemonic.set_text(layout.index_name()));
     match store.get(template, Return::Requested).await {
         Ok(found) => {

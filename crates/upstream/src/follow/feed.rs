@@ -11,7 +11,7 @@ use wellgate_witsml::{Address, Growth, Layout, Object, Position, Row};
 
 use crate::{
     conversation::Conversation,
-    read::{Bounds, LogCursor},
+    read::{Bounds, Cursor, Polled, RowSource},
 };
 
 /// How many of a log's latest rows are kept for followers who lag.
@@ -58,7 +58,7 @@ pub(super) enum Recent {
 
 /// What a poll goes by.
 enum Source {
-    Rows(Box<LogCursor>),
+    Rows(Box<Cursor>),
     Object(Version),
 }
 
@@ -104,14 +104,14 @@ impl Feed {
         let _ = self.0.changed().await;
     }
 
-    pub(super) fn cursor(
+    pub(super) async fn cursor(
         &mut self,
         store: &Conversation,
         layout: &Layout,
         from: Position,
-    ) -> Result<LogCursor> {
+    ) -> Result<Cursor> {
         let header = self.look(|state| Arc::clone(&state.object))?;
-        cursor(store, &header, layout, from)
+        cursor(store, &header, layout, from).await
     }
 }
 
@@ -157,7 +157,7 @@ async fn run(store: Conversation, address: Address, key: Key, sender: watch::Sen
                     tracing::warn!(code = error.kind.code(), "a poll for followers failed");
                     false
                 }
-                rows => rows? >= FULL_PAGE,
+                has_more => has_more?,
             };
         }
     };
@@ -175,25 +175,32 @@ async fn open(store: &Conversation, address: &Address) -> Result<(State, Source)
     if is_log {
         // The header may be stale, so the rows from its end on say where the log really ends.
         let layout = Layout::of_log(&stored.object.element)?;
-        end = layout.axis().extent(&stored.object.element)[1]
-            .map(Position::before)
-            .unwrap_or_default();
-        let mut cursor = cursor(store, &stored.object, &layout, end)?;
-        while let Some(page) = cursor.next().await? {
-            page.iter().for_each(|row| _ = end.pass(row.key));
+        let claimed = layout.extent(&stored.object.element)[1];
+        // A header that overstates, or ends in rows that no read shows, leaves no row to go on from.
+        for lead in [0.0, 1.0, 1e2, 1e4, f64::INFINITY] {
+            let start =
+                claimed.filter(|_| lead.is_finite()).map(|end| layout.axis().advance(end, -lead));
+            end = start.map(Position::before).unwrap_or_default();
+            let mut cursor = cursor(store, &stored.object, &layout, end).await?;
+            while let Some(page) = cursor.next().await? {
+                page.iter().for_each(|row| _ = end.pass(row.key));
+            }
+            source = Source::Rows(Box::new(cursor));
+            if start.is_none() || end.rows_at_key() > 0 {
+                break;
+            }
         }
-        source = Source::Rows(Box::new(cursor));
     }
     Ok((State { object: Arc::new(stored.object), end, batches: VecDeque::new() }, source))
 }
 
-/// Asks the store once, tells the followers of any news, and counts the new rows.
+/// Asks the store once, tells the followers of any news, and whether more is waiting.
 async fn poll(
     store: &Conversation,
     address: &Address,
     source: &mut Source,
     sender: &watch::Sender<Shared>,
-) -> Result<usize> {
+) -> Result<bool> {
     fn publish(sender: &watch::Sender<Shared>, change: impl FnOnce(&mut State)) {
         sender.send_modify(|shared| {
             if let Some(Ok(state)) = shared {
@@ -203,9 +210,9 @@ async fn poll(
     }
     match source {
         Source::Rows(cursor) => {
-            let rows = match cursor.poll().await {
-                Ok(Some(rows)) => rows,
-                Ok(None) => return Err(changed()),
+            let (rows, has_more) = match cursor.poll().await {
+                Ok(Polled::Rows(rows, has_more)) => (rows, has_more),
+                Ok(Polled::Changed) => return Err(changed()),
                 // The rows cannot be continued, and the header tells whether the store is to blame.
                 Err(error) if error.kind == ErrorKind::StoreFailed => {
                     let now = store.require(address, Detail::NoRows).await?.object;
@@ -221,7 +228,7 @@ async fn poll(
             if count > 0 {
                 publish(sender, |state| state.add(rows));
             }
-            Ok(count)
+            Ok(has_more || count >= FULL_PAGE)
         }
         Source::Object(version) => {
             let now = store.require(address, Detail::Everything).await?;
@@ -229,26 +236,24 @@ async fn poll(
                 *version = now.version;
                 publish(sender, |state| state.object = Arc::new(now.object));
             }
-            Ok(0)
+            Ok(false)
         }
     }
 }
 
-fn cursor(
+async fn cursor(
     store: &Conversation,
     header: &Object,
     layout: &Layout,
     from: Position,
-) -> Result<LogCursor> {
-    let bounds = Bounds::starting_at(layout.axis(), from.key());
-    Ok(LogCursor::new(
-        store,
-        &header.address()?,
-        &header.element,
-        layout.clone(),
-        layout.clone(),
-        bounds,
-    ))
+) -> Result<Cursor> {
+    let mut source =
+        RowSource::new(store, &header.address()?, &header.element, layout.clone(), layout.clone());
+    if from.key().is_some() {
+        source.set_clock().await?;
+    }
+    let start = from.key().map(|key| source.clock.mark(key));
+    Ok(source.read(Bounds::starting_at(start)).unchecked())
 }
 
 pub(super) fn changed() -> Error {

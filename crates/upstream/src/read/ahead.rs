@@ -71,13 +71,14 @@ impl ReadAhead {
                 return None;
             }
             let page = self.landed.get(used)?;
-            let (first, last) = (page.rows.first()?.key, page.rows.last()?.key);
+            let (first, last) = (page.reply.rows.first()?.key, page.reply.rows.last()?.key);
             if last <= reached {
                 self.landed.remove(used);
                 continue;
             }
             // Only a page that began earlier is sure to have every row at the index where they join.
-            let rest = page.rows.get(page.rows.partition_point(|row| row.key < reached)..)?;
+            let rest =
+                page.reply.rows.get(page.reply.rows.partition_point(|row| row.key < reached)..)?;
             if first >= reached || rest.first()?.key != reached {
                 return None;
             }
@@ -111,7 +112,7 @@ impl ReadAhead {
             }
             let (source, ask) = (Arc::clone(source), pager.ask_from(start));
             // In a task of its own, it frees its turn at the store however slowly the client reads.
-            let flight = tokio::spawn(async move { source.fetch(ask).await }.in_current_span());
+            let flight = tokio::spawn(async move { source.fetch(&ask).await }.in_current_span());
             self.flights.push_back((start, AbortOnDropHandle::new(flight)));
             self.last_start = Some(start);
         }
@@ -132,17 +133,15 @@ impl ReadAhead {
             return false;
         };
         // If the failure is real, the pager's own query will meet it too, and tell it.
-        let page = flight
-            .await
-            .ok()
-            .and_then(Result::ok)
-            .filter(|page| !page.rows.is_empty() && page.rows.is_sorted_by_key(|row| row.key));
+        let page = flight.await.ok().and_then(Result::ok).filter(|page| {
+            !page.reply.rows.is_empty() && page.reply.rows.is_sorted_by_key(|row| row.key)
+        });
         let Some(page) = page else {
             self.is_over = true;
             return false;
         };
-        if page.rows.len() >= full {
-            self.observe(&source.layout, &page.rows);
+        if page.reply.rows.len() >= full {
+            self.observe(&source.layout, &page.reply.rows);
         }
         self.landed.push_back(page);
         true
@@ -155,13 +154,13 @@ fn has_same_columns(layout: &Layout, rows: &[Row], pages: &[&Page]) -> bool {
     layout.curves().iter().enumerate().all(|(column, curve)| {
         let has_value = |rows: &[Row]| {
             rows.iter()
-                .any(|row| row.line.split(',').nth(column).is_some_and(|cell| !curve.is_null(cell)))
+                .any(|row| layout.cells(row).nth(column).is_some_and(|cell| !curve.is_null(cell)))
         };
         match pages.iter().filter(|page| page.present.get(column) == Some(&true)).count() {
             0 => true,
             present => {
                 present == pages.len()
-                    && (has_value(rows) || pages.iter().any(|page| !has_value(&page.rows)))
+                    && (has_value(rows) || pages.iter().any(|page| !has_value(&page.reply.rows)))
             }
         }
     })

@@ -2,11 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use jiff::tz::TimeZone;
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
-use wellgate_witsml::{Axis, Growth, Kind, Layout, NodeType, Object, block_of, block_rows};
+use wellgate_witsml::{Axis, Growth, Key, Kind, Layout, NodeType, Object, block_of, block_rows};
 use wellgate_xml::Element;
 
 use super::{Bounds, incomplete};
+use crate::clock::Clock;
 
 /// Refuses a selection that makes no sense for the type.
 pub(super) fn check(kind: Kind, selection: &Selection) -> Result<()> {
@@ -19,12 +21,16 @@ pub(super) fn check(kind: Kind, selection: &Selection) -> Result<()> {
 }
 
 /// Narrows an object that is held whole.
-pub(super) fn apply(object: &mut Object, selection: &Selection) -> Result<()> {
+pub(super) fn apply(
+    object: &mut Object,
+    selection: &Selection,
+    zone: Option<&TimeZone>,
+) -> Result<()> {
     match object.kind.growth() {
         Growth::Nodes { types, .. } if selection.is_narrowed() => {
             nodes(&mut object.element, types, selection)?
         }
-        Growth::Blocks if selection.is_narrowed() => blocks(object, selection)?,
+        Growth::Blocks if selection.is_narrowed() => blocks(object, selection, zone)?,
         _ => {}
     }
     if selection.detail == Detail::Header {
@@ -41,14 +47,12 @@ pub(super) fn drop_growth(object: &mut Object) {
 
 /// Keeps the nodes that lie wholly inside the range; with a limit, the shallowest of those.
 fn nodes(element: &mut Element, types: &[NodeType], selection: &Selection) -> Result<()> {
-    let bounds = Bounds::of(selection, Axis::DEPTH)?;
+    let (bounds, unit) = (Bounds::of(selection, &Clock::DEPTH)?, NodeType::unit_of(types, element));
     let type_of = |child: &Element| types.iter().find(|of| child.local() == of.name);
-    let key = |depth: f64| Axis::DEPTH.key(&depth.to_string());
     let inside = element.elements().enumerate().filter_map(|(position, child)| {
-        let span = type_of(child)?.span(child).and_then(|(top, bottom)| key(top).zip(key(bottom)));
-        let unbounded = bounds.start.is_none() && bounds.end.is_none();
-        span.map_or(unbounded, |(top, bottom)| bounds.contain(top) && bounds.contain(bottom))
-            .then_some((span, position))
+        let of = type_of(child)?;
+        let is_inside = bounds.is_open() || contains_node(&bounds, of, child, unit);
+        is_inside.then(|| (keys_of(of, child, unit), position))
     });
     let mut inside: Vec<_> = inside.collect();
     inside.sort_unstable();
@@ -65,7 +69,22 @@ fn nodes(element: &mut Element, types: &[NodeType], selection: &Selection) -> Re
     Ok(())
 }
 
-fn blocks(object: &mut Object, selection: &Selection) -> Result<()> {
+/// Whether a node lies wholly inside a range whose depths are in `unit`.
+pub(crate) fn contains_node(
+    range: &Bounds,
+    of: &NodeType,
+    node: &Element,
+    unit: Option<&str>,
+) -> bool {
+    keys_of(of, node, unit).is_some_and(|(top, bottom)| range.contain(top) && range.contain(bottom))
+}
+
+fn keys_of(of: &NodeType, node: &Element, unit: Option<&str>) -> Option<(Key, Key)> {
+    let (top, bottom) = of.span_in(node, unit)?;
+    Axis::DEPTH.key(&top.to_string()).zip(Axis::DEPTH.key(&bottom.to_string()))
+}
+
+fn blocks(object: &mut Object, selection: &Selection, zone: Option<&TimeZone>) -> Result<()> {
     let (whole, shape) = (object.element.clone(), object.kind.shape());
     let layouts = whole
         .children("blockInfo")
@@ -76,10 +95,12 @@ fn blocks(object: &mut Object, selection: &Selection) -> Result<()> {
     let mut lines = HashMap::new();
     let mut curves_in_use = HashSet::new();
     for (block, stored) in object.element.children_mut("blockInfo").zip(&layouts) {
-        let (layout, bounds) =
-            (stored.with_any_curves(&selection.mnemonics), Bounds::of(selection, stored.axis())?);
+        let layout = stored.with_any_curves(&selection.mnemonics);
         let map = stored.map_to(&layout);
         let rows = block_rows(&whole, block, stored).map_err(incomplete)?;
+        let mut clock = Clock::of(stored.axis(), block, zone.cloned());
+        rows.first().into_iter().for_each(|row| clock.follow(&stored.index_text(row)));
+        let bounds = Bounds::of(selection, &clock)?;
         let start = rows
             .iter()
             .find(|row| layout.step().is_some() && bounds.contain(row.key))

@@ -1,23 +1,24 @@
-//! Reads a trajectory or a mud log whole, paging each kind of node by depth.
+//! Reads a trajectory or a mud log whole, by the queries that [`Stretches`] decides on.
 
 use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::{Address, NodeType, Object, Template};
+use wellgate_witsml::{Address, NodeType, Object, Template, Unit};
 use wellgate_xml::Element;
 
-use super::incomplete;
+use super::{
+    incomplete,
+    stretches::{FINEST, Stretch, Stretches},
+};
 use crate::{conversation::Conversation, store::Return};
 
-/// How many replies in a row may bring nothing before the search for a usable range is given up.
-const MAX_STALLS: usize = 100;
-
 /// The nodes of one kind that have been read so far.
-struct Walk<'a> {
+struct NodeReader<'a> {
     store: &'a Conversation,
     address: &'a Address,
     range: [&'static str; 2],
     of: &'a NodeType,
+    stretches: Stretches,
     nodes: Vec<Element>,
     seen: HashSet<String>,
 }
@@ -30,11 +31,11 @@ struct Page {
 }
 
 impl Conversation {
-    /// Asks for all of a growing object, or for its header if the store refuses that. Also tells
-    /// whether the answer is known to be cut short.
+    /// Asks for all of a growing object, or for its header if that is too much for the store. Also
+    /// tells whether the answer is known to be cut short.
     pub(super) async fn first_attempt(&self, address: &Address) -> Result<(Option<Object>, bool)> {
         match self.find(address, Template::whole(address), Return::All).await {
-            Err(error) if error.kind == ErrorKind::TooLarge => {
+            Err(error) if matches!(error.kind, ErrorKind::TooLarge | ErrorKind::StoreTooSlow) => {
                 Ok((self.header(address).await?, true))
             }
             answer => answer,
@@ -47,122 +48,103 @@ impl Conversation {
         range: [&'static str; 2],
         types: &[NodeType],
     ) -> Result<Option<Object>> {
-        let (found, cut) = self.first_attempt(address).await?;
+        let (found, is_cut) = self.first_attempt(address).await?;
         let Some(mut object) = found else { return Ok(None) };
-        if !cut && types.iter().all(|of| object.element.child(of.name).is_none()) {
+        let capacity: usize = types.iter().map(|of| object.element.children(of.name).count()).sum();
+        if !is_cut && capacity == 0 {
             return Ok(Some(object));
         }
-        let mut grew = false;
+        // The range in the first reply describes that reply alone.
+        let header = self.header(address).await?.ok_or_else(|| Error::not_found(address))?.element;
+        let claimed_end = header.child(range[1]);
+        let unit = NodeType::unit_of(types, &object.element);
+        let unit = unit.or(claimed_end.and_then(|end| end.attribute("uom"))).map(str::to_owned);
+        let mut has_grown = false;
         for of in types {
-            let nodes: Vec<Element> = object.element.children(of.name).cloned().collect();
-            let (had, seen) = (nodes.len(), nodes.iter().map(|node| identity(node, of)).collect());
-            let in_order =
-                nodes.iter().filter_map(|node| of.span(node)).is_sorted_by(|a, b| a.0 <= b.0);
-            let mut walk = Walk { store: self, address, range, of, nodes, seen };
-            walk.run().await?;
-            if walk.nodes.len() > had {
-                if !in_order {
-                    return Err(incomplete(format!(
-                        "it cuts its replies short, and sends each {} in no order of depth",
-                        of.name
-                    )));
-                }
-                grew = true;
-                object.kind.shape().put(&mut object.element, of.name, walk.nodes);
+            let first: Vec<Element> = object.element.children(of.name).cloned().collect();
+            let (had, stretches) = (first.len(), Stretches::new(*of, unit.clone(), capacity));
+            let (nodes, seen) = (Vec::new(), HashSet::new());
+            let mut reader = NodeReader { store: self, address, range, of, stretches, nodes, seen };
+            // With one kind of node, the first reply is that for the whole range.
+            let whole = (had == capacity && had > 0).then(|| reader.stretches.next()).flatten();
+            match whole {
+                Some(whole) => _ = reader.accept(whole, Page { nodes: first, partial: is_cut }),
+                None => _ = reader.add(first),
+            }
+            reader.run(claimed_end).await?;
+            if reader.nodes.len() > had {
+                has_grown = true;
+                object.kind.shape().put(&mut object.element, of.name, reader.into_sorted());
             }
         }
-        if grew {
-            // The first reply's range described that reply alone.
-            let header = self.header(address).await?.ok_or_else(|| Error::not_found(address))?;
+        if is_cut && !has_grown {
+            return Err(incomplete("it says that there is more, but does not send it"));
+        }
+        if has_grown {
             for name in range {
-                object.kind.shape().put(
-                    &mut object.element,
-                    name,
-                    header.element.child(name).cloned(),
-                );
+                object.kind.shape().put(&mut object.element, name, header.child(name).cloned());
             }
         }
         Ok(Some(object))
     }
 }
 
-impl Walk<'_> {
-    async fn run(&mut self) -> Result<()> {
-        let mut refused = false;
-        loop {
-            let page = match self.page(self.deepest().cloned(), None).await? {
-                Some(page) => page,
-                None => {
-                    refused = true;
-                    self.search().await?
-                }
+impl NodeReader<'_> {
+    async fn run(&mut self, claimed_end: Option<&Element>) -> Result<()> {
+        self.read_stretches().await?;
+        if let Some(end) = claimed_end.and_then(|end| self.depth_in(end)) {
+            self.look_further(end).await?;
+        }
+        self.stretches.require_reachable()?;
+        if self.stretches.may_straddle && self.of.top != self.of.bottom {
+            self.find_straddlers().await?;
+        }
+        Ok(())
+    }
+
+    /// Asks for all that is pending, and counts the nodes that were new.
+    async fn read_stretches(&mut self) -> Result<usize> {
+        let mut news = 0;
+        while let Some(stretch) = self.stretches.next() {
+            match self.page(stretch).await {
+                Ok(page) => news += self.accept(stretch, page),
+                Err(error) => self.stretches.failed(stretch, error)?,
+            }
+        }
+        Ok(news)
+    }
+
+    /// Goes on while the header says that the nodes reach deeper. If they do not, it was stale.
+    async fn look_further(&mut self, end: f64) -> Result<()> {
+        while let Some((top, _)) = self.deepest().filter(|(_, bottom)| bottom + FINEST < end) {
+            if self.stretches.ignores_ranges
+                && self.of.top == self.of.bottom
+                && self.nodes.len() > 2
+            {
+                return Err(self.held_back(top));
+            }
+            self.stretches.add([Some(top + FINEST), None]);
+            if self.read_stretches().await? > 0 {
+                continue;
+            }
+            self.stretches.add([Some(top.midpoint(end).max(end - 1.0)), None]);
+            return if self.read_stretches().await? > 0 {
+                Err(self.held_back(top))
+            } else {
+                Ok(())
             };
-            let tops: Vec<f64> =
-                page.nodes.iter().filter_map(|node| Some(self.of.span(node)?.0)).collect();
-            if self.add(page.nodes) == 0 {
-                self.confirm_end(&tops, page.partial).await?;
-                return if refused { self.find_straddlers().await } else { Ok(()) };
-            }
         }
+        Ok(())
     }
 
-    /// Finds an end for the range that is near enough to be answered and far enough to bring news.
-    async fn search(&self) -> Result<Page> {
-        let mut near = self.deepest().and_then(depth).unwrap_or(0.0);
-        let (mut far, mut step) = (None, 256.0);
-        for _ in 0..MAX_STALLS {
-            let end = far.map_or(near + step, |far: f64| far.midpoint(near));
-            match self.page(self.deepest().cloned(), Some(end)).await? {
-                Some(page)
-                    if page
-                        .nodes
-                        .iter()
-                        .any(|node| !self.seen.contains(&identity(node, self.of))) =>
-                {
-                    return Ok(page);
-                }
-                Some(_) => (near, step) = (end, step * 2.0),
-                None => far = Some(end),
-            }
-        }
-        Err(incomplete("it refuses even the smallest request as too large"))
-    }
-
-    /// Fails if a reply with nothing new may be one that the store has cut short.
-    async fn confirm_end(&self, tops: &[f64], partial: bool) -> Result<()> {
-        let Some((deepest, reached)) = self.deepest().and_then(|top| Some((top, depth(top)?)))
-        else {
-            return Ok(());
-        };
-        let held_back = if tops.iter().any(|top| *top < reached) {
-            let header = self.store.header(self.address).await?;
-            let stored_end = header.and_then(|header| depth(header.element.child(self.range[1])?));
-            let ends = self.nodes.iter().filter_map(|node| Some(self.of.span(node)?.1));
-            tops.len() > 2 && self.of.top == self.of.bottom && stored_end > ends.reduce(f64::max)
-        } else if tops.len() > 1 {
-            let beyond = deepest.clone().with_text((reached + 1e-6).to_string());
-            let page = self.page(Some(beyond), None).await?;
-            page.is_none_or(|page| {
-                page.nodes.iter().any(|node| !self.seen.contains(&identity(node, self.of)))
-            })
-        } else {
-            false
-        };
-        match partial || held_back {
-            true => Err(incomplete(format!(
-                "it has more {} elements, but does not send those after {reached}",
-                self.of.name
-            ))),
-            false => Ok(()),
-        }
+    fn held_back(&self, reached: f64) -> Error {
+        let name = self.of.name;
+        incomplete(format!("it has more {name} elements, but does not send those after {reached}"))
     }
 
     /// A range gives only the intervals that lie wholly inside it, so a long one can fall between
     /// two. Their uids are few enough to ask for at once, on most stores.
     async fn find_straddlers(&mut self) -> Result<()> {
-        if self.of.top == self.of.bottom {
-            return Ok(());
-        }
         let mut inventory = Template::summary(self.address.kind(), self.address.uids());
         let root = inventory.element_mut();
         let item = root
@@ -170,47 +152,64 @@ impl Walk<'_> {
             .with_attribute("uid", "")
             .with_child(root.new_child(self.of.top));
         self.address.kind().shape().put(root, self.of.name, [item]);
-        let Some(listed) = self.ask(inventory, Return::Requested).await? else {
-            let mut spans: Vec<(f64, f64)> =
-                self.nodes.iter().filter_map(|node| self.of.span(node)).collect();
-            spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-            return match spans.is_sorted_by(|a, b| a.1 <= b.0) {
-                true => Ok(()),
-                false => Err(incomplete(format!(
-                    "its {} elements overlap, and it refuses to list them",
-                    self.of.name
-                ))),
-            };
+        let listed = match self.ask(inventory, Return::Requested).await {
+            Err(error) if error.kind == ErrorKind::TooLarge => {
+                self.bridge_gaps().await?;
+                if self.spans().is_sorted_by(|a, b| a.1 <= b.0) {
+                    return Ok(());
+                }
+                let name = self.of.name;
+                return Err(incomplete(format!(
+                    "its {name} elements overlap, and it refuses to list them"
+                )));
+            }
+            listed => listed?,
         };
+        let is_complete = !listed.partial && listed.nodes.len() >= self.nodes.len();
         for node in listed.nodes {
-            if let Some(uid) =
-                node.attribute("uid").filter(|_| !self.seen.contains(&identity(&node, self.of)))
-            {
+            if let Some(uid) = node.attribute("uid").filter(|_| self.is_new(&node)) {
                 let mut template = self.template();
                 template
                     .element_mut()
                     .children_mut(self.of.name)
                     .for_each(|asked| asked.set_attribute("uid", uid));
                 let page = self.ask(template, Return::Requested).await?;
-                self.add(
-                    page.ok_or_else(|| incomplete("it refuses a single interval as too large"))?
-                        .nodes,
-                );
+                self.add(page.nodes);
             }
+        }
+        if is_complete { Ok(()) } else { self.bridge_gaps().await }
+    }
+
+    /// Asks for each gap between the intervals that are known, and for what lies around them. That
+    /// finds every straddler, unless intervals overlap.
+    async fn bridge_gaps(&mut self) -> Result<()> {
+        let spans = self.spans();
+        let (mut gaps, mut reached) = (Vec::new(), None);
+        for (top, bottom) in spans {
+            if reached.is_none_or(|reached| reached < top) {
+                gaps.push([reached, Some(top)]);
+            }
+            reached = Some(bottom.max(reached.unwrap_or(bottom)));
+        }
+        for gap in gaps.into_iter().chain([[reached, None]]) {
+            let page = self.page(gap).await?;
+            self.add(page.nodes);
         }
         Ok(())
     }
 
-    /// The nodes in a range, or `None` if the store finds them too many.
-    async fn page(&self, from: Option<Element>, to: Option<f64>) -> Result<Option<Page>> {
+    fn accept(&mut self, stretch: Stretch, page: Page) -> usize {
+        let news = page.nodes.iter().filter(|node| self.is_new(node)).count();
+        self.stretches.accept(stretch, &page.nodes, news, page.partial);
+        self.add(page.nodes)
+    }
+
+    async fn page(&self, stretch: Stretch) -> Result<Page> {
         let mut template = self.template();
-        let unit = self.deepest().and_then(|top| top.attribute("uom")).unwrap_or_default();
-        let bounds =
-            [from.map(|top| top.text().trim_ascii().to_owned()), to.map(|to| to.to_string())];
-        for (name, bound) in self.range.into_iter().zip(bounds) {
-            if let Some((item, bound)) = template.element_mut().child_mut(name).zip(bound) {
-                item.set_text(bound);
-                item.set_attribute("uom", unit);
+        for (name, depth) in self.range.into_iter().zip(stretch) {
+            if let Some((item, depth)) = template.element_mut().child_mut(name).zip(depth) {
+                item.set_text(depth.to_string());
+                item.set_attribute("uom", self.stretches.unit.as_deref().unwrap_or_default());
             }
         }
         if self.address.kind().growth().elements().len() == 1 {
@@ -218,11 +217,12 @@ impl Walk<'_> {
         }
         // Asking for everything brings the other kinds of node too, and they can crowd this one out.
         // So that is done second, and only for the vendor's elements.
-        let Some(mut page) = self.ask(template.clone(), Return::Requested).await? else {
-            return Ok(None);
-        };
-        if page.nodes.iter().any(|node| !self.seen.contains(&identity(node, self.of))) {
-            let fuller = self.ask(template, Return::All).await?.unwrap_or_default().nodes;
+        let mut page = self.ask(template.clone(), Return::Requested).await?;
+        if page.nodes.iter().any(|node| self.is_new(node)) {
+            let fuller = match self.ask(template, Return::All).await {
+                Err(error) if error.kind == ErrorKind::TooLarge => Vec::new(),
+                fuller => fuller?.nodes,
+            };
             let mut fuller: HashMap<String, Element> =
                 fuller.into_iter().rev().map(|node| (identity(&node, self.of), node)).collect();
             page.nodes = page
@@ -231,56 +231,67 @@ impl Walk<'_> {
                 .map(|node| fuller.remove(&identity(&node, self.of)).unwrap_or(node))
                 .collect();
         }
-        Ok(Some(page))
+        Ok(page)
     }
 
-    async fn ask(&self, template: Template, items: Return) -> Result<Option<Page>> {
-        match self.store.find(self.address, template, items).await {
-            Ok((Some(mut reply), partial)) => {
-                Ok(Some(Page { nodes: reply.element.take(self.of.name), partial }))
+    async fn ask(&self, template: Template, items: Return) -> Result<Page> {
+        match self.store.find(self.address, template, items).await? {
+            (Some(mut reply), partial) => {
+                Ok(Page { nodes: reply.element.take(self.of.name), partial })
             }
-            Ok((None, _)) if self.store.locate(self.address).await?.is_some() => {
-                Ok(Some(Page::default()))
-            }
-            Ok((None, _)) => Err(Error::not_found(self.address)),
-            Err(error) if error.kind == ErrorKind::TooLarge => Ok(None),
-            Err(error) => Err(error),
+            (None, _) if self.store.locate(self.address).await?.is_some() => Ok(Page::default()),
+            (None, _) => Err(Error::not_found(self.address)),
         }
     }
 
     fn template(&self) -> Template {
-        let others = self
-            .address
-            .kind()
-            .growth()
-            .elements()
-            .into_iter()
-            .filter(|name| *name != self.of.name);
+        let all = self.address.kind().growth().elements();
+        let others = all.into_iter().filter(|name| *name != self.of.name);
         others.fold(Template::whole(self.address), Template::without)
     }
 
-    /// The element that gives the top of the deepest node.
-    fn deepest(&self) -> Option<&Element> {
-        let tops = self
-            .nodes
-            .iter()
-            .filter_map(|node| node.child(self.of.top))
-            .filter_map(|top| Some((depth(top)?, top)));
-        tops.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, top)| top)
+    /// The depth in a header's item, in the unit of the queries.
+    fn depth_in(&self, item: &Element) -> Option<f64> {
+        let depth: f64 = item.text().trim_ascii().parse().ok()?;
+        match item.attribute("uom").zip(self.stretches.unit.as_deref()) {
+            Some((own, unit)) => Unit::convert(depth, own, unit),
+            None => Some(depth),
+        }
+    }
+
+    /// The depths of the nodes, in order.
+    fn spans(&self) -> Vec<(f64, f64)> {
+        let unit = self.stretches.unit.as_deref();
+        let mut spans: Vec<_> =
+            self.nodes.iter().filter_map(|node| self.of.span_in(node, unit)).collect();
+        spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+        spans
+    }
+
+    /// The greatest top and the greatest bottom.
+    fn deepest(&self) -> Option<(f64, f64)> {
+        self.spans().into_iter().reduce(|a, b| (b.0, a.1.max(b.1)))
+    }
+
+    fn is_new(&self, node: &Element) -> bool {
+        !self.seen.contains(&identity(node, self.of))
     }
 
     /// Keeps the nodes that are new, and counts them.
     fn add(&mut self, mut nodes: Vec<Element>) -> usize {
-        nodes.retain(|node| !self.seen.contains(&identity(node, self.of)));
+        nodes.retain(|node| self.is_new(node));
         self.seen.extend(nodes.iter().map(|node| identity(node, self.of)));
         let added = nodes.len();
         self.nodes.extend(nodes);
         added
     }
-}
 
-fn depth(element: &Element) -> Option<f64> {
-    element.text().trim_ascii().parse().ok().filter(|depth: &f64| depth.is_finite())
+    fn into_sorted(mut self) -> Vec<Element> {
+        let unit = self.stretches.unit.as_deref();
+        let top = |node: &Element| self.of.span_in(node, unit).map_or(f64::MIN, |(top, _)| top);
+        self.nodes.sort_by(|a, b| top(a).total_cmp(&top(b)));
+        self.nodes
+    }
 }
 
 /// What tells one node from another across replies. Files in the field repeat uids, or lack them.

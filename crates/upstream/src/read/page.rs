@@ -1,12 +1,12 @@
-//! One query for a log's rows, and its reply as rows in the reader's layout.
+//! One query for the rows of a log or a block, and its reply as rows in the reader's layout.
 
 use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::Result;
-use wellgate_witsml::{Address, Curve, Layout, Line, Row, Template};
+use wellgate_witsml::{Address, Curve, Layout, Line, Row, Template, block_rows};
 use wellgate_xml::Element;
 
-use super::{incomplete, pager::Ask, pick};
+use super::{bounds::Ask, claims::row_count, incomplete, pager::Reply, pick};
 use crate::{
     conversation::Conversation,
     store::{Found, Return},
@@ -16,6 +16,8 @@ use crate::{
 pub(super) struct Source {
     pub(super) store: Conversation,
     pub(super) address: Address,
+    /// The header of the log, or the block of the wellLog.
+    pub(super) header: Element,
     /// The columns of the header, and those of the rows to give.
     pub(super) stored: Layout,
     pub(super) layout: Layout,
@@ -23,10 +25,9 @@ pub(super) struct Source {
 
 #[derive(Default)]
 pub(super) struct Page {
-    /// The reply's own header. `None` if the store left the log out.
+    /// The reply's own header. `None` if the store left the log or the block out.
     pub(super) header: Option<Element>,
-    pub(super) rows: Vec<Row>,
-    pub(super) partial: bool,
+    pub(super) reply: Reply,
     /// For each column, whether the reply had it. Stores leave out a curve that has no value.
     pub(super) present: Vec<bool>,
     /// Whether a curve has another unit or null than the header gave it.
@@ -34,13 +35,26 @@ pub(super) struct Page {
 }
 
 impl Source {
-    pub(super) async fn fetch(&self, ask: Ask) -> Result<Page> {
-        let mut template = self.template();
+    pub(super) fn is_block(&self) -> bool {
+        self.header.local() == "blockInfo"
+    }
+
+    /// Whether the store is asked for only some curves. With an implied index it never is, since a
+    /// row that it left out as null would move all the later ones.
+    pub(super) fn is_narrowed(&self) -> bool {
+        self.layout.curves().len() < self.stored.curves().len() && self.layout.step().is_none()
+    }
+
+    pub(super) async fn fetch(&self, ask: &Ask) -> Result<Page> {
+        if self.is_block() {
+            return self.fetch_block(ask).await;
+        }
+        let mut template = self.template(ask);
         ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
         let Found { objects, partial, lines } =
             self.store.query(&self.address, template, Return::Rows).await?;
         let Some(mut header) = pick(objects, &self.address).map(|log| log.element) else {
-            return Ok(Page { partial, ..Page::default() });
+            return Ok(Page { reply: Reply { partial, ..Reply::default() }, ..Page::default() });
         };
         let data = header.take("logData");
         let lines: Vec<Line> = match lines {
@@ -51,14 +65,41 @@ impl Source {
                 .map(|row| row.text().into())
                 .collect(),
         };
-        let page = if lines.is_empty() { Page::default() } else { self.decode(&header, lines)? };
-        Ok(Page { header: Some(header), partial, ..page })
+        let mut page = Page::default();
+        if !lines.is_empty() {
+            let columns = self.page_layout(Layout::of_log(&header))?;
+            let rows = lines.into_iter().enumerate().map(|(at, line)| columns.row(at, line));
+            page = self.decode(&columns, rows)?;
+        }
+        (page.reply.partial, page.reply.count) = (partial, row_count(&header));
+        Ok(Page { header: Some(header), ..page })
     }
 
-    fn template(&self) -> Template {
+    async fn fetch_block(&self, ask: &Ask) -> Result<Page> {
+        let (mut template, uid) = (self.template(ask), self.header.attribute("uid"));
+        for asked in template.element_mut().children_mut("blockInfo") {
+            asked.set_attribute("uid", uid.unwrap_or_default());
+            ask.narrow(asked, self.address.kind().block_shape(), &self.layout);
+        }
+        let (found, partial) = self.store.find(&self.address, template, Return::All).await?;
+        let well_log = found.as_ref().map(|found| &found.element);
+        let block = well_log.and_then(|well_log| {
+            well_log.children("blockInfo").find(|block| block.attribute("uid") == uid)
+        });
+        let mut page = Page::default();
+        if let Some((well_log, block)) = well_log.zip(block) {
+            let columns = self.page_layout(Layout::of_block(well_log, block))?;
+            let rows = block_rows(well_log, block, &columns).map_err(incomplete)?;
+            page = self.decode(&columns, rows.into_iter().map(Ok))?;
+            (page.header, page.reply.count) = (Some(block.clone()), row_count(block));
+        }
+        page.reply.partial = partial;
+        Ok(page)
+    }
+
+    fn template(&self, ask: &Ask) -> Template {
         let mut template = Template::whole(&self.address);
-        // With an implied index, a row that the store leaves out as null would move all the later ones.
-        if self.layout.curves().len() < self.stored.curves().len() && self.layout.step().is_none() {
+        if self.is_narrowed() && !ask.all_curves {
             let element = template.element_mut();
             let blanks = element.take("logCurveInfo");
             let chosen =
@@ -73,45 +114,48 @@ impl Source {
         template
     }
 
-    fn decode(&self, header: &Element, lines: Vec<Line>) -> Result<Page> {
-        let columns = page_layout(Layout::of_log(header), &self.stored)?;
-        let (map, mut rows) = (columns.map_to(&self.layout), Vec::with_capacity(lines.len()));
-        for (position, line) in lines.into_iter().enumerate() {
-            rows.push(
-                columns.row(position, line).and_then(|row| map.apply(row)).map_err(incomplete)?,
-            );
+    /// Moves `rows`, which were read as `columns`, into the reader's layout.
+    fn decode(
+        &self,
+        columns: &Layout,
+        read: impl ExactSizeIterator<Item = std::result::Result<Row, wellgate_witsml::Error>>,
+    ) -> Result<Page> {
+        let (map, mut rows) = (columns.map_to(&self.layout), Vec::with_capacity(read.len()));
+        for row in read {
+            rows.push(row.and_then(|row| map.apply(row)).map_err(incomplete)?);
         }
-        let own: HashMap<String, &Curve> =
-            columns.curves().iter().map(|curve| (curve.id.to_lowercase(), curve)).collect();
+        let mut own: HashMap<String, Vec<&Curve>> = HashMap::new();
+        for curve in columns.curves() {
+            own.entry(curve.id.to_lowercase()).or_default().push(curve);
+        }
         let twins =
             self.layout.curves().iter().map(|curve| (curve, own.get(&curve.id.to_lowercase())));
-        let differs = |(old, new): (&Curve, Option<&&Curve>)| {
-            new.is_some_and(|new| {
-                new.id == old.id && (&old.unit, &old.null) != (&new.unit, &new.null)
-            })
+        let differs = |(old, new): (&Curve, Option<&Vec<&Curve>>)| {
+            matches!(new.map(Vec::as_slice), Some([new])
+                if new.id == old.id && (&old.unit, &old.null) != (&new.unit, &new.null))
         };
         Ok(Page {
-            rows,
+            reply: Reply { rows, ..Reply::default() },
             is_redefined: twins.clone().any(differs),
             present: twins.map(|(_, twin)| twin.is_some()).collect(),
-            ..Page::default()
+            header: None,
         })
     }
-}
 
-/// The layout of one page, set against that of the whole.
-pub(super) fn page_layout(
-    page: std::result::Result<Layout, wellgate_witsml::Error>,
-    whole: &Layout,
-) -> Result<Layout> {
-    let page = page.map_err(incomplete)?.along(whole);
-    let known: HashSet<String> =
-        whole.curves().iter().map(|curve| curve.mnemonic.to_lowercase()).collect();
-    match page.curves().iter().find(|curve| !known.contains(&curve.mnemonic.to_lowercase())) {
-        Some(new) => Err(incomplete(format!(
-            "the curve {:?} appeared while the rows were being read; read them again",
-            new.mnemonic
-        ))),
-        None => Ok(page),
+    /// The layout of one page, set against that of the whole.
+    fn page_layout(
+        &self,
+        page: std::result::Result<Layout, wellgate_witsml::Error>,
+    ) -> Result<Layout> {
+        let page = page.map_err(incomplete)?.along(&self.stored);
+        let known: HashSet<String> =
+            self.stored.curves().iter().map(|curve| curve.mnemonic.to_lowercase()).collect();
+        match page.curves().iter().find(|curve| !known.contains(&curve.mnemonic.to_lowercase())) {
+            Some(new) => Err(incomplete(format!(
+                "the curve {:?} appeared while the rows were being read; read them again",
+                new.mnemonic
+            ))),
+            None => Ok(page),
+        }
     }
 }

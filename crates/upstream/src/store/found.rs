@@ -41,7 +41,11 @@ impl Found {
             .flatten()
         {
             Some((root, lines)) => (root, Some(lines)),
-            None if text.trim_ascii().is_empty() => return Ok(Self { partial, ..Self::default() }),
+            // No match is an empty root. Some stores answer so when their database has failed.
+            None if text.trim_ascii().is_empty() => {
+                let message = "The store reported success, but sent no document, so nothing is known of what it holds.";
+                return Err(ErrorKind::StoreFailed.error(message));
+            }
             None => (parse_repairing(&text).map_err(|error| unreadable(error.to_string()))?, None),
         };
         let mut objects =

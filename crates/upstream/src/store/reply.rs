@@ -6,7 +6,7 @@ use wellgate_soap::{Envelope, Fault, RpcMessage};
 
 use super::{
     HttpReply,
-    verdict::{kind_by_wording, presentable},
+    verdict::{is_out_of_memory, kind_by_wording, presentable},
 };
 
 /// The parts of a reply, or the error that it stands for. `password` is kept out of that error.
@@ -31,10 +31,10 @@ pub(crate) fn read_reply(reply: &HttpReply, password: &[u8]) -> Result<RpcMessag
     let envelope = text.and_then(|text| wellgate_xml::parse_repairing(&text)).map(Envelope::read);
     let failure = match envelope {
         Ok(Ok(envelope)) => match (
-            Fault::reason_in(&envelope).map(|reason| presentable(reason, password)),
+            Fault::reason_in(&envelope).map(|reason| fault(reason, password)),
             RpcMessage::read(envelope.body),
         ) {
-            (Some(reason), _) => fault(&reason),
+            (Some(fault), _) => fault,
             (None, Some(message)) if reply.status.is_success() => return Ok(message),
             (None, _) => not_soap(reply, "with no result"),
         },
@@ -50,11 +50,16 @@ pub(crate) fn read_reply(reply: &HttpReply, password: &[u8]) -> Result<RpcMessag
     Err(failure)
 }
 
-fn fault(reason: &str) -> Error {
-    let message = format!("The store answered with a fault: {reason}");
-    match kind_by_wording(reason) {
-        Some(kind) => kind.error(message),
-        None => Error { effects: Effects::Unknown, ..ErrorKind::StoreUnavailable.error(message) },
+/// A fault's words may tell its kind, but not whether the store had written by then.
+fn fault(reason: &str, password: &[u8]) -> Error {
+    let words = presentable(reason, password);
+    let kind = match is_out_of_memory(reason) {
+        true => ErrorKind::TooLarge,
+        false => kind_by_wording(&words).unwrap_or(ErrorKind::StoreUnavailable),
+    };
+    Error {
+        effects: Effects::Unknown,
+        ..kind.error(format!("The store answered with a fault: {words}"))
     }
 }
 
@@ -64,7 +69,14 @@ fn not_soap(reply: &HttpReply, how: &str) -> Error {
     if reply.status == StatusCode::INTERNAL_SERVER_ERROR
         && kind_by_wording(&page) == Some(ErrorKind::NotSignedIn)
     {
-        return ErrorKind::NotSignedIn.error("The store's error page speaks of a failed sign-in.");
+        let error =
+            ErrorKind::NotSignedIn.error("The store's error page speaks of a failed sign-in.");
+        return Error { effects: Effects::Unknown, ..error };
+    }
+    if reply.status == StatusCode::INTERNAL_SERVER_ERROR && is_out_of_memory(&page) {
+        let error =
+            ErrorKind::TooLarge.error("The store's error page says that it ran out of memory.");
+        return Error { effects: Effects::Unknown, ..error };
     }
     let kind = if reply.status == StatusCode::GATEWAY_TIMEOUT {
         ErrorKind::StoreTooSlow

@@ -34,6 +34,19 @@ pub(crate) struct HttpReply {
     pub(crate) body: Vec<u8>,
 }
 
+impl HttpReply {
+    /// Whether the store itself has answered, so that the call has ended. An error page may be that
+    /// of a proxy which has given up waiting.
+    pub(crate) fn is_from_the_store(&self) -> bool {
+        let start = self.body.get(..4096).unwrap_or(&self.body);
+        match self.status.as_u16() {
+            502..=504 => false,
+            500.. => start.windows(8).any(|word| word == b"Envelope"),
+            _ => true,
+        }
+    }
+}
+
 impl Transport {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
         let client = client::build(settings)?;

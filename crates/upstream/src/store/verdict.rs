@@ -1,8 +1,9 @@
 //! What a store's result codes and messages mean.
 
-use wellgate_resource::{Effects, Error, ErrorKind, Verdict};
+use wellgate_resource::{Effects, Error, ErrorKind, Result, Verdict};
 
-/// The meaning of the 1.3.1 codes, and of the 1.4.1 codes that dual-version stores also use.
+/// The meaning of the 1.3.1 codes, of the 1.4.1 codes that dual-version stores also use, and of
+/// the vendors' own that are known to blame the request.
 fn kind_by_code(code: i32) -> Option<ErrorKind> {
     Some(match -code {
         101 | 413 | 487 => ErrorKind::Unsupported,
@@ -12,7 +13,7 @@ fn kind_by_code(code: i32) -> Option<ErrorKind> {
         414 => ErrorKind::Forbidden,
         432 => ErrorKind::HasChildren,
         485 => ErrorKind::StoreUnavailable,
-        100..=199 | 202 | 203 | 300..=499 => ErrorKind::Invalid,
+        100..=199 | 202 | 203 | 300..=499 | 1021 | 1051..=1053 => ErrorKind::Invalid,
         _ => return None,
     })
 }
@@ -25,7 +26,7 @@ pub(crate) fn is_known_code(code: i32) -> bool {
 /// What a message suggests when its code says nothing. It is never read as "not found", because
 /// that would turn a failed read into an empty one.
 pub(super) fn kind_by_wording(text: &str) -> Option<ErrorKind> {
-    const WORDINGS: [(ErrorKind, &[&str]); 3] = [
+    const WORDINGS: [(ErrorKind, &[&str]); 4] = [
         (
             ErrorKind::NotSignedIn,
             &[
@@ -53,18 +54,47 @@ pub(super) fn kind_by_wording(text: &str) -> Option<ErrorKind> {
                 "read-only",
                 "read only",
                 "privilege",
+                "insufficient rights",
+                "no rights",
             ],
         ),
         (
             ErrorKind::TooLarge,
             &["too many rows", "too many data", "too large", "request length exceeded"],
         ),
+        (ErrorKind::StoreTooSlow, &["timeout", "timed out"]),
     ];
-    let text = text.to_lowercase();
+    // These speak of doubt, not of permission.
+    let text = text.to_lowercase().replace("may not have", "").replace("may not be", "");
     WORDINGS
         .into_iter()
         .find(|(_, phrases)| phrases.iter().any(|phrase| text.contains(phrase)))
         .map(|(kind, _)| kind)
+}
+
+/// Whether a message, with its exception classes, says that the store ran out of memory.
+pub(super) fn is_out_of_memory(text: &str) -> bool {
+    let text = text.to_lowercase();
+    [
+        "outofmemory",
+        "out of memory",
+        "insufficient memory",
+        "not enough memory",
+        "heap space",
+        "allowed memory size",
+    ]
+    .iter()
+    .any(|phrase| text.contains(phrase))
+}
+
+/// Fails if GetVersion has given the words of a refusal in place of the versions.
+pub(crate) fn require_rights(versions: &str, password: &[u8]) -> Result<()> {
+    let is_version = |text: &str| text.trim().starts_with(|c: char| c.is_ascii_digit());
+    match kind_by_wording(versions).filter(|_| !is_version(versions)) {
+        Some(kind @ (ErrorKind::Forbidden | ErrorKind::NotSignedIn)) => Err(kind
+            .error(format!("The store refused GetVersion: {}", presentable(versions, password)))),
+        _ => Ok(()),
+    }
 }
 
 /// The error for a negative result, from the code's fixed text and the call's own message.
@@ -76,14 +106,15 @@ pub(crate) fn refusal(code: i32, texts: [&str; 2], password: &[u8]) -> Error {
         .collect();
     sentences.dedup();
     let message = sentences.join(": ");
-    let kind =
-        kind_by_code(code).or_else(|| kind_by_wording(&message)).unwrap_or(ErrorKind::StoreFailed);
+    let by_memory = texts.iter().any(|text| is_out_of_memory(text)).then_some(ErrorKind::TooLarge);
+    let kind = kind_by_code(code).or(by_memory).or_else(|| kind_by_wording(&message));
+    let kind = kind.unwrap_or(ErrorKind::StoreFailed);
     let separator = if message.is_empty() { "" } else { ": " };
     let mut error = kind
         .error(format!("The store answered {code}{separator}{}.", message.trim_end_matches('.')));
     error.verdict = Some(Box::new(Verdict { code, message }));
-    if kind == ErrorKind::StoreFailed {
-        // A store that has crashed may have done so after the write.
+    if !is_known_code(code) {
+        // Whatever its words, a store that has failed may have done so after the write.
         error.effects = Effects::Unknown;
     }
     error
@@ -131,6 +162,9 @@ mod tests {
         let kind = |code, text| refusal(code, ["", text], b"").kind;
         assert_eq!(kind(-2001, "Permission denied for this well"), ErrorKind::Forbidden);
         assert_eq!(kind(-299, "table LOGS not found"), ErrorKind::StoreFailed);
+        assert_eq!(kind(-299, "The operation may not have completed"), ErrorKind::StoreFailed);
+        assert_eq!(kind(-902, "java.lang.OutOfMemoryError: GC overhead"), ErrorKind::TooLarge);
+        assert_eq!(kind(-1051, "Row 3 has 2 values"), ErrorKind::Invalid);
         assert_eq!(kind(-203, "the name may not be empty"), ErrorKind::Invalid);
     }
 

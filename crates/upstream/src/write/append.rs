@@ -1,22 +1,23 @@
 //! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
 
-use std::collections::{HashMap, HashSet};
-
 use wellgate_resource::{Addition, Conditions, Detail, Error, ErrorKind, Result, Supply};
-use wellgate_witsml::{
-    Address, Diff, Growth, Key, NodeType, Object, Row, block_rows, realtime_rows, supply_uids,
-};
+use wellgate_witsml::{Address, Growth, Key, Object, Row, realtime_rows};
 use wellgate_xml::Element;
 
 use super::{
+    appended::Appended,
     batch::Batches,
     bind,
-    rows::missing,
+    row_plan::SLACK,
     series::{SentRows, Series},
+    stored_rows::{StoredRows, keys_near},
 };
 use crate::{
+    clock::Clock,
     conversation::Conversation,
-    read::{Bounds, Loaded, LogCursor},
+    habits::Habit,
+    read::{Bounds, Cursor, Loaded, row_count},
+    verify::{RowComparison, State, decimals, is_empty_row, same_index},
 };
 
 impl Conversation {
@@ -29,10 +30,10 @@ impl Conversation {
         let stored = self.require_growing(address, conditions).await?;
         match (address.kind().growth(), supply(&stored.object)?) {
             (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
-                self.update_nodes(&stored, &new_nodes(&stored, types, nodes)?, &mut Batches::new())
-                    .await
+                self.append_nodes(&stored, types, nodes).await
             }
-            (_, addition) => self.append_data(&stored, addition).await,
+            (Growth::Rows, addition) => self.append_to_log(&stored, addition).await,
+            (_, addition) => self.append_to_blocks(&stored, addition).await,
         }
     }
 
@@ -55,80 +56,219 @@ impl Conversation {
         Ok(stored)
     }
 
-    async fn append_data(&self, stored: &Loaded, addition: Addition) -> Result<()> {
-        let mut all = Series::all_in(&stored.address, &stored.object)?;
-        let mut last_keys = Vec::new();
-        for series in &mut all {
-            let last = self.last_key(stored, series).await?;
-            if let Some((last, step)) = last.zip(series.layout.step()) {
-                series.layout = series
-                    .layout
-                    .clone()
-                    .starting_at(Some(series.layout.axis().advance(last, step)));
+    async fn append_to_log(&self, stored: &Loaded, addition: Addition) -> Result<()> {
+        let mut log = Series::of_log(&stored.address, &stored.object)?;
+        let [_, claimed_end] = log.layout.extent(&log.header);
+        let remembered = self.shared.tails.take(&stored.address);
+        let is_end_known = remembered == Some(claimed_end);
+        let mut source = log.source(self);
+        if source.clock.is_unknown() && !is_end_known {
+            source.set_clock().await?;
+        }
+        if log.layout.step().is_some() {
+            let from = Bounds::starting_at(
+                claimed_end.map(|end| source.clock.mark(source.clock.advance(end, -SLACK))),
+            );
+            let tail = if is_end_known { Vec::new() } else { source.collect(from).await? };
+            log.continue_after(tail.last().map(|row| row.key).or(claimed_end));
+        }
+        let Some(SentRows { series, rows }) = receive(stored, vec![log], addition)?.pop() else {
+            return Ok(());
+        };
+        let (clock, Some(first)) = (source.clock, rows.first()) else { return Ok(()) };
+        let is_clear = series.layout.step().is_some()
+            || (is_end_known && is_well_after(&series, &clock, first, claimed_end));
+        let tail = match is_clear {
+            true => StoredRows::none(clock),
+            false => self.tail(&series, clock, &rows, remembered.flatten()).await?,
+        };
+        if tail.rows.last().is_some_and(|row| Some(row.key) > claimed_end) && claimed_end.is_some()
+        {
+            self.shared.observed.note(Habit::LetsHeaderLag);
+        }
+        let new = self.new_rows(&series, &rows, &tail)?;
+        let new =
+            without_known_empty_rows(&series, &tail, new, [claimed_end, remembered.flatten()]);
+        if new.is_empty() {
+            remembered.into_iter().for_each(|end| self.shared.tails.remember(&stored.address, end));
+            return Ok(());
+        }
+        let unseen_end = tail.around.edges[1].as_ref().map(|edge| edge.key);
+        let is_among_unseen = |row: &Row| Some(tail.clock.place(&series.layout, row)) <= unseen_end;
+        let (overlap, rest) = new.split_at(new.partition_point(is_among_unseen));
+        self.put_among_unseen_rows(&series, &tail.clock, overlap).await?;
+        self.append_rows(&series, &tail.clock, rest, &mut Batches::new()).await?;
+        self.verify_appended(Appended {
+            series: &series,
+            clock: &tail.clock,
+            rows: new,
+            tail: &tail.rows,
+        })
+        .await
+    }
+
+    /// The stored rows from a little before `sent` on, as far as the first one after them.
+    async fn tail(
+        &self,
+        series: &Series,
+        mut clock: Clock,
+        sent: &[Row],
+        remembered_end: Option<Key>,
+    ) -> Result<StoredRows> {
+        let keys = keys_near(series, &clock, sent);
+        let start = keys.first().map(|first| clock.mark(clock.advance(*first, -SLACK)));
+        let beyond = keys.last().map(|last| clock.advance(*last, SLACK));
+        let (mut source, range) = (series.source(self), Bounds::starting_at(start));
+        source.clock = clock.clone();
+        let read = |mut cursor: Cursor| async move {
+            let mut rows: Vec<Row> = Vec::new();
+            while rows.last().is_none_or(|row| Some(row.key) <= beyond) {
+                let Some(page) = cursor.next().await? else { break };
+                rows.extend(page);
             }
-            last_keys.push(last);
+            Ok(rows)
+        };
+        let rows = source.with_retry(range.clone(), read).await?;
+        rows.last().into_iter().for_each(|row| clock.follow(&series.layout.index_text(row)));
+        let mut tail = StoredRows { rows, ..StoredRows::none(clock) };
+        // Rows that have only their index are stored too, though no ordinary read shows them.
+        let last_seen = tail.rows.last().map(|row| row.key);
+        let claimed_end = series.layout.extent(&series.header)[1].max(remembered_end);
+        let may_meet_them = (claimed_end > last_seen && claimed_end >= keys.first().copied())
+            || (claimed_end.is_none() && row_count(&series.header) > Some(0))
+            || sent
+                .iter()
+                .zip(&keys)
+                .any(|(row, key)| Some(*key) <= last_seen && is_empty_row(&series.layout, row));
+        if may_meet_them {
+            let end = beyond.filter(|_| last_seen > beyond).map(|key| tail.clock.mark(key));
+            match self
+                .hidden_rows(series, series, &Bounds { end, ..range }, &tail.rows, &keys)
+                .await?
+            {
+                Some(hidden) => tail.add_hidden(hidden),
+                None => {
+                    tail.around.unseen_rows = usize::MAX;
+                    tail.around.edges[1] = claimed_end.map(|end| tail.clock.mark(end));
+                }
+            }
         }
-        let sent = receive(stored, all, addition)?;
-        let mut news = Vec::new();
-        for (SentRows { series, rows }, last) in sent.iter().zip(last_keys) {
-            let (old, new) = rows.split_at(rows.partition_point(|row| Some(row.key) <= last));
-            self.require_stored(series, old, last).await?;
-            news.push((series, new));
-        }
-        for (series, new) in news {
-            self.append_rows(series, new, &mut Batches::new()).await?;
+        Ok(tail)
+    }
+
+    /// Sends rows with their range, so that none becomes the twin of one that no read shows.
+    async fn put_among_unseen_rows(
+        &self,
+        series: &Series,
+        clock: &Clock,
+        mut rows: &[Row],
+    ) -> Result<()> {
+        let mut batches = Batches::new();
+        while let (batch @ ([first, .., last] | [first @ last]), rest) = batches.split_rows(rows) {
+            let range = [first, last].map(|row| clock.mark(clock.place(&series.layout, row)).text);
+            match self.send_rows(series, clock, batch, Some(range), &[]).await {
+                Ok(()) => rows = rest,
+                Err(error) => batches.shrink(batch.len(), error)?,
+            }
         }
         Ok(())
     }
 
-    /// The last stored index. A log's header gives it; if it does not, the rows are asked.
-    async fn last_key(&self, stored: &Loaded, series: &Series) -> Result<Option<Key>> {
-        let rows = match series.extent() {
-            _ if series.is_block() => {
-                block_rows(&stored.object.element, &series.header, &series.layout)?
-            }
-            [_, Some((last, _))] => return Ok(Some(last)),
-            _ => series.stored_rows(self, Bounds::default()).await?,
-        };
-        Ok(rows.iter().map(|row| row.key).max())
+    async fn append_to_blocks(&self, stored: &Loaded, addition: Addition) -> Result<()> {
+        let (mut blocks, whole) =
+            (Series::all_in(&stored.address, &stored.object)?, Bounds::default());
+        let mut tails = Vec::new();
+        for block in &mut blocks {
+            let tail = self.stored_rows(stored, block, &whole, &[]).await?;
+            block.continue_after(tail.rows.last().map(|row| row.key));
+            tails.push(tail);
+        }
+        let sent = receive(stored, blocks, addition)?;
+        let mut news = Vec::new();
+        for (SentRows { series, rows }, tail) in sent.iter().zip(&tails) {
+            let new = self.new_rows(series, rows, tail)?;
+            news.extend((!new.is_empty()).then_some((series, &tail.clock, new)));
+        }
+        if news.is_empty() {
+            return Ok(());
+        }
+        if news.len() > 1 {
+            self.announce(&stored.address);
+        }
+        for (series, clock, new) in &news {
+            self.append_rows(series, clock, new, &mut Batches::new()).await?;
+        }
+        let now = self.require(&stored.address, Detail::Everything).await?;
+        for (series, _, new) in news {
+            self.verify_in_block(&now, series, new).await?;
+        }
+        Ok(())
     }
 
-    /// Refuses rows at or before the last index, unless each is stored already.
-    async fn require_stored(&self, series: &Series, rows: &[Row], last: Option<Key>) -> Result<()> {
-        let (layout, Some(last), Some(_)) = (&series.layout, last, rows.first()) else {
-            return Ok(());
-        };
-        let stored =
-            series.stored_rows(self, Bounds::between(layout, rows.first(), rows.last())).await?;
-        let mut absent = missing(layout, &stored, rows);
-        if !series.is_block() && absent.iter().any(|row| layout.is_null_row(row)) {
-            // A store shows a null row only when it is asked for the index alone.
-            let bounds = Bounds::between(layout, rows.first(), rows.last());
-            let indexes = LogCursor::new(
-                self,
-                &series.address,
-                &series.header,
-                layout.clone(),
-                layout.narrowed(|_| false),
-                bounds,
-            )
-            .collect()
-            .await?;
-            let count = |rows: &[Row], key: Key| {
-                rows.partition_point(|row| row.key <= key)
-                    - rows.partition_point(|row| row.key < key)
-            };
-            absent.retain(|row| {
-                !layout.is_null_row(row) || count(&indexes, row.key) == count(&stored, row.key)
-            });
+    /// Those of `sent` that lie after the stored rows. Any other must be stored already.
+    fn new_rows<'a>(
+        &self,
+        series: &Series,
+        sent: &'a [Row],
+        tail: &StoredRows,
+    ) -> Result<&'a [Row]> {
+        let (layout, Some(last)) = (&series.layout, tail.rows.last()) else { return Ok(sent) };
+        let is_near =
+            |row: &Row| tail.clock.place(layout, row) <= tail.clock.advance(last.key, SLACK);
+        let near = sent.split_at(sent.partition_point(is_near)).0;
+        let allowance = self.allowance_before().with_any_spelling();
+        let comparison = RowComparison::new(
+            layout,
+            &tail.clock,
+            [near, &tail.rows],
+            &Bounds::default(),
+            &allowance,
+        );
+        let old = comparison
+            .entries
+            .iter()
+            .filter(|entry| entry.key <= last.key && entry.wanted.is_some());
+        let is_stored =
+            |state| state == State::Held || (state == State::Unseen && tail.around.unseen_rows > 0);
+        if let Some(row) =
+            old.clone().find(|entry| !is_stored(entry.state)).and_then(|entry| entry.wanted)
+        {
+            return Err(ErrorKind::DataConflict.error(format!(
+                "The row at index {} is not after the stored one at {}, and is not stored with these values. Nothing was written.",
+                layout.index_text(row),
+                layout.index_text(last),
+            )));
         }
-        let Some(row) = absent.first() else { return Ok(()) };
-        Err(ErrorKind::DataConflict.error(format!(
-            "The row at index {} is not after the last stored index, {}, and is not stored with these values. Nothing was written.",
-            layout.index_text(row),
-            layout.axis().text(last),
-        )))
+        Ok(sent.split_at(old.count()).1)
     }
+}
+
+/// Leaves out the first of `rows` if they have no values, and reach one of the `ends` at which the
+/// log is said to end. On a store that never shows such rows, that is all the proof of them there is.
+fn without_known_empty_rows<'a>(
+    series: &Series,
+    tail: &StoredRows,
+    rows: &'a [Row],
+    ends: [Option<Key>; 2],
+) -> &'a [Row] {
+    let (layout, ends) =
+        (&series.layout, ends.into_iter().flatten().filter(|_| tail.around.unseen_rows > 0));
+    let is_at_an_end = |row: &Row| {
+        ends.clone()
+            .any(|end| layout.axis().distance(end, tail.clock.place(layout, row)).abs() < 1e-6)
+    };
+    let empty = rows.split_at(rows.iter().take_while(|row| is_empty_row(layout, row)).count()).0;
+    rows.split_at(empty.iter().rposition(is_at_an_end).map_or(0, |last| last + 1)).1
+}
+
+/// Whether `row` lies after `end` by more than a store could round away.
+fn is_well_after(series: &Series, clock: &Clock, row: &Row, end: Option<Key>) -> bool {
+    let Some(end) = end else { return true };
+    let (axis, index) = (series.layout.axis(), series.layout.index_text(row));
+    let Some(stored) = series.header.value(axis.range_names()[1]) else { return false };
+    let distance = axis.distance(end, clock.place(&series.layout, row));
+    distance >= 0.5 * 0.1_f64.powi(decimals(stored))
+        && same_index(&index, stored, clock.store_zone()).is_none()
 }
 
 /// Checks the rows of an addition, and sorts them into their series.
@@ -172,58 +312,7 @@ fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Res
     Ok(data)
 }
 
-/// The nodes of a fragment that are not stored yet.
-fn new_nodes(stored: &Loaded, types: &[NodeType], fragment: Vec<Element>) -> Result<Vec<Element>> {
-    let (kind, old) = (stored.object.kind, &stored.object.element);
-    let is_node = |element: &Element| {
-        types.iter().any(|of| of.name == element.local())
-            && ["", kind.schema().namespace()].contains(&element.name.namespace())
-    };
-    if let Some(stranger) = fragment.iter().find(|element| !is_node(element)) {
-        let names: Vec<String> = types.iter().map(|of| format!("<{}>", of.name)).collect();
-        return Err(does_not_grow_by(stored, stranger, &names.join(" and ")));
-    }
-    let count = fragment.len();
-    let mut sent = Object::from_client(kind, stored.address.element().with_children(fragment))?;
-    if sent.element.elements().count() < count {
-        return Err(ErrorKind::Invalid.error("The fragment holds an empty element."));
-    }
-    let keyed = old.elements().filter(|node| is_node(node) && node.attribute("uid").is_some());
-    // Stored nodes without uids are known by their content. New ones get uids, so as to go beside them.
-    let unnamed: HashSet<String> = old
-        .elements()
-        .filter(|node| is_node(node) && node.attribute("uid").is_none())
-        .map(Element::to_string)
-        .collect();
-    sent.element.retain(|node| !unnamed.contains(&node.to_string()));
-    supply_uids(&mut sent, Some(old).filter(|_| unnamed.is_empty()));
-    let alone = |node: &Element| Object {
-        kind,
-        element: stored.address.element().with_child(node.clone()),
-    };
-    let mut known: HashMap<(&str, Option<&str>), &Element> =
-        keyed.map(|node| ((node.local(), node.attribute("uid")), node)).collect();
-    let mut new = Vec::new();
-    for node in sent.element.elements() {
-        match known.insert((node.local(), node.attribute("uid")), node) {
-            None => new.push(node.clone()),
-            Some(twin)
-                if Diff::between(&alone(twin), &alone(node))?
-                    .changes
-                    .iter()
-                    .all(|change| change.is_cosmetic) => {}
-            Some(_) => {
-                let (name, uid) = (node.local(), node.attribute("uid").unwrap_or_default());
-                return Err(ErrorKind::DataConflict.error(format!(
-                    "There is a {name} with the uid {uid:?} and other values. Nothing was written."
-                )));
-            }
-        }
-    }
-    Ok(new)
-}
-
-fn does_not_grow_by(stored: &Loaded, element: &Element, expected: &str) -> Error {
+pub(super) fn does_not_grow_by(stored: &Loaded, element: &Element, expected: &str) -> Error {
     ErrorKind::Invalid
         .error(format!("A {} grows by {expected}, not by <{}>.", stored.object.kind, element.name))
 }

@@ -2,19 +2,21 @@
 
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Written};
 use wellgate_witsml::{
-    Address, Axis, Draft, Function, Growth, Layout, Lines, Object, Path, drop_extents, supply_uids,
+    Address, Axis, Content, Draft, Function, Growth, Layout, Lines, Object, Path, Row, Shape,
+    drop_extents, supply_uids,
 };
 use wellgate_xml::Element;
 
 use super::{
+    appended::Appended,
     batch::Batches,
     bind, require_writable,
     series::{SentRows, Series},
     written,
 };
 use crate::{
-    conversation::{Conversation, Landed},
-    read::{Bounds, Loaded},
+    clock::Clock, conversation::Conversation, habits::Habit, read::Loaded, settle::Landed,
+    verify::Expectation,
 };
 
 /// Completes the uids of an object that was sent to `within`, and returns its address.
@@ -89,16 +91,72 @@ impl Conversation {
         if namesake.as_ref() == Some(&address) {
             return Err(exists(&address));
         }
-        self.add(&address, supplied, &rows).await.map_err(|error| match error.kind {
+        self.shared.tails.take(&address);
+        if address.kind().growth() != Growth::None {
+            self.mark_rewrite(&address).await?;
+        }
+        self.add(&address, supplied.clone(), &rows).await.map_err(|error| match error.kind {
             ErrorKind::Exists | ErrorKind::StoreFailed if namesake.is_some() => {
                 Error { verdict: error.verdict, ..exists(&address) }
             }
             _ => error,
         })?;
 
-        let stored = self.load(&address, Detail::Header).await.ok().flatten();
-        self.confirm_rows(&rows, stored.as_ref()).await?;
-        Ok(written(&address, true, &object, stored))
+        let stored = self.load(&address, Detail::Header).await?.ok_or_else(|| {
+            ErrorKind::NotApplied
+                .error(format!("The store accepted {address}, but does not hold it."))
+        })?;
+        self.verify_created(&stored, supplied, &rows).await?;
+        Ok(written(true, &object, stored))
+    }
+
+    async fn verify_created(
+        &self,
+        stored: &Loaded,
+        mut wanted: Object,
+        rows: &[SentRows],
+    ) -> Result<()> {
+        let (is_log, count) = (
+            wanted.kind.growth() == Growth::Rows,
+            rows.iter().map(|sent| sent.rows.len()).sum::<usize>(),
+        );
+        if is_log {
+            self.shared.tails.remember(&stored.address, None);
+        }
+        if is_log && count == 0 {
+            // A store may show these only beside rows.
+            drop_vendor_content(&mut wanted.element, wanted.kind.shape());
+        }
+        stored.address.stamp(&mut wanted.element);
+        let mut finding =
+            Expectation::holding(&wanted).check(&stored.object, &self.allowance_after());
+        if stored.object.element.value("objectGrowing") == Some("true") {
+            // It may have been set as the later rows arrived, by a store that heeds an update of it.
+            finding.habits = finding.habits.without(Habit::SetsObjectGrowing);
+        }
+        finding.conclude(&self.shared.observed)?;
+        for SentRows { series, rows } in rows.iter().filter(|sent| !sent.rows.is_empty()) {
+            if series.is_block() {
+                self.verify_in_block(stored, series, rows).await?;
+                continue;
+            }
+            self.shared.tails.take(&stored.address);
+            let series =
+                Series { header: series.as_stored_in(&stored.object)?.header, ..series.clone() };
+            self.verify_appended(Appended {
+                series: &series,
+                clock: &self.new_clock(&series),
+                rows,
+                tail: &[],
+            })
+            .await?;
+        }
+        Ok(())
+    }
+
+    /// The clock of a series that has no stored rows yet.
+    fn new_clock(&self, series: &Series) -> Clock {
+        Clock::of(series.layout.axis(), &series.header.shell(), self.shared.settings.zone.clone())
     }
 
     async fn require_parent(&self, parent: &Address) -> Result<()> {
@@ -129,72 +187,89 @@ impl Conversation {
                 .filter(|sent| !sent.rows.is_empty())
                 .for_each(|sent| sent.series.layout.describe(&mut object.element, kind.shape()));
         }
-        let first_series = rows.iter().position(|sent| !sent.rows.is_empty());
-        let mut batches = Batches::new();
-        let (first_nodes, first_rows) = loop {
-            let some_nodes = nodes.get(batches.of_nodes(0, nodes.len())).unwrap_or_default();
-            let some_rows = first_series.and_then(|at| rows.get(at)).and_then(|sent| {
-                Some((&sent.series, sent.rows.get(batches.of_rows(0, &sent.rows))?))
-            });
-            let data = some_rows.map(|(series, rows)| {
-                object.element.new_child("logData").with_children(series.data(rows))
-            });
-            let mut element = object
-                .element
-                .clone()
-                .with_children(some_nodes.iter().cloned())
-                .with_children(data);
-            kind.shape().sort(&mut element);
-            let read_back = async {
-                Ok(if self.locate(address).await?.as_ref() == Some(address) {
-                    Landed::Yes
-                } else {
-                    Landed::No
-                })
-            };
-            match self.write(Function::AddToStore, kind, element, read_back).await {
-                Ok(()) => break (some_nodes, some_rows),
-                Err(error) => batches.shrink(
-                    some_nodes.len() + some_rows.map_or(0, |(_, rows)| rows.len()),
-                    error,
-                )?,
+        let mut filled = rows.iter().filter(|sent| !sent.rows.is_empty());
+        let (first, mut batches) = (filled.next(), Batches::new());
+        let (later_nodes, later_rows) = loop {
+            let (some_nodes, later_nodes) = batches.split_nodes(&nodes);
+            let (some_rows, later_rows) = batches.split_rows(first.map_or(&[], |sent| &sent.rows));
+            if !later_nodes.is_empty() || !later_rows.is_empty() || filled.clone().next().is_some()
+            {
+                self.announce(address);
+            }
+            let batch = first.map(|sent| (&sent.series, some_rows));
+            match self.add_once(address, &object, some_nodes, batch).await {
+                Ok(()) => break (later_nodes, later_rows),
+                Err(error) => batches.shrink(some_nodes.len() + some_rows.len(), error)?,
             }
         };
-        self.note_last_node(&object, first_nodes);
-        if let Some((series, rows)) = first_rows {
-            self.journal(|journal| {
-                journal.last_index = rows.last().map(|row| series.layout.index_text(row))
-            });
+        let first = first.map(|sent| (&sent.series, later_rows));
+        for (series, rows) in
+            first.into_iter().chain(filled.map(|sent| (&sent.series, &*sent.rows)))
+        {
+            self.append_rows(series, &self.new_clock(series), rows, &mut batches).await?;
         }
-
-        for (at, sent) in rows.iter().enumerate() {
-            let done =
-                first_rows.filter(|_| Some(at) == first_series).map_or(0, |(_, rows)| rows.len());
-            self.append_rows(&sent.series, sent.rows.get(done..).unwrap_or_default(), &mut batches)
-                .await?;
-        }
-        if let Some(rest) = nodes.get(first_nodes.len()..).filter(|rest| !rest.is_empty()) {
-            self.update_nodes(&self.require(address, Detail::NoRows).await?, rest, &mut batches)
-                .await?;
+        if !later_nodes.is_empty() {
+            let stored = self.require(address, Detail::NoRows).await?;
+            self.update_nodes(&stored, later_nodes, &mut batches).await?;
         }
         Ok(())
     }
 
-    /// Fails if the store has dropped rows without a word. Its row count spares reading them back.
-    async fn confirm_rows(&self, rows: &[SentRows], stored: Option<&Loaded>) -> Result<()> {
-        let count = stored
-            .and_then(|stored| stored.object.element.value("dataRowCount")?.parse::<usize>().ok());
-        let [sent] = rows else { return Ok(()) };
-        let needs_no_look =
-            stored.is_none() || sent.series.is_block() || count.unwrap_or(0) == sent.rows.len();
-        if needs_no_look || self.holds_exactly(&sent.series, &sent.rows, &Bounds::default()).await?
-        {
-            return Ok(());
+    /// One AddToStore, of a header with its first nodes or rows.
+    async fn add_once(
+        &self,
+        address: &Address,
+        header: &Object,
+        nodes: &[Element],
+        rows: Option<(&Series, &[Row])>,
+    ) -> Result<()> {
+        let kind = header.kind;
+        let data = rows.map(|(series, rows)| {
+            header.element.new_child("logData").with_children(series.data(rows))
+        });
+        let mut element =
+            header.element.clone().with_children(nodes.iter().cloned()).with_children(data);
+        kind.shape().sort(&mut element);
+        let read_back = async {
+            if self.locate(address).await?.as_ref() != Some(address) {
+                return Ok(Landed::No);
+            }
+            let is_whole = match rows {
+                Some((series, rows)) => {
+                    let landed = self
+                        .have_rows_landed(series, &self.new_clock(series), rows, [None, None], &[])
+                        .await?;
+                    matches!(landed, Landed::Yes | Landed::Unclear)
+                }
+                None => {
+                    let stored = self.require(address, Detail::NoRows).await?.object;
+                    let wanted = Object {
+                        kind,
+                        element: address.element().with_children(nodes.iter().cloned()),
+                    };
+                    Expectation::holding(&wanted).check(&stored, &self.allowance_after()).holds()
+                }
+            };
+            Ok(if is_whole { Landed::Yes } else { Landed::Partly })
+        };
+        self.write(Function::AddToStore, address, element, read_back).await?;
+        self.note_last_node(header, nodes);
+        if let Some((series, [.., last])) = rows {
+            self.journal(|journal| journal.last_index = Some(series.layout.index_text(last)));
         }
-        Err(ErrorKind::NotApplied.error(format!(
-            "The log was created and its {} rows accepted, but the store does not hold them all.",
-            sent.rows.len()
-        )))
+        Ok(())
+    }
+}
+
+fn drop_vendor_content(element: &mut Element, shape: &Shape) {
+    if shape.content == Content::Any {
+        return;
+    }
+    let own = element.shell();
+    element.attributes.retain(|attribute| shape.has_attribute(attribute.name.local()));
+    element.retain(|child| shape.of(&own, child).is_some());
+    for inner in &shape.children {
+        element.children_mut(inner.name).for_each(|child| drop_vendor_content(child, inner));
     }
 }
 

@@ -3,10 +3,11 @@
 use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Growth};
 
-use super::removal::some_of;
 use crate::{
-    conversation::{Conversation, Landed},
+    conversation::Conversation,
     read::Unnamed,
+    settle::Landed,
+    verify::{Finding, some_of},
 };
 
 impl Conversation {
@@ -29,16 +30,24 @@ impl Conversation {
         // A trajectory's stations are part of it, even where a store also lists them as objects.
         let guards_children =
             address.kind().is_container() && address.kind().growth() == Growth::None;
+        let mut inside = Vec::new();
         if guards_children || (cascade && address.kind().is_container()) {
-            let inside = self.descendants(&address).await?;
-            if !inside.is_empty() && !cascade {
-                return Err(has_children(&address, inside));
-            }
-            for child in inside.iter().rev() {
-                self.delete_object(child).await?;
-            }
+            inside = self.descendants(&address).await?;
         }
-        self.delete_object(&address).await
+        if !inside.is_empty() && !cascade {
+            return Err(has_children(&address, inside));
+        }
+        if !inside.is_empty() {
+            self.announce(&address);
+        }
+        let mut deleted = Vec::new();
+        for object in inside.into_iter().rev().chain([address]) {
+            if let Err(error) = self.delete_object(&object).await {
+                return Err(after_deleting(deleted, error));
+            }
+            deleted.push(object);
+        }
+        Ok(())
     }
 
     /// Everything in an object, outermost first. Each wellbore of a well is asked too, because some
@@ -66,21 +75,32 @@ impl Conversation {
     }
 
     pub(super) async fn delete_object(&self, address: &Address) -> Result<()> {
-        let read_back = async {
-            Ok(if self.locate(address).await?.as_ref() == Some(address) {
-                Landed::No
-            } else {
-                Landed::Yes
-            })
-        };
-        match self
-            .write(Function::DeleteFromStore, address.kind(), address.element(), read_back)
-            .await
-        {
-            Err(error) if error.kind == ErrorKind::NotFound => Ok(()),
-            outcome => outcome,
+        self.shared.tails.take(address);
+        let is_there =
+            async || Ok::<_, Error>(self.locate(address).await?.as_ref() == Some(address));
+        let read_back = async { Ok(if is_there().await? { Landed::No } else { Landed::Yes }) };
+        let earlier_effects = self.journal(|journal| journal.effects);
+        match self.write(Function::DeleteFromStore, address, address.element(), read_back).await {
+            Err(error) if error.kind != ErrorKind::NotFound => return Err(error),
+            _ => {}
         }
+        let is_still_there = is_there().await?;
+        if is_still_there {
+            self.journal(|journal| journal.effects = earlier_effects);
+        }
+        Finding::of_delete(address, is_still_there).conclude(&self.shared.observed)
     }
+}
+
+/// Makes the error of a cascade list what had been deleted by then.
+fn after_deleting(deleted: Vec<Address>, error: Error) -> Error {
+    if deleted.is_empty() {
+        return error;
+    }
+    let paths: Vec<String> = deleted.iter().map(Address::to_string).collect();
+    let message =
+        format!("{} By then, these had been deleted: {}.", error.message, some_of(&paths));
+    Error { message, objects: deleted.into(), ..error }
 }
 
 fn has_children(address: &Address, inside: Vec<Address>) -> Error {

@@ -7,11 +7,7 @@ use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune, supply_uid
 use wellgate_xml::Element;
 
 use super::create::take_rows;
-use crate::{
-    Removal,
-    conversation::{Conversation, Landed},
-    read::Loaded,
-};
+use crate::{Removal, conversation::Conversation, read::Loaded, settle::Landed, verify::some_of};
 
 impl Conversation {
     /// Removes the ordinary elements in `diff` and reads the object back. If one has stayed, those
@@ -95,7 +91,7 @@ impl Conversation {
         let lost = Diff::between(&now.object, &before.object)?.update;
         if !lost.is_empty() {
             self.update(&now, lost).await?;
-            now = self.require(&before.address, before.detail).await?;
+            now = self.reload(before).await?;
         }
         if Diff::between(&now.object, &before.object)?.is_empty() {
             self.journal(|journal| journal.effects = Effects::None);
@@ -124,13 +120,27 @@ impl Conversation {
             };
             let mut pruned = now.object.element.clone();
             prune(&mut pruned, &sent, kind.shape());
-            Ok(if pruned == now.object.element { Landed::Yes } else { Landed::No })
+            Ok(match Diff::between(&now.object, &stored.object)?.is_empty() {
+                _ if pruned == now.object.element => Landed::Yes,
+                true if now.version == stored.version || kind.growth() != Growth::Rows => {
+                    Landed::No
+                }
+                // Some stores delete a curve's cells and keep the curve, which only the header's ranges show.
+                true => Landed::Yes,
+                false => Landed::Partly,
+            })
         };
-        self.write(Function::DeleteFromStore, kind, template, read_back).await?;
+        self.write(Function::DeleteFromStore, address, template, read_back).await?;
         match self.look_after_removal(stored).await? {
             Some(now) => Ok(now),
             None => Err(self.put_back(stored).await),
         }
+    }
+
+    /// The same object again, after a call that may have been a delete of some of its rows.
+    pub(super) async fn require_after_delete(&self, stored: &Loaded) -> Result<Loaded> {
+        let now = self.load(&stored.address, stored.detail).await?;
+        now.ok_or_else(|| object_lost(&stored.address, "Its rows cannot be put back."))
     }
 
     /// Adds an object again that a partial delete has taken, and says how that went.
@@ -178,48 +188,6 @@ impl Conversation {
         };
         Ok(works && !self.shared.partial_delete_destroys.load(Ordering::Relaxed))
     }
-
-    /// Adds a well to experiment on. It has a `field`.
-    pub(crate) async fn add_scratch_well(&self) -> Result<Address> {
-        let kind = self
-            .schema()
-            .kind("well")
-            .ok_or_else(|| ErrorKind::Internal.error("The schema has no well."))?;
-        let address =
-            Address::new(kind, vec![format!("wellgate-scratch-{}", uuid::Uuid::new_v4())])?;
-        let element = address
-            .element()
-            .with_value("name", "Wellgate scratch well")
-            .with_value("field", "scratch")
-            .with_value("timeZone", "Z");
-        self.add(&address, Object { kind, element }, &[]).await?;
-        Ok(address)
-    }
-
-    /// Tries a method of removal on a scratch well, which is then deleted.
-    pub(crate) async fn removal_works(&self, method: Removal) -> Result<bool> {
-        let address = self.add_scratch_well().await?;
-        let kind = address.kind();
-        let (function, field) = match method {
-            Removal::Delete => {
-                (Function::DeleteFromStore, address.element().new_child("field").with_text(""))
-            }
-            _ => (Function::UpdateInStore, address.element().new_child("field")),
-        };
-        let tried = self
-            .write(function, kind, address.element().with_child(field), async {
-                Ok(Landed::Unclear)
-            })
-            .await;
-        let after = self.load(&address, Detail::Everything).await;
-        if !matches!(after, Ok(None)) {
-            self.delete_object(&address).await?;
-        }
-        match tried {
-            Err(error) if error.verdict.is_none() => Err(error),
-            _ => Ok(after?.is_some_and(|after| after.object.element.child("field").is_none())),
-        }
-    }
 }
 
 /// Whether a loaded object holds everything that the store has of it.
@@ -231,7 +199,7 @@ fn is_whole(stored: &Loaded) -> bool {
     }
 }
 
-pub(super) fn object_lost(address: &Address, sequel: &str) -> Error {
+fn object_lost(address: &Address, sequel: &str) -> Error {
     ErrorKind::StoreFailed.error(format!(
         "The store deleted the whole of {address} when asked to delete part of it. {sequel}"
     ))
@@ -244,11 +212,4 @@ fn not_removed(elements: Box<[String]>, method: Removal, what: &str) -> Error {
         method.name()
     );
     Error { elements, ..ErrorKind::RemovalFailed.error(message) }
-}
-
-/// The first few of `names`, for a message.
-pub(super) fn some_of(names: &[String]) -> String {
-    const SHOWN: usize = 5;
-    let shown = names.get(..SHOWN).unwrap_or(names).join(", ");
-    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
 }

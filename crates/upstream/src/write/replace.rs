@@ -1,17 +1,20 @@
 //! Replace and edit: both send the store the difference from what it has.
 
-use std::collections::HashSet;
-
 use wellgate_resource::{
-    Change, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Written, invalid,
+    Change, Conditions, Detail, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
 };
-use wellgate_witsml::{Address, Diff, Difference, Draft, Growth, Object, Path, supply_uids};
-use wellgate_xml::{Attribute, Element};
+use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, supply_uids};
+use wellgate_xml::Attribute;
 
-use super::{bind, create::take_rows, removal::some_of, series::Series, without_rows, written};
+use super::{
+    append_nodes::require_distinct_uids, bind, create::take_rows, curves::settle_curve_uids,
+    series::Series, without_rows, written,
+};
 use crate::{
     conversation::Conversation,
+    habits::Habit,
     read::{Bounds, Loaded},
+    verify::{Expectation, adopt_spelling},
 };
 
 impl Conversation {
@@ -51,7 +54,7 @@ impl Conversation {
             &stored.object,
         )?;
         keep_unmentioned(&mut object, &stored.object);
-        self.bring_to(stored, Draft { object, lines }).await
+        self.apply(stored, Draft { object, lines }).await
     }
 
     pub(crate) async fn edit(
@@ -69,7 +72,7 @@ impl Conversation {
         let mut object = stored.object.clone();
         if object.kind.growth() == Growth::Rows && detail == Detail::Everything {
             for series in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
-                let rows = series.stored_rows(self, Bounds::default()).await?;
+                let rows = series.source(self).collect(Bounds::default()).await?;
                 let data = object.element.new_child("logData").with_children(series.data(&rows));
                 object.kind.shape().put(
                     &mut object.element,
@@ -90,30 +93,55 @@ impl Conversation {
         if had_rows && object.element.child("logData").is_none() {
             object.element.push(object.element.new_child("logData"));
         }
-        self.bring_to(stored, Object::from_client(object.kind, object.element)?.into()).await
+        self.apply(stored, Object::from_client(object.kind, object.element)?.into()).await
     }
 
     /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
     /// nodes that are dropped go last, so that no failure costs them before their successors are in.
-    pub(super) async fn bring_to(&self, stored: Loaded, wanted: Draft) -> Result<Written> {
+    pub(super) async fn apply(&self, stored: Loaded, wanted: Draft) -> Result<Written> {
         let Draft { object: mut wanted, lines } = wanted;
         stored.address.stamp(&mut wanted.element);
         let sent = without_rows(&wanted);
+        settle_curve_uids(&mut wanted, &stored.object);
         supply_uids(&mut wanted, Some(&stored.object.element));
         let rows = take_rows(&stored.address, &mut wanted, lines)?;
+        adopt_spelling(&mut wanted, &stored.object, &self.allowance_before());
+        require_distinct_uids(&stored.object.element, &wanted.element, false)?;
         let diff = Diff::between(&stored.object, &wanted)?;
         if !diff.is_empty() {
             self.protect_rows(&stored, &wanted, rows.is_some()).await?;
         }
         if let Some(rows) = rows.as_deref().filter(|_| wanted.kind.growth() == Growth::Blocks) {
-            self.plan_rows(&stored, rows).await?;
+            self.check_blocks(&stored, rows).await?;
         }
+        let is_held_whole = matches!(wanted.kind.growth(), Growth::Nodes { .. } | Growth::Blocks);
+        if !diff.is_empty() && (rows.is_some() || is_held_whole) {
+            self.begin_rewrite(&stored.address).await?;
+        }
+
+        let removed: Vec<String> =
+            diff.removals.iter().map(|removal| removal.path.clone()).collect();
         let mut now = self.change_elements(&stored, &wanted, diff).await?;
-        if let Some(rows) = rows {
+        if now.version != stored.version {
+            self.journal(|journal| journal.has_moved_version = true);
+        }
+        if let Some(rows) = &rows {
+            now = self.replace_rows(now, rows).await?;
+        }
+        let with_all_parts = now.version.clone();
+        now = self.drop_parts(now, &wanted).await?;
+        if let Some(rows) = rows.filter(|_| now.version != with_all_parts) {
+            // A curve may have taken rows with it.
             now = self.replace_rows(now, &rows).await?;
         }
-        let now = self.drop_parts(now, &wanted).await?;
-        Ok(written(&stored.address, false, &sent, Some(now)))
+
+        let expectation =
+            Expectation { wanted: &wanted, removed: &removed, has_no_other_parts: true };
+        let mut finding = expectation.check(&now.object, &self.allowance_after());
+        // A store may set this as rows arrive, and still heed an update of it.
+        finding.habits = finding.habits.without(Habit::SetsObjectGrowing);
+        finding.conclude(&self.shared.observed)?;
+        Ok(written(false, &sent, now))
     }
 
     /// Removes, adds and changes ordinary elements, curves and nodes, and reads them back.
@@ -121,60 +149,42 @@ impl Conversation {
         &self,
         stored: &Loaded,
         wanted: &Object,
-        mut diff: Diff,
+        diff: Diff,
     ) -> Result<Loaded> {
-        let (mut now, removes) = (stored.clone(), !diff.removals.is_empty());
-        if removes {
-            now = self.remove(stored, wanted, diff).await?;
-            diff = Diff::between(&now.object, wanted)?;
+        if diff.removals.is_empty() {
+            return self.send_changes(stored, wanted, diff).await;
         }
-        if diff.changes.is_empty() {
-            return Ok(now);
+        if !diff.changes.is_empty() {
+            self.announce(&stored.address);
         }
-        let reload = || self.require(&stored.address, stored.detail);
-        match self.update(&now, diff.update).await {
-            // The document was no good, so it must not have cost the elements that it left out.
-            Err(error) if removes && error.kind == ErrorKind::Invalid => {
-                let _ = async { self.restore(stored, reload().await?).await }.await;
-                return Err(error);
-            }
-            outcome => outcome?,
+        let now = self.remove(stored, wanted, diff).await?;
+        let outcome = self.send_changes(&now, wanted, Diff::between(&now.object, wanted)?).await;
+        // The rest of the document was no good, so it must not have cost the elements that it left out.
+        if outcome.is_err() && self.journal(|journal| journal.effects) != Effects::Unknown {
+            let _ = async { self.restore(stored, self.reload(stored).await?).await }.await;
         }
-        let after = reload().await?;
-        require_applied(ignored_changes(&diff.changes, &now.object, &after.object, wanted)?)?;
-        Ok(after)
+        outcome
     }
 
-    /// Deletes the curves and growing nodes that `wanted` lacks.
-    async fn drop_parts(&self, now: Loaded, wanted: &Object) -> Result<Loaded> {
-        let mut parts = Diff::between(&now.object, wanted)?.standard_deletes;
-        if parts.is_empty() {
-            return Ok(now);
+    async fn send_changes(&self, stored: &Loaded, wanted: &Object, diff: Diff) -> Result<Loaded> {
+        if diff.changes.is_empty() {
+            return Ok(stored.clone());
         }
-        // A renamed curve's uid has passed to its successor, so the mnemonic alone names the old one.
-        let uids: HashSet<&str> = wanted
-            .element
-            .children("logCurveInfo")
-            .filter_map(|curve| curve.attribute("uid"))
-            .collect();
-        for part in parts
-            .iter_mut()
-            .filter(|part| part.attribute("uid").is_some_and(|uid| uids.contains(uid)))
+        let earlier_effects = self.journal(|journal| journal.effects);
+        self.update(stored, diff.update).await?;
+        let check =
+            |now: &Loaded| Expectation::holding(wanted).check(&now.object, &self.allowance_after());
+        let mut now = self.reload(stored).await?;
+        if check(&now).names("customData") {
+            now = self.resend_custom_data(stored, now, wanted).await?;
+        }
+        let finding = check(&now);
+        if !finding.holds()
+            && Diff::between(&now.object, &stored.object).is_ok_and(|diff| diff.is_empty())
         {
-            part.attributes.clear();
+            self.journal(|journal| journal.effects = earlier_effects);
         }
-        let after = self.delete_parts(&now, parts).await?;
-        let name = |part: &Element| {
-            format!(
-                "{}[{}]",
-                part.local(),
-                part.value("mnemonic").or(part.attribute("uid")).unwrap_or_default()
-            )
-        };
-        require_applied(
-            Diff::between(&after.object, wanted)?.standard_deletes.iter().map(name).collect(),
-        )?;
-        Ok(after)
+        finding.conclude(&self.shared.observed).map(|()| now)
     }
 }
 
@@ -196,13 +206,17 @@ fn require_same_attributes<'a>(
 }
 
 /// Copies what a replace leaves alone when the document is silent on it: the flag that most stores
-/// set themselves, and the growing nodes, if the document is a header with none at all.
+/// set themselves, the direction that silence means, and the growing nodes, if the document is a
+/// header with none at all.
 fn keep_unmentioned(wanted: &mut Object, stored: &Object) {
     let nodes = match wanted.kind.growth() {
         Growth::Nodes { types, .. } => types.iter().map(|of| of.name).collect(),
         _ => Vec::new(),
     };
-    for names in [vec!["objectGrowing"], nodes] {
+    let is_rising = stored.element.value("direction") == Some("increasing");
+    let direction =
+        (is_rising && !Axis::of(&wanted.element).is_decreasing()).then_some("direction");
+    for names in [vec!["objectGrowing"], Vec::from_iter(direction), nodes] {
         if names.iter().all(|name| wanted.element.child(name).is_none()) {
             for name in names {
                 wanted.kind.shape().put(
@@ -213,33 +227,4 @@ fn keep_unmentioned(wanted: &mut Object, stored: &Object) {
             }
         }
     }
-}
-
-/// The changes that the store acknowledged and did not make. A value that it has rewritten in its
-/// own way counts as made, and the caller gets it back.
-fn ignored_changes(
-    asked: &[Difference],
-    before: &Object,
-    after: &Object,
-    wanted: &Object,
-) -> Result<Box<[String]>> {
-    let asked: HashSet<&str> = asked.iter().map(|change| change.path.as_str()).collect();
-    let moved: HashSet<String> =
-        Diff::between(before, after)?.changes.into_iter().map(|change| change.path).collect();
-    let ignored = Diff::between(after, wanted)?.changes.into_iter().filter(|change| {
-        change.is_new
-            || (!change.is_cosmetic
-                && asked.contains(change.path.as_str())
-                && !moved.contains(&change.path))
-    });
-    Ok(ignored.map(|change| change.path).collect())
-}
-
-fn require_applied(elements: Box<[String]>) -> Result<()> {
-    if elements.is_empty() {
-        return Ok(());
-    }
-    let message =
-        format!("The store accepted the update, but did not change {}.", some_of(&elements));
-    Err(Error { elements, ..ErrorKind::NotApplied.error(message) })
 }

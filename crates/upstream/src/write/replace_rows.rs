@@ -1,12 +1,12 @@
 //! What a replace means for the rows of a log or wellLog.
 
-use std::{collections::HashSet, time::Duration};
+use std::collections::HashSet;
 
-use wellgate_resource::{ErrorKind, Result};
-use wellgate_witsml::{Growth, Layout, Object, Row};
+use wellgate_resource::{Detail, ErrorKind, Result};
+use wellgate_witsml::{Growth, Layout, Object, Row, block_rows};
 
 use super::{
-    rows::RowChange,
+    rows::Target,
     series::{SentRows, Series},
 };
 use crate::{
@@ -16,79 +16,28 @@ use crate::{
 
 impl Conversation {
     /// Makes the sent rows the only ones, and returns the object as it is afterwards.
-    pub(super) async fn replace_rows(&self, before: Loaded, sent: &[SentRows]) -> Result<Loaded> {
-        let plan = self.plan_rows(&before, sent).await?;
-        if plan.iter().all(|(_, _, change)| *change == RowChange::None) {
-            return Ok(before);
-        }
-        for (series, rows, change) in &plan {
-            self.change_rows(series, rows, *change).await?;
-        }
-        self.move_version(&before).await
-    }
-
-    /// A log's version is its header, which new values in old rows leave as it was. A second writer
-    /// with the old tag would then get through, so the header is touched to move its date. Some
-    /// stores count that in whole seconds.
-    pub(super) async fn move_version(&self, before: &Loaded) -> Result<Loaded> {
-        let mut now = self.require(&before.address, before.detail).await?;
-        for wait in [Duration::ZERO, Duration::from_millis(1050)] {
-            let name = now
-                .object
-                .element
-                .child("name")
-                .filter(|_| now.version == before.version && now.object.changed_at().is_some());
-            let Some(name) = name.cloned() else { break };
-            tokio::time::sleep(wait).await;
-            self.update_once(&now, vec![name]).await?;
-            now = self.require(&before.address, before.detail).await?;
+    pub(super) async fn replace_rows(&self, mut now: Loaded, sent: &[SentRows]) -> Result<Loaded> {
+        for (series, rows) in targets(&now, sent)? {
+            now = self
+                .replace_range(
+                    now,
+                    Target { series: &series, range: &Bounds::default(), rows: &rows },
+                )
+                .await?;
         }
         Ok(now)
     }
 
-    /// For each stored series, the wanted rows in its layout and how it has to change.
-    pub(super) async fn plan_rows(
-        &self,
-        stored: &Loaded,
-        sent: &[SentRows],
-    ) -> Result<Vec<(Series, Vec<Row>, RowChange)>> {
-        let mut plan = Vec::new();
-        let all = match Series::all_in(&stored.address, &stored.object) {
-            Err(_) if sent.iter().all(|sent| sent.rows.is_empty()) => Vec::new(),
-            all => all?,
-        };
-        for series in &all {
-            let (series, rows) = match sent
-                .iter()
-                .find_map(|sent| Some((sent, sent.series.twin_in(std::slice::from_ref(series))?)))
-            {
-                Some((sent, twin)) => {
-                    let map = sent.series.layout.map_to(&twin.layout);
-                    (
-                        twin,
-                        sent.rows
-                            .iter()
-                            .map(|row| map.apply(row.clone()))
-                            .collect::<std::result::Result<_, _>>()?,
-                    )
-                }
-                None => (series.clone(), Vec::new()),
-            };
-            let old = series.stored_rows(self, Bounds::first(rows.len() + 1)).await?;
-            let change = RowChange::between(&series, &old, &rows);
-            if let (true, RowChange::ReplaceFrom(_), Some(row)) =
-                (series.is_block(), change, old.last())
-                && !self
-                    .understands_block_ranges(&series.address, &series.header, &series.layout, row)
-                    .await?
-            {
-                return Err(ErrorKind::DataConflict.error(
-                    "This store does not understand the ranges of a wellLog, so rows can be appended to one but not replaced.",
-                ));
-            }
-            plan.push((series, rows, change));
+    /// Refuses, before any write, the rows of a wellLog that this store has no way to replace.
+    pub(super) async fn check_blocks(&self, stored: &Loaded, sent: &[SentRows]) -> Result<()> {
+        for (series, rows) in targets(stored, sent)? {
+            self.check_replaceable(
+                stored,
+                Target { series: &series, range: &Bounds::default(), rows: &rows },
+            )
+            .await?;
         }
-        Ok(plan)
+        Ok(())
     }
 
     /// Refuses a change to the header that would make the stored rows mean something else.
@@ -118,13 +67,50 @@ impl Conversation {
                 Some(_) => None,
             };
             if let Some(conflict) = conflict
-                && !old.stored_rows(self, Bounds::first(1)).await?.is_empty()
+                && self.has_rows(stored, &old).await?
             {
                 return Err(ErrorKind::DataConflict.error(format!("A replace cannot change {conflict}. An empty <logData/> removes the rows first.")));
             }
         }
         Ok(())
     }
+
+    async fn has_rows(&self, stored: &Loaded, series: &Series) -> Result<bool> {
+        if series.is_block() && stored.detail != Detail::NoRows {
+            return Ok(
+                !block_rows(&stored.object.element, &series.header, &series.layout)?.is_empty()
+            );
+        }
+        let mut first = series.source(self).read(Bounds::first(1)).unchecked();
+        Ok(series.is_block() || first.next().await?.is_some())
+    }
+}
+
+/// Each stored series, narrowed to the curves that were sent, with the rows that it is to have.
+fn targets(stored: &Loaded, sent: &[SentRows]) -> Result<Vec<(Series, Vec<Row>)>> {
+    let all = match Series::all_in(&stored.address, &stored.object) {
+        Err(_) if sent.iter().all(|sent| sent.rows.is_empty()) => Vec::new(),
+        all => all?,
+    };
+    let target = |series: Series| {
+        let Some(sent) = sent.iter().find(|sent| sent.series.block_uid() == series.block_uid())
+        else {
+            return Ok((series, Vec::new()));
+        };
+        let kept = ids(&sent.series.layout);
+        let layout = match series.is_block() {
+            true => series.layout.clone(),
+            false => series.layout.narrowed(|curve| kept.contains(curve.id.as_str())),
+        };
+        let map = sent.series.layout.map_to(&layout);
+        let rows = sent
+            .rows
+            .iter()
+            .map(|row| map.apply(row.clone()))
+            .collect::<std::result::Result<_, _>>()?;
+        Ok((Series { layout, row_id: sent.series.row_id.clone(), ..series }, rows))
+    };
+    all.into_iter().map(target).collect()
 }
 
 fn same_index(old: &Layout, new: &Layout) -> bool {

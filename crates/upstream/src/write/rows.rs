@@ -1,310 +1,277 @@
-//! Appends to a series, and replaces its rows.
+//! Makes the wanted rows the only ones in a range, by the rounds that the planner decides on.
 
-use std::collections::VecDeque;
+use std::{borrow::Cow, collections::HashSet, ops::Range};
 
-use wellgate_resource::{Detail, ErrorKind, Result, Selection};
-use wellgate_witsml::{Function, Key, Layout, Row};
-use wellgate_xml::Element;
+use wellgate_resource::{Detail, Effects, ErrorKind, Result};
+use wellgate_witsml::{Key, Row};
 
-use super::{batch::Batches, removal::object_lost, series::Series};
+use super::{
+    batch::Batches,
+    row_plan::{Planner, Remedy, Round, Step},
+    series::Series,
+    stored_rows::StoredRows,
+};
 use crate::{
-    conversation::{Conversation, Landed},
-    read::Bounds,
+    conversation::Conversation,
+    habits::Habit,
+    read::{Bounds, Loaded},
+    verify::{Allowance, RowComparison, State, is_empty_row},
 };
 
-/// How a series has to change for its rows to equal the wanted ones.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RowChange {
-    None,
-    /// The stored rows are the wanted ones before this position.
-    AppendFrom(usize),
-    /// The rows before this position can stay.
-    ReplaceFrom(usize),
+/// What one range of a series is to hold.
+pub(super) struct Target<'a> {
+    pub(super) series: &'a Series,
+    pub(super) range: &'a Bounds,
+    pub(super) rows: &'a [Row],
 }
 
-impl RowChange {
-    /// Compares rows as they are spelled. A store does not return a row that has only its index,
-    /// so only its row count tells of those.
-    pub(super) fn between(series: &Series, stored: &[Row], wanted: &[Row]) -> Self {
-        let layout = &series.layout;
-        let count = series
-            .header
-            .value("dataRowCount")
-            .and_then(|count| count.parse().ok())
-            .filter(|_| !series.is_block());
-        let (count, shown) = (count.unwrap_or(0).max(stored.len()), stored.len());
-        let same = |a: &Row, b: &Row| {
-            a.key == b.key
-                && a.line.split(',').map(str::trim_ascii).eq(b.line.split(',').map(str::trim_ascii))
+impl Target<'_> {
+    fn compare<'a>(&'a self, stored: &'a StoredRows, allowance: &Allowance) -> RowComparison<'a> {
+        RowComparison::new(
+            &self.series.layout,
+            &stored.clock,
+            [self.rows, &stored.rows],
+            self.range,
+            allowance,
+        )
+    }
+
+    /// The wanted rows, and the hidden ones that are to stay. A GET does not show those, so a
+    /// document that is silent on them removes only the ones next to a row that it removes.
+    fn with_hidden_rows(&self, stored: &StoredRows, allowance: &Allowance) -> Cow<'_, [Row]> {
+        let layout = &self.series.layout;
+        if stored.hidden.is_empty()
+            || !self.range.is_open()
+            || self.rows.iter().any(|row| is_empty_row(layout, row))
+        {
+            return self.rows.into();
+        }
+        let comparison = self.compare(stored, allowance);
+        let is_hidden = |row: &Row| {
+            stored.hidden.binary_search_by_key(&row.key, |row| row.key).is_ok()
+                && is_empty_row(layout, row)
         };
-        let mut stored = stored.iter().peekable();
-        let mut matched = 0;
-        for (position, row) in wanted.iter().enumerate() {
-            if stored.next_if(|old| same(old, row)).is_some() {
-                matched = position + 1;
-            } else if !layout.is_null_row(row) {
-                break;
-            }
-        }
-        let last_kept = matched.checked_sub(1).and_then(|last| wanted.get(last));
-        let rest = wanted.get(matched..).unwrap_or_default();
-        match (stored.next(), rest.first()) {
-            _ if matched > count || (wanted.is_empty() && count > shown) => Self::ReplaceFrom(0),
-            (None, None) => Self::None,
-            (None, Some(next)) if last_kept.is_none_or(|last| last.key < next.key) => {
-                Self::AppendFrom(matched)
-            }
-            _ => Self::ReplaceFrom(
-                last_kept.map_or(0, |last| wanted.partition_point(|row| row.key < last.key)),
-            ),
-        }
+        let shown: Vec<_> = comparison
+            .entries
+            .iter()
+            .filter(|entry| entry.stored.is_some_and(|row| !is_hidden(row)))
+            .collect();
+        let stays = |row: &&Row| {
+            let at = shown.partition_point(|entry| entry.key < row.key);
+            let mut neighbours = shown.iter().take(at + 1).skip(at.saturating_sub(1)).peekable();
+            neighbours.peek().is_some() && neighbours.all(|entry| entry.state != State::Surplus)
+        };
+        let surplus = comparison.entries.iter().filter(|entry| entry.state == State::Surplus);
+        let kept =
+            surplus.filter_map(|entry| entry.stored).filter(|row| is_hidden(row)).filter(stays);
+        let mut rows: Vec<Row> = self.rows.iter().chain(kept).cloned().collect();
+        rows.sort_by_key(|row| row.key);
+        rows.into()
     }
-}
-
-/// Those of `sent` that are not among `stored`, value for value. Both are in order.
-pub(super) fn missing<'a>(layout: &Layout, stored: &[Row], sent: &'a [Row]) -> Vec<&'a Row> {
-    let mut absent = Vec::new();
-    for group in sent.chunk_by(|a, b| a.key == b.key) {
-        let key = group.first().map(|row| row.key);
-        let from =
-            stored.get(stored.partition_point(|old| Some(old.key) < key)..).unwrap_or_default();
-        let mut candidates: VecDeque<&Row> =
-            from.iter().take_while(|old| Some(old.key) == key).collect();
-        absent.extend(group.iter().filter(|row| {
-            let twin = candidates.iter().position(|old| layout.same_values(old, row));
-            twin.and_then(|twin| candidates.remove(twin)).is_none()
-        }));
-    }
-    absent
-}
-
-/// Whether the rows are the same, but for null ones, which a store need not return.
-pub(super) fn same_rows(layout: &Layout, stored: &[Row], wanted: &[Row]) -> bool {
-    missing(layout, stored, wanted)
-        .into_iter()
-        .chain(missing(layout, wanted, stored))
-        .all(|row| layout.is_null_row(row))
 }
 
 impl Conversation {
-    /// Adds rows that all lie after the stored ones. No range is sent, so nothing is replaced.
-    pub(super) async fn append_rows(
+    /// Brings a range to its target, and verifies it. `now` is the object as just read, and the
+    /// object as it is afterwards is returned.
+    pub(super) async fn replace_range(
         &self,
-        series: &Series,
-        rows: &[Row],
-        batches: &mut Batches,
-    ) -> Result<()> {
-        let mut done = 0;
-        while done < rows.len() {
-            let batch = rows.get(batches.of_rows(done, rows)).unwrap_or_default();
-            match self.send_rows(series, batch, [None, None]).await {
-                Ok(()) => done += batch.len(),
-                Err(error) => batches.shrink(batch.len(), error)?,
+        mut now: Loaded,
+        target: Target<'_>,
+    ) -> Result<Loaded> {
+        let before = self.stored_rows(&now, target.series, target.range, target.rows).await?;
+        let rows = target.with_hidden_rows(&before, &self.allowance_before());
+        let target = Target { rows: &rows, ..target };
+        let comparison = target.compare(&before, &self.allowance_before());
+        let mut planner = Planner::new(&comparison);
+        let Some(first) = planner.next(&comparison, &before.around) else {
+            return self.delete_unseen_rows(now, &target, &before).await;
+        };
+        self.require_replaceable(&target, &first, &comparison).await?;
+        self.begin_rewrite(&now.address).await?;
+        let is_cosmetic = Round::is_cosmetic(&comparison);
+        if !is_cosmetic && !first.steps.iter().all(|step| matches!(step, Step::Append(_))) {
+            self.move_version(&now).await?;
+        }
+        let earlier_effects = self.journal(|journal| journal.effects);
+        let outcome = async {
+            self.run_round(target.series, &first, &comparison, &before).await?;
+            self.mend_and_verify(&mut now, &target, planner).await
+        };
+        match outcome.await {
+            Ok(after) if is_cosmetic && after.rows != before.rows => {
+                self.move_version(&now).await?;
+                self.require(&now.address, now.detail).await
+            }
+            Ok(_) => Ok(now),
+            Err(error) => {
+                let effects = self.journal(|journal| journal.effects);
+                if effects == Effects::Partial
+                    && self.put_back_lost_rows(&now, &target, &before).await.unwrap_or(false)
+                {
+                    self.journal(|journal| {
+                        (journal.effects, journal.last_index) = (earlier_effects, None)
+                    });
+                }
+                Err(error)
             }
         }
-        Ok(())
     }
 
-    /// Makes `wanted` the rows of a series, and reads them back.
-    pub(super) async fn change_rows(
+    /// Reads the rows back after each round, until they hold or no remedy is left.
+    async fn mend_and_verify(
+        &self,
+        now: &mut Loaded,
+        target: &Target<'_>,
+        mut planner: Planner,
+    ) -> Result<StoredRows> {
+        let mut has_merged = false;
+        loop {
+            *now = self.require_after_delete(now).await?;
+            let stored = self.stored_rows(now, target.series, target.range, target.rows).await?;
+            let comparison = target.compare(&stored, &self.allowance_after());
+            let Some(round) = planner.next(&comparison, &stored.around) else {
+                comparison.finding().conclude(&self.shared.observed)?;
+                if has_merged {
+                    self.shared.observed.note(Habit::MergesRows);
+                }
+                return Ok(stored);
+            };
+            self.require_replaceable(target, &round, &comparison).await?;
+            self.run_round(target.series, &round, &comparison, &stored).await?;
+            has_merged |= round.remedy == Remedy::Clear;
+        }
+    }
+
+    async fn run_round(
         &self,
         series: &Series,
-        wanted: &[Row],
-        change: RowChange,
+        round: &Round,
+        rows: &RowComparison<'_>,
+        stored: &StoredRows,
     ) -> Result<()> {
-        let stored_end = series.extent()[1].map(|(key, _)| key).filter(|_| !series.is_block());
-        match change {
-            RowChange::None => return Ok(()),
-            RowChange::AppendFrom(from) => {
-                // Null rows up to the header's end are stored already, though no read shows them.
-                let hidden =
-                    |row: &&Row| Some(row.key) <= stored_end && series.layout.is_null_row(row);
-                let rest = wanted.get(from..).unwrap_or_default();
-                let rest = rest.get(rest.iter().take_while(hidden).count()..).unwrap_or_default();
-                match rest.first() {
-                    None => return Ok(()),
-                    Some(next) if Some(next.key) > stored_end => {
-                        self.append_rows(series, rest, &mut Batches::new()).await?
+        let ends = |run: &Range<usize>| {
+            let ends = round.ends(rows, run, &stored.around);
+            ends.ok_or_else(|| ErrorKind::Internal.error("A step of a write names no rows."))
+        };
+        let mut batches = Batches::new();
+        for step in &round.steps {
+            match step {
+                Step::Delete(run) => {
+                    self.delete_rows(series, ends(run)?, &[], &stored.rows).await?
+                }
+                Step::Clear(run, columns) => {
+                    self.delete_rows(series, ends(run)?, columns, &stored.rows).await?
+                }
+                Step::Append(run) | Step::Put(run) | Step::Purge(run) => {
+                    let mut rest = run.clone();
+                    while !rest.is_empty() {
+                        let (piece, batch) = batches.of_entries(&rows.entries, rest.clone());
+                        let range =
+                            matches!(step, Step::Put(_)).then(|| ends(&piece)).transpose()?;
+                        if matches!(step, Step::Purge(_)) {
+                            self.delete_rows(series, ends(&piece)?, &[], &stored.rows).await?;
+                        }
+                        match self
+                            .send_rows(series, &stored.clock, &batch, range, &stored.rows)
+                            .await
+                        {
+                            Ok(()) => rest.start = piece.end,
+                            Err(error) => batches.shrink(batch.len(), error)?,
+                        }
                     }
-                    Some(_) => self.overwrite(series, wanted, 0, series.extent()).await?,
                 }
             }
-            RowChange::ReplaceFrom(from) => {
-                self.overwrite(series, wanted, from, series.extent()).await?
-            }
         }
-        self.settle(series, wanted, &Bounds::default()).await
+        Ok(())
     }
 
-    /// Makes sure that `range` holds `wanted` and nothing else, after those have been sent.
-    pub(super) async fn settle(
+    /// A store that takes a block's range for a filter would take one in a delete as an order to
+    /// delete the whole wellLog.
+    pub(super) async fn require_replaceable(
         &self,
-        series: &Series,
-        wanted: &[Row],
-        range: &Bounds,
+        target: &Target<'_>,
+        round: &Round,
+        rows: &RowComparison<'_>,
     ) -> Result<()> {
-        if self.holds_exactly(series, wanted, range).await? {
+        let only_appends = round.steps.iter().all(|step| matches!(step, Step::Append(_)));
+        let last = rows.entries.iter().rev().find_map(|entry| entry.stored);
+        let Some(last) = last.filter(|_| target.series.is_block() && !only_appends) else {
+            return Ok(());
+        };
+        if target.series.understands_ranges(self, last).await? {
             return Ok(());
         }
-        self.delete_outside(series, wanted, range).await?;
-        match self.holds_exactly(series, wanted, range).await? {
-            true => Ok(()),
-            false => Err(ErrorKind::NotApplied
-                .error("The store accepted the rows, but does not hold exactly those now.")),
+        Err(ErrorKind::DataConflict.error(
+            "This store does not understand the ranges of a wellLog, so rows can be appended to one but not replaced.",
+        ))
+    }
+
+    /// Refuses, before any write, rows that this store has no way to replace.
+    pub(super) async fn check_replaceable(&self, now: &Loaded, target: Target<'_>) -> Result<()> {
+        let stored = self.stored_rows(now, target.series, target.range, target.rows).await?;
+        let comparison = target.compare(&stored, &self.allowance_before());
+        match Planner::new(&comparison).next(&comparison, &stored.around) {
+            Some(round) => self.require_replaceable(&target, &round, &comparison).await,
+            None => Ok(()),
         }
     }
 
-    /// Replaces the rows of `extent` from position `from` on, by updates whose ranges leave no gap. The
-    /// old rows of each range go in the same call that brings the new, so no failure leaves a hole.
-    pub(super) async fn overwrite(
+    /// Empties a series that has only rows which no read shows, if no rows at all are wanted.
+    async fn delete_unseen_rows(
         &self,
-        series: &Series,
-        wanted: &[Row],
-        from: usize,
-        extent: [Option<(Key, &str)>; 2],
-    ) -> Result<()> {
-        let (layout, [stored_start, stored_end]) = (&series.layout, extent);
-        if wanted.is_empty() && (stored_start.is_some() || stored_end.is_some()) {
-            return self
-                .delete_rows(
-                    series,
-                    [stored_start, stored_end].map(|end| end.map(|(_, text)| text)),
-                )
-                .await;
-        }
-        let (mut batches, mut done) = (Batches::new(), from);
-        while done < wanted.len() {
-            let piece = batches.of_rows(done, wanted);
-            // Each piece repeats the last index of the one before, to cover what lies between them.
-            let overlap =
-                done.checked_sub(1).and_then(|last| wanted.get(last)).filter(|_| done > from);
-            let start =
-                overlap.map_or(done, |last| wanted.partition_point(|row| row.key < last.key));
-            let batch = wanted.get(start..piece.end).unwrap_or_default();
-            let Some((first, last)) = batch.first().zip(batch.last()) else { break };
-            let own = [first, last].map(|row| layout.index_text(row));
-            let earlier = stored_start
-                .filter(|(key, _)| start == 0 && *key < first.key && layout.step().is_none());
-            let later = stored_end.filter(|(key, _)| piece.end == wanted.len() && *key > last.key);
-            let ends = [
-                earlier.map_or(own[0].as_str(), |(_, text)| text),
-                later.map_or(own[1].as_str(), |(_, text)| text),
-            ];
-            match self.send_rows(series, batch, ends.map(Some)).await {
-                Ok(()) => done = piece.end,
-                Err(error) => batches.shrink(piece.len(), error)?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Deletes the rows before and after the wanted ones. They are left by a stale header, or by a
-    /// store that clears only between the first and last row that it is sent.
-    async fn delete_outside(&self, series: &Series, wanted: &[Row], range: &Bounds) -> Result<()> {
-        let (layout, [start, end]) =
-            (&series.layout, range.ends().map(|end| end.map(|(_, text)| text)));
-        let own = Bounds::between(layout, wanted.last(), wanted.first());
-        let after = Bounds {
-            start: own.start.or(range.start.clone()),
-            end: range.end.clone(),
-            limit: Some(wanted.len() + 1),
+        now: Loaded,
+        target: &Target<'_>,
+        stored: &StoredRows,
+    ) -> Result<Loaded> {
+        target
+            .compare(stored, &self.allowance_after())
+            .finding()
+            .conclude(&self.shared.observed)?;
+        let around = &stored.around;
+        let is_needed = target.rows.is_empty()
+            && around.is_whole
+            && around.unseen_rows > 0
+            && !target.series.is_block();
+        let (true, [Some(first), Some(last)]) = (is_needed, around.edges.clone()) else {
+            return Ok(now);
         };
-        let after = series.stored_rows(self, after).await?;
-        if let Some(next) =
-            after.iter().find(|row| Some(row.key) > wanted.last().map(|last| last.key))
-        {
-            self.delete_rows(series, [Some(&layout.index_text(next)), end]).await?;
-        }
-        if let Some(first) = wanted.first() {
-            let before = series.stored_rows(self, Bounds { end: own.end, ..range.clone() }).await?;
-            if let Some(previous) = before.iter().rfind(|row| row.key < first.key) {
-                self.delete_rows(series, [start, Some(&layout.index_text(previous))]).await?;
-            }
-        }
-        Ok(())
+        self.delete_rows(target.series, [first.text, last.text], &[], &[]).await?;
+        self.require_after_delete(&now).await
     }
 
-    pub(super) async fn holds_exactly(
+    /// After a failure, sends again each old row that the store has lost without keeping the new
+    /// one at its index. Tells whether the rows are then as they were before.
+    async fn put_back_lost_rows(
         &self,
-        series: &Series,
-        wanted: &[Row],
-        range: &Bounds,
+        now: &Loaded,
+        target: &Target<'_>,
+        before: &StoredRows,
     ) -> Result<bool> {
-        let now = Series { header: self.current_header(series).await?, ..series.clone() };
-        let bounds = Bounds { limit: Some(wanted.len() + 1), ..range.clone() };
-        Ok(same_rows(&series.layout, &now.stored_rows(self, bounds).await?, wanted))
-    }
-
-    async fn current_header(&self, series: &Series) -> Result<Element> {
-        match series.is_block() {
-            true => Ok(series.header.clone()),
-            false => Ok(self.require(&series.address, Detail::NoRows).await?.object.element),
+        let look = async || {
+            let detail = if target.series.is_block() { Detail::Everything } else { Detail::NoRows };
+            let now = self.require(&now.address, detail).await?;
+            self.stored_rows(&now, target.series, target.range, target.rows).await
+        };
+        let (after, allowance) = (look().await?, self.allowance_after());
+        let absent = target
+            .compare(&after, &allowance)
+            .entries
+            .into_iter()
+            .filter(|entry| entry.state == State::Missing);
+        let absent: HashSet<Key> = absent.filter_map(|entry| Some(entry.wanted?.key)).collect();
+        let is_gone =
+            |row: &&Row| after.rows.binary_search_by_key(&row.key, |row| row.key).is_err();
+        let replaced = target
+            .compare(before, &allowance)
+            .entries
+            .into_iter()
+            .filter(|entry| entry.wanted.is_some_and(|row| absent.contains(&row.key)));
+        let lost: Vec<Row> =
+            replaced.filter_map(|entry| entry.stored).filter(is_gone).cloned().collect();
+        if lost.is_empty() {
+            return Ok(after.rows == before.rows);
         }
-    }
-
-    async fn send_rows(
-        &self,
-        series: &Series,
-        batch: &[Row],
-        ends: [Option<&str>; 2],
-    ) -> Result<()> {
-        let layout = &series.layout;
-        let (bounds, before) = match ends {
-            [None, None] => (Bounds::between(layout, batch.first(), batch.last()), Vec::new()),
-            ends => self.look_before(series, ends, batch.len() + 1).await?,
-        };
-        let read_back = async {
-            let now = series.stored_rows(self, bounds).await?;
-            Ok(match same_rows(layout, &now, batch) {
-                // Null rows leave nothing to see, whether they arrived or not.
-                true if now.is_empty() && before.is_empty() => Landed::Unclear,
-                true => Landed::Yes,
-                false if now == before => Landed::No,
-                false => Landed::Unclear,
-            })
-        };
-        self.write(
-            Function::UpdateInStore,
-            series.address.kind(),
-            series.update(batch, ends),
-            read_back,
-        )
-        .await?;
-        self.journal(|journal| journal.last_index = batch.last().map(|row| layout.index_text(row)));
-        Ok(())
-    }
-
-    /// The first rows of a range that is about to change. If the reply to the change is lost, they
-    /// are what tells whether it happened.
-    async fn look_before(
-        &self,
-        series: &Series,
-        ends: [Option<&str>; 2],
-        rows: usize,
-    ) -> Result<(Bounds, Vec<Row>)> {
-        let [start, end] = ends.map(|end| end.map(str::to_owned));
-        let bounds = Bounds::of(
-            &Selection { start, end, limit: Some(rows), ..Selection::default() },
-            series.layout.axis(),
-        )?;
-        Ok((bounds.clone(), series.stored_rows(self, bounds).await?))
-    }
-
-    /// Deletes a range, of which at least one end must be given.
-    async fn delete_rows(&self, series: &Series, ends: [Option<&str>; 2]) -> Result<()> {
-        let (bounds, before) = self.look_before(series, ends, 100).await?;
-        let read_back = async {
-            Ok(match series.stored_rows(self, bounds).await? {
-                now if now.is_empty() => Landed::Yes,
-                now if now == before => Landed::No,
-                _ => Landed::Unclear,
-            })
-        };
-        self.write(Function::DeleteFromStore, series.address.kind(), series.range(ends), read_back)
-            .await?;
-        match self.locate(&series.address).await? {
-            Some(_) => Ok(()),
-            None => Err(object_lost(&series.address, "Its rows cannot be put back.")),
-        }
+        self.append_rows(target.series, &after.clock, &lost, &mut Batches::new()).await?;
+        Ok(look().await?.rows == before.rows)
     }
 }

@@ -1,14 +1,14 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
 use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{
-    Address, Growth, Key, Layout, Lines, Object, Row, block_of, block_rows, curve_uid,
-};
+use wellgate_witsml::{Address, Growth, Key, Layout, Lines, Object, Row, block_of, curve_uid};
 use wellgate_xml::Element;
 
+use super::stored_rows::widened;
 use crate::{
+    clock::Mark,
     conversation::Conversation,
-    read::{Bounds, LogCursor},
+    read::{Bounds, RowSource},
 };
 
 #[derive(Clone)]
@@ -50,6 +50,11 @@ impl Series {
                 .collect(),
             _ => Ok(vec![series(element, Layout::of_log(element)?)]),
         }
+    }
+
+    pub(super) fn of_log(address: &Address, log: &Object) -> Result<Self> {
+        let only = Self::all_in(address, log)?.pop();
+        only.ok_or_else(|| ErrorKind::Internal.error("A log has no series."))
     }
 
     /// Sorts a client's `data` elements into their series. One bad row refuses them all.
@@ -116,11 +121,20 @@ impl Series {
         Some(Self { row_id: self.row_id.clone(), ..twin.clone() })
     }
 
-    /// The first and last index by the header, as keys and as the store wrote them.
-    pub(super) fn extent(&self) -> [Option<(Key, &str)>; 2] {
-        let axis = self.layout.axis();
-        axis.range_names()
-            .map(|name| self.header.value(name).and_then(|text| Some((axis.key(text)?, text))))
+    /// The same series with the header and the curves that `stored` has.
+    pub(super) fn as_stored_in(&self, stored: &Object) -> Result<Self> {
+        let twin = self.twin_in(&Self::all_in(&self.address, stored)?);
+        twin.ok_or_else(|| {
+            ErrorKind::NotApplied.error("The store does not hold a block that it accepted.")
+        })
+    }
+
+    /// Makes an implied index go on from the stored row at `last`.
+    pub(super) fn continue_after(&mut self, last: Option<Key>) {
+        if let Some((last, step)) = last.zip(self.layout.step()) {
+            let next = self.layout.axis().advance(last, step);
+            self.layout = self.layout.clone().starting_at(Some(next));
+        }
     }
 
     pub(super) fn data<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Element> + 'a {
@@ -131,9 +145,17 @@ impl Series {
         rows.iter().map(move |row| blank.clone().with_text(&*row.line))
     }
 
-    /// The object's uids and a range of this series: a delete template as it stands.
-    pub(super) fn range(&self, ends: [Option<&str>; 2]) -> Element {
-        self.wrap(self.header.shell(), ends)
+    /// The template that deletes a range of this series, or only a log's cells in `columns`.
+    pub(super) fn deletion(&self, ends: [Option<&str>; 2], columns: &[usize]) -> Element {
+        let mut template = self.wrap(self.header.shell(), ends);
+        for curve in columns.iter().filter_map(|at| self.layout.curves().get(*at)) {
+            let is_own = |info: &&Element| info.value("mnemonic") == Some(&curve.mnemonic);
+            let info = self.header.children("logCurveInfo").find(is_own);
+            let info = info.map_or_else(|| template.new_child("logCurveInfo"), Element::shell);
+            template.push(info.with_value("mnemonic", &curve.mnemonic));
+        }
+        self.address.kind().shape().sort(&mut template);
+        template
     }
 
     /// An update that holds `rows`, and just enough of the header to say what their cells are.
@@ -162,37 +184,24 @@ impl Series {
         }
     }
 
-    /// The rows that the store has now.
-    pub(super) async fn stored_rows(
-        &self,
-        store: &Conversation,
-        bounds: Bounds,
-    ) -> Result<Vec<Row>> {
-        if !self.is_block() {
-            return LogCursor::new(
-                store,
-                &self.address,
-                &self.header,
-                self.layout.clone(),
-                self.layout.clone(),
-                bounds,
-            )
-            .collect()
-            .await;
-        }
-        let now = store.require(&self.address, Detail::Everything).await?;
-        let Some(twin) = self.twin_in(&Self::all_in(&self.address, &now.object)?) else {
-            return Ok(Vec::new());
-        };
-        let map = twin.layout.map_to(&self.layout);
-        let mut rows = block_rows(&now.object.element, &twin.header, &twin.layout)?;
-        rows.retain(|row| bounds.contain(row.key));
-        rows.sort_by_key(|row| row.key);
-        Ok(rows
-            .into_iter()
-            .take(bounds.limit.unwrap_or(usize::MAX))
-            .map(|row| map.apply(row))
-            .collect::<std::result::Result<_, _>>()?)
+    /// The stored rows, in all the curves of the header.
+    pub(super) fn source(&self, store: &Conversation) -> RowSource {
+        self.source_of(store, self.layout.clone())
+    }
+
+    pub(super) fn source_of(&self, store: &Conversation, layout: Layout) -> RowSource {
+        RowSource::new(store, &self.address, &self.header, self.layout.clone(), layout)
+    }
+
+    /// Whether the store narrows the series to the range of a stored `row`.
+    pub(super) async fn understands_ranges(&self, store: &Conversation, row: &Row) -> Result<bool> {
+        let mark = Some(Mark::of(&self.layout, row));
+        let range = Bounds { start: mark.clone(), end: mark, limit: None };
+        let stored =
+            self.as_stored_in(&store.require(&self.address, Detail::NoRows).await?.object)?;
+        let wider = widened(&range, &stored.source(store).clock);
+        let (_, rows) = stored.source(store).peek(&wider).await?;
+        Ok(!rows.is_empty() && rows.iter().all(|row| wider.contain(row.key)))
     }
 }
 

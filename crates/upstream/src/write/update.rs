@@ -7,10 +7,7 @@ use wellgate_witsml::{Diff, Function, Growth, Layout, Object, merge};
 use wellgate_xml::Element;
 
 use super::{batch::Batches, series::column_handle};
-use crate::{
-    conversation::{Conversation, Landed},
-    read::Loaded,
-};
+use crate::{conversation::Conversation, read::Loaded, settle::Landed, verify::Expectation};
 
 impl Conversation {
     /// Merges `children` into a stored object, in as many calls as the store needs.
@@ -32,6 +29,9 @@ impl Conversation {
         };
         let (curves, header): (Vec<Element>, Vec<Element>) =
             rest.into_iter().partition(is_new_curve);
+        if usize::from(!header.is_empty()) + curves.len() + usize::from(!nodes.is_empty()) > 1 {
+            self.announce(&stored.address);
+        }
         if !header.is_empty() {
             self.update_once(stored, header).await?;
         }
@@ -47,19 +47,21 @@ impl Conversation {
     pub(super) async fn update_nodes(
         &self,
         stored: &Loaded,
-        nodes: &[Element],
+        mut nodes: &[Element],
         batches: &mut Batches,
     ) -> Result<()> {
         // Nodes without uids are replaced as a whole list, so they cannot be sent in pieces.
         if nodes.iter().any(|node| node.attribute("uid").is_none()) {
             return self.update_once(stored, nodes.to_vec()).await;
         }
-        let mut done = 0;
-        while done < nodes.len() {
-            let batch = nodes.get(batches.of_nodes(done, nodes.len())).unwrap_or_default();
+        while !nodes.is_empty() {
+            let (batch, rest) = batches.split_nodes(nodes);
+            if !rest.is_empty() {
+                self.announce(&stored.address);
+            }
             match self.update_once(stored, batch.to_vec()).await {
                 Ok(()) => {
-                    done += batch.len();
+                    nodes = rest;
                     self.note_last_node(&stored.object, batch);
                 }
                 Err(error) => batches.shrink(batch.len(), error)?,
@@ -81,21 +83,36 @@ impl Conversation {
         kind.shape().sort(&mut update);
         let sent = update.clone();
         let read_back = async {
-            let now = self.require(&stored.address, stored.detail).await?.object;
-            let would_change = |object: &Object| -> Result<usize> {
+            let now = self.reload(stored).await?.object;
+            // What this call alone was to change, since others may have come before it.
+            let left = |object: &Object| -> Result<(bool, usize)> {
                 let mut merged = object.clone();
                 merge(&mut merged.element, sent.clone(), kind.shape());
                 let diff = Diff::between(object, &merged)?;
-                Ok(diff.changes.iter().filter(|change| !change.is_cosmetic).count()
-                    + diff.removals.len())
+                let removed: Vec<String> =
+                    diff.removals.iter().map(|removal| removal.path.clone()).collect();
+                let expectation =
+                    Expectation { wanted: &merged, removed: &removed, has_no_other_parts: false };
+                Ok((
+                    expectation.check(object, &self.allowance_after()).holds(),
+                    diff.changes.len() + removed.len(),
+                ))
             };
-            Ok(match would_change(&now)? {
-                0 => Landed::Yes,
-                left if left == would_change(&stored.object)? => Landed::No,
-                _ => Landed::Unclear,
+            let ((was_held, before), (is_held, after)) = (left(&stored.object)?, left(&now)?);
+            let touched = |object: &Object| {
+                sent.elements()
+                    .filter(|item| item.attribute("uid").is_none())
+                    .map(|item| object.element.child(item.local()).cloned())
+                    .collect::<Vec<_>>()
+            };
+            Ok(match is_held {
+                true if was_held && before == after => Landed::Unclear,
+                true => Landed::Yes,
+                false if before == after && touched(&now) == touched(&stored.object) => Landed::No,
+                false => Landed::Partly,
             })
         };
-        self.write(Function::UpdateInStore, kind, update, read_back).await
+        self.write(Function::UpdateInStore, &stored.address, update, read_back).await
     }
 }
 

@@ -27,13 +27,14 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
         advice.iter().for_each(|advice| announce(&format!("{:<26}{advice}\n", "")));
     }
     ensure!(diagnosis.findings.iter().all(|finding| finding.advice.is_none()), "the check failed");
+    let zone = diagnosis.zone.map(|zone| format!(" --store-zone={zone}")).unwrap_or_default();
     announce(&match diagnosis.removal {
         Some(removal) => format!(
-            "\nThe scratch well is gone. Use these settings:\n\n  wellgate serve --upstream {url} --removal {}\n",
+            "\nThe scratch well is gone. Use these settings:\n\n  wellgate serve --upstream {url}{zone} --removal {}\n",
             removal.name()
         ),
         None => {
-            "\nNothing was written. With --write, a scratch well shows which --removal works.\n"
+            "\nNothing was written. With --write, a scratch well shows its habits and which --removal works.\n"
                 .to_owned()
         }
     });

@@ -3,6 +3,7 @@
 use std::{net::Ipv4Addr, sync::Arc};
 
 use anyhow::{Context, Result, ensure};
+use jiff::tz::TimeZone;
 use url::Url;
 use wellgate_resource::Credentials;
 use wellgate_store::Store;
@@ -57,6 +58,7 @@ pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Resul
     let mut upstream =
         Settings::new(Url::parse(&format!("{}{}", inner.url(), wellgate_store::ROUTE))?);
     upstream.removal = Removal::Delete;
+    upstream.zone = Some(TimeZone::UTC);
     tokio::spawn(inner.run(wellgate_store::router(store), std::future::pending()));
     let about = format!(
         "{}. {}",

@@ -12,6 +12,15 @@ struct Store {
     honours_start: bool,
     honours_end: bool,
     rows_before_start: usize,
+    /// How far past a query's start it looks, if not all the way.
+    span: Option<f64>,
+    /// The width of its chunks, of which it opens one for each query.
+    chunk: Option<f64>,
+    /// Whether its header gives a range, and by how much that and its count overstate.
+    gives_range: bool,
+    overstates: usize,
+    /// Whether some rows were stored late, and come last.
+    is_unsorted: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +37,11 @@ const LAWFUL: Store = Store {
     honours_start: true,
     honours_end: true,
     rows_before_start: 0,
+    span: None,
+    chunk: None,
+    gives_range: true,
+    overstates: 0,
+    is_unsorted: false,
 };
 
 fn log(indexes: &[i32], decreasing: bool) -> (Element, Layout, Vec<Row>) {
@@ -57,6 +71,54 @@ fn log(indexes: &[i32], decreasing: bool) -> (Element, Layout, Vec<Row>) {
     (header, layout, rows)
 }
 
+impl Store {
+    fn header(self, true_header: &Element, layout: &Layout, stored: &[Row]) -> Element {
+        let mut header = true_header.clone();
+        header
+            .child_mut("dataRowCount")
+            .unwrap()
+            .set_text((stored.len() + self.overstates).to_string());
+        if let Some((end, last)) = header.child_mut("endIndex").zip(stored.last()) {
+            end.set_text(
+                layout.axis().text(layout.axis().advance(last.key, self.overstates as f64)),
+            );
+        }
+        header.retain(|item| self.gives_range || !item.local().ends_with("Index"));
+        header
+    }
+
+    fn answer(self, layout: &Layout, stored: &[Row], ask: &Ask) -> Result<Reply> {
+        let axis = layout.axis();
+        let key = |mark: &Option<Mark>| mark.as_ref().map(|mark| axis.key(&mark.text).unwrap());
+        let (start, end) = (
+            key(&ask.start).filter(|_| self.honours_start),
+            key(&ask.end).filter(|_| self.honours_end),
+        );
+        let from = stored.partition_point(|row| Some(row.key) < start);
+        let chunk = |row: &Row| self.chunk.map(|width| (axis.value(row.key) / width).floor());
+        let is_in_reach = |row: &&Row| {
+            let distance = axis.distance(start.unwrap_or(stored[0].key), row.key);
+            self.span.is_none_or(|span| distance <= span)
+                && (self.chunk.is_none() || chunk(row) == chunk(&stored[from]))
+        };
+        let matching = stored[from.saturating_sub(self.rows_before_start)..]
+            .iter()
+            .take_while(|row| end.is_none_or(|end| row.key <= end));
+        let mut rows: Vec<Row> = matching.take_while(is_in_reach).cloned().collect();
+        rows.sort_by_key(|row| self.is_unsorted && row.line.ends_with('7'));
+        rows.truncate(if self.honours_count { ask.rows } else { usize::MAX });
+        let is_cut = rows.len() > self.cap;
+        rows.truncate(self.cap);
+        match self.over_the_cap {
+            OverTheCap::Refuses if is_cut => Err(ErrorKind::TooLarge.error("")),
+            how => {
+                Ok(Reply { rows, partial: is_cut && how == OverTheCap::SaysPartial, count: None })
+            }
+        }
+    }
+}
+
+/// Reads as the cursor does: with the recounts, and once more without trust in the order if they fail.
 fn read(
     store: Store,
     header: &Element,
@@ -64,31 +126,32 @@ fn read(
     stored: &[Row],
     bounds: Bounds,
 ) -> Result<Vec<Row>> {
-    let mut pager = Pager::new(layout.clone(), header, bounds, true);
-    let mut read = Vec::new();
-    for _ in 0..5000 {
-        let Some(ask) = pager.ask() else { return Ok(read) };
-        let key =
-            |mark: &Option<Mark>| mark.as_ref().map(|mark| layout.axis().key(&mark.text).unwrap());
-        let start = key(&ask.start)
-            .filter(|_| store.honours_start)
-            .map_or(0, |start| stored.partition_point(|row| row.key < start));
-        let end = key(&ask.end).filter(|_| store.honours_end);
-        let matching = stored[start.saturating_sub(store.rows_before_start)..]
-            .iter()
-            .take_while(|row| end.is_none_or(|end| row.key <= end));
-        let mut page: Vec<Row> = matching
-            .take(if store.honours_count { ask.rows } else { usize::MAX })
-            .cloned()
-            .collect();
-        let cut = page.len() > store.cap;
-        page.truncate(store.cap);
-        match store.over_the_cap {
-            OverTheCap::Refuses if cut => pager.refused(ErrorKind::TooLarge.error(""))?,
-            how => read.extend(pager.accept(page, cut && how == OverTheCap::SaysPartial)?),
+    let (header, clock) =
+        (store.header(header, layout, stored), Clock::of(layout.axis(), header, None));
+    for distrusts_order in [false, true] {
+        let mut pager = Pager::new(layout.clone(), false, &header, clock.clone(), bounds.clone());
+        if distrusts_order {
+            pager.distrust_order();
         }
+        let (mut read, mut calls) = (Vec::new(), 0..20_000);
+        while let Some(ask) = pager.ask() {
+            assert!(calls.next().is_some(), "the pager never ends on {store:?}");
+            match store.answer(layout, stored, &ask) {
+                Ok(reply) => read.extend(pager.accept(reply)?),
+                Err(error) => pager.failed(error)?,
+            }
+        }
+        let finds_more = |recount: &Recount| {
+            store
+                .answer(layout, stored, &recount.ask)
+                .is_ok_and(|reply| recount.finds_more(&reply.rows))
+        };
+        if !pager.take_recounts().iter().any(finds_more) {
+            return Ok(read);
+        }
+        assert!(store.is_unsorted, "a false alarm on {store:?}");
     }
-    panic!("the pager never ends on {store:?}");
+    Err(incomplete("rows were passed over"))
 }
 
 /// Reads random logs through `store_for`, and returns how many reads failed visibly.
@@ -99,7 +162,7 @@ fn failures(
 ) -> usize {
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut failures = 0;
-    for case in 0..1500 {
+    for case in 0..600 {
         let mut index = rng.i32(-40..40);
         let mut indexes = Vec::new();
         for _ in 0..rng.usize(..40) {
@@ -110,10 +173,11 @@ fn failures(
             ));
         }
         let (header, layout, stored) = log(&indexes, rng.bool());
+        let clock = Clock::of(layout.axis(), &header, None);
         let mut pick = |from: usize| {
             stored
                 .get(rng.usize(from..=stored.len() * 3))
-                .map(|row| Mark::at(layout.axis(), layout.axis().advance(row.key, 0.1)))
+                .map(|row| clock.mark(layout.axis().advance(row.key, 0.1)))
         };
         let bounds =
             Bounds { start: pick(0), end: pick(0), limit: rng.bool().then(|| rng.usize(..60)) };
@@ -134,6 +198,9 @@ fn failures(
         let store = store_for(&mut rng);
         match read(store, &header, &layout, &stored, bounds.clone()) {
             Ok(rows) => assert_eq!(rows, wanted, "case {case}: {store:?} {bounds:?} {indexes:?}"),
+            Err(error) if store.honours_start => {
+                panic!("case {case}: {store:?} {bounds:?} {indexes:?}: {error}")
+            }
             Err(_) => failures += 1,
         }
     }
@@ -184,4 +251,32 @@ fn what_cannot_be_read_whole_fails_and_is_never_shortened() {
         let error = read(LAWFUL, &header, &layout, &stored, Bounds::default()).unwrap_err();
         assert!(error.message.contains("share one index"), "{error}");
     }
+}
+
+#[test]
+fn a_reply_that_ends_at_a_chunk_or_a_span_is_not_the_end() {
+    let limited = |rng: &mut fastrand::Rng| Store {
+        span: rng.bool().then(|| f64::from(rng.u8(2..40))),
+        chunk: rng.bool().then(|| f64::from(rng.u8(1..9))),
+        honours_count: true,
+        ..any_cap(rng)
+    };
+    assert_eq!(failures(5, 1, limited), 0);
+}
+
+#[test]
+fn a_header_that_overstates_or_has_no_range_fails_no_read() {
+    let stale = |rng: &mut fastrand::Rng| Store {
+        overstates: rng.usize(..500),
+        gives_range: rng.bool(),
+        chunk: rng.bool().then_some(3.0),
+        honours_count: true,
+        ..any_cap(rng)
+    };
+    assert_eq!(failures(6, 2, stale), 0);
+}
+
+#[test]
+fn rows_that_were_stored_late_are_not_passed_over() {
+    assert_eq!(failures(7, 1, |rng| Store { is_unsorted: true, ..any_cap(rng) }), 0);
 }

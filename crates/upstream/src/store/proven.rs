@@ -1,0 +1,36 @@
+//! Which credentials the store has answered. Only a keyed hash of each is kept.
+
+use std::{
+    collections::HashSet,
+    hash::{BuildHasher, RandomState},
+    sync::{PoisonError, RwLock},
+};
+
+use wellgate_resource::Credentials;
+
+/// Beyond this many, all are forgotten, and each is proven again by its next call.
+const MAX_CREDENTIALS: usize = 10_000;
+
+#[derive(Default)]
+pub(crate) struct Proven {
+    key: RandomState,
+    hashes: RwLock<HashSet<u64>>,
+}
+
+impl Proven {
+    pub(crate) fn has(&self, credentials: &Credentials) -> bool {
+        let hashes = self.hashes.read().unwrap_or_else(PoisonError::into_inner);
+        hashes.contains(&self.key.hash_one(credentials))
+    }
+
+    pub(crate) fn add(&self, credentials: Option<&Credentials>) {
+        let Some(credentials) = credentials.filter(|credentials| !self.has(credentials)) else {
+            return;
+        };
+        let mut hashes = self.hashes.write().unwrap_or_else(PoisonError::into_inner);
+        if hashes.len() >= MAX_CREDENTIALS {
+            hashes.clear();
+        }
+        hashes.insert(self.key.hash_one(credentials));
+    }
+}

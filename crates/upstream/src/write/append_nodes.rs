@@ -1,0 +1,121 @@
+//! Appends stations and intervals.
+
+use std::collections::{HashMap, HashSet};
+
+use wellgate_resource::{Detail, Error, ErrorKind, Result};
+use wellgate_witsml::{NodeType, Object, supply_uids};
+use wellgate_xml::Element;
+
+use super::{append::does_not_grow_by, batch::Batches};
+use crate::{
+    conversation::Conversation,
+    read::Loaded,
+    verify::{Allowance, Expectation},
+};
+
+impl Conversation {
+    pub(super) async fn append_nodes(
+        &self,
+        stored: &Loaded,
+        types: &[NodeType],
+        fragment: Vec<Element>,
+    ) -> Result<()> {
+        let new = new_nodes(stored, types, fragment, &self.allowance_after())?;
+        if new.is_empty() {
+            return Ok(());
+        }
+        self.update_nodes(stored, &new, &mut Batches::new()).await?;
+        let mut now = self.require(&stored.address, Detail::Everything).await?.object;
+        // New nodes have uids, and go beside any stored ones that have none.
+        now.element.retain(|child| child.attribute("uid").is_some());
+        let wanted =
+            Object { kind: now.kind, element: stored.address.element().with_children(new) };
+        Expectation::holding(&wanted)
+            .check(&now, &self.allowance_after())
+            .conclude(&self.shared.observed)
+    }
+}
+
+/// The nodes of a fragment that are not stored yet.
+fn new_nodes(
+    stored: &Loaded,
+    types: &[NodeType],
+    fragment: Vec<Element>,
+    allowance: &Allowance,
+) -> Result<Vec<Element>> {
+    let (kind, old) = (stored.object.kind, &stored.object.element);
+    let is_node = |element: &Element| {
+        types.iter().any(|of| of.name == element.local())
+            && ["", kind.schema().namespace()].contains(&element.name.namespace())
+    };
+    if let Some(stranger) = fragment.iter().find(|element| !is_node(element)) {
+        let names: Vec<String> = types.iter().map(|of| format!("<{}>", of.name)).collect();
+        return Err(does_not_grow_by(stored, stranger, &names.join(" and ")));
+    }
+    let count = fragment.len();
+    let mut sent = Object::from_client(kind, stored.address.element().with_children(fragment))?;
+    if sent.element.elements().count() < count {
+        return Err(ErrorKind::Invalid.error("The fragment holds an empty element."));
+    }
+    let keyed = old.elements().filter(|node| is_node(node) && node.attribute("uid").is_some());
+    // Stored nodes without uids are known by their content. New ones get uids, so as to go beside them.
+    let unnamed: HashSet<String> = old
+        .elements()
+        .filter(|node| is_node(node) && node.attribute("uid").is_none())
+        .map(Element::to_string)
+        .collect();
+    sent.element.retain(|node| !unnamed.contains(&node.to_string()));
+    supply_uids(&mut sent, Some(old).filter(|_| unnamed.is_empty()));
+    let alone = |node: &Element| Object {
+        kind,
+        element: stored.address.element().with_child(node.clone()),
+    };
+    let id = |node: &Element| (node.local().to_owned(), node.attribute("uid").map(str::to_owned));
+    let mut known: HashMap<_, &Element> = keyed.map(|node| (id(node), node)).collect();
+    require_distinct_uids(old, &sent.element, true)?;
+    let mut new = Vec::new();
+    for node in sent.element.elements() {
+        match known.insert(id(node), node) {
+            None => new.push(node.clone()),
+            Some(twin)
+                if Expectation::holding(&alone(node)).check(&alone(twin), allowance).holds() => {}
+            Some(_) => {
+                let (name, uid) = (node.local(), node.attribute("uid").unwrap_or_default());
+                return Err(conflict(format!(
+                    "There is a {name} with the uid {uid:?} and other values."
+                )));
+            }
+        }
+    }
+    Ok(new)
+}
+
+/// Refuses a new child whose uid differs only in case from that of another, which most stores
+/// would overwrite with it. `keeps_stored` says whether the children that `sent` lacks will stay.
+pub(super) fn require_distinct_uids(
+    stored: &Element,
+    sent: &Element,
+    keeps_stored: bool,
+) -> Result<()> {
+    fn uids(parent: &Element) -> impl Iterator<Item = (&str, &str)> {
+        parent.elements().filter_map(|child| Some((child.local(), child.attribute("uid")?)))
+    }
+    let (old, asked): (HashSet<_>, HashSet<_>) = (uids(stored).collect(), uids(sent).collect());
+    let staying = uids(stored).filter(|child| keeps_stored || asked.contains(child));
+    let mut taken: HashMap<_, &str> =
+        staying.map(|(name, uid)| ((name, uid.to_lowercase()), uid)).collect();
+    for (name, uid) in uids(sent).filter(|child| !old.contains(child)) {
+        if let Some(other) =
+            taken.insert((name, uid.to_lowercase()), uid).filter(|other| *other != uid)
+        {
+            return Err(conflict(format!(
+                "There is a {name} with the uid {other:?}, which a store may not tell from {uid:?}."
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn conflict(cause: String) -> Error {
+    ErrorKind::DataConflict.error(format!("{cause} Nothing was written."))
+}

@@ -1,0 +1,161 @@
+//! Reads back the rows that an append or a create has added, a slice at a time.
+
+use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
+use wellgate_witsml::{Key, Row};
+
+use super::{row_plan::SLACK, rows::Target, series::Series};
+use crate::{
+    clock::Clock,
+    conversation::Conversation,
+    read::{Bounds, Loaded},
+    verify::{RowComparison, State, is_empty_row},
+};
+
+/// So many rows are compared at once, which bounds what is held beside the request's own.
+const SLICE: usize = 10_000;
+
+/// Rows that were sent to the end of a series.
+pub(super) struct Appended<'a> {
+    pub(super) series: &'a Series,
+    pub(super) clock: &'a Clock,
+    pub(super) rows: &'a [Row],
+    /// The last rows before them, if those were read.
+    pub(super) tail: &'a [Row],
+}
+
+/// A range that the store has made a mess of, and what it should hold.
+struct Repair {
+    range: Bounds,
+    rows: Vec<Row>,
+    /// Why the append has failed all the same.
+    error: Option<Error>,
+}
+
+impl Conversation {
+    /// Verifies rows that were added to a log, and remembers where it now ends.
+    pub(super) async fn verify_appended(&self, appended: Appended<'_>) -> Result<()> {
+        let Appended { series, clock, rows, .. } = appended;
+        let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return Ok(()) };
+        let place = |row: &Row| clock.place(&series.layout, row);
+        let start = clock.mark(clock.advance(place(first), -SLACK));
+        let bounds = Bounds::starting_at((!clock.is_unknown()).then_some(start));
+        let mut source = series.source(self);
+        source.clock = clock.clone();
+        let mut cursor = source.read(bounds).expecting(place(last));
+        let (mut stored, mut rest, mut end) = (Vec::new(), rows, None);
+        while let Some(split) = rest.get(SLICE.min(rest.len()).saturating_sub(1)) {
+            let slice;
+            (slice, rest) = rest.split_at(rest.partition_point(|row| row.key <= split.key));
+            let with_values = slice.iter().filter(|row| !is_empty_row(&series.layout, row)).count();
+            let (finding, repair, reached) = loop {
+                let page = if stored.len() < with_values {
+                    cursor.next().await?
+                } else {
+                    Some(Vec::new())
+                };
+                let is_at_end = page.is_none();
+                stored.extend(page.into_iter().flatten());
+                if stored.len() < with_values && !is_at_end {
+                    continue;
+                }
+                let comparison = self.compare_appended(&appended, slice, &stored);
+                let reached = comparison
+                    .entries
+                    .iter()
+                    .rev()
+                    .find(|entry| entry.wanted.is_some())
+                    .map(|entry| entry.key);
+                let (finding, is_passed) =
+                    (comparison.finding_of_wanted(), stored.last().map(|row| row.key) > reached);
+                let repair = repair(&comparison, appended.tail);
+                if finding.holds() || is_at_end || is_passed {
+                    break (finding, repair, reached);
+                }
+                match cursor.next().await? {
+                    Some(page) => stored.extend(page),
+                    None => break (finding, repair, reached),
+                }
+            };
+            if let Some(repair) = repair {
+                self.repair(series, repair).await?;
+            }
+            finding.conclude(&self.shared.observed)?;
+            end = reached.max(stored.last().map(|row| row.key));
+            stored.retain(|row| Some(row.key) > reached);
+        }
+        self.shared.tails.remember(&series.address, end);
+        Ok(())
+    }
+
+    fn compare_appended<'a>(
+        &self,
+        appended: &Appended<'a>,
+        slice: &'a [Row],
+        stored: &'a [Row],
+    ) -> RowComparison<'a> {
+        let (layout, allowance) = (&appended.series.layout, self.allowance_after());
+        RowComparison::new(layout, appended.clock, [slice, stored], &Bounds::default(), &allowance)
+    }
+
+    /// Verifies rows that were added to a block of the wellLog `now`.
+    pub(super) async fn verify_in_block(
+        &self,
+        now: &Loaded,
+        series: &Series,
+        rows: &[Row],
+    ) -> Result<()> {
+        let (range, allowance) = (Bounds::default(), self.allowance_after());
+        let stored = self.stored_rows(now, series, &range, rows).await?;
+        let comparison = RowComparison::new(
+            &series.layout,
+            &stored.clock,
+            [rows, &stored.rows],
+            &range,
+            &allowance,
+        );
+        comparison.finding_of_wanted().conclude(&self.shared.observed)
+    }
+
+    async fn repair(&self, series: &Series, Repair { range, rows, error }: Repair) -> Result<()> {
+        let now = self.require(&series.address, Detail::NoRows).await?;
+        self.replace_range(now, Target { series, range: &range, rows: &rows }).await?;
+        match error {
+            Some(error) => Err(Error { effects: Effects::Partial, ..error }),
+            None => Ok(()),
+        }
+    }
+}
+
+/// What is to be undone where a new row has met a stored one, because the header's end lagged or
+/// the store rounded the new index. A twin goes, and a row of `tail` that was overwritten returns.
+fn repair(comparison: &RowComparison<'_>, tail: &[Row]) -> Option<Repair> {
+    let layout = comparison.layout;
+    let (mut rows, mut ends, mut error) = (Vec::new(), None::<(Key, Key)>, None);
+    for group in comparison.entries.chunk_by(|a, b| a.key == b.key) {
+        let (key, new) = (group.first()?.key, group.iter().find_map(|entry| entry.wanted));
+        let unwanted = group.iter().filter(|entry| entry.state == State::Surplus);
+        let mut old: Vec<&Row> = unwanted.filter_map(|entry| entry.stored).collect();
+        let mut sent =
+            group.iter().filter(|entry| entry.wanted.is_some()).filter_map(|entry| entry.stored);
+        let is_twin = sent.clone().any(|row| old.iter().any(|old| layout.same_values(old, row)));
+        let was_overwritten =
+            old.is_empty() && new.is_some() && tail.iter().any(|row| row.key == key);
+        if was_overwritten {
+            old = tail.iter().filter(|row| row.key == key).collect();
+            let index = layout.index_text(new?);
+            error.get_or_insert(ErrorKind::NotApplied.error(format!(
+                "The store rounds the index {index} to that of a stored row, which has been kept. The new row is not stored."
+            )));
+        }
+        if is_twin || was_overwritten {
+            ends = Some((ends.map_or(key, |(first, _)| first), key));
+            rows.extend(old.into_iter().cloned());
+        } else {
+            rows.extend(old.into_iter().chain(sent.by_ref()).cloned());
+        }
+    }
+    let (first, last) = ends?;
+    rows.retain(|row| (first..=last).contains(&row.key));
+    let [start, end] = [first, last].map(|key| Some(comparison.clock.mark(key)));
+    Some(Repair { range: Bounds { start, end, limit: None }, rows, error })
+}

@@ -1,0 +1,113 @@
+//! Objects to experiment on, where a store must prove itself before it is trusted with real data.
+
+use wellgate_resource::{Detail, ErrorKind, Result};
+use wellgate_witsml::{Address, Function, Object};
+use wellgate_xml::Element;
+
+use crate::{Removal, conversation::Conversation, settle::Landed};
+
+/// The curves of a scratch log, the index first. Each is its own uid.
+const CURVES: [&str; 3] = ["I", "A", "B"];
+
+impl Conversation {
+    /// Adds a well that has a `field`.
+    pub(crate) async fn add_scratch_well(&self) -> Result<Address> {
+        let address = self.scratch_address("well", &[])?;
+        let element = address
+            .element()
+            .with_value("name", "Wellgate scratch well")
+            .with_value("field", "scratch")
+            .with_value("timeZone", "Z");
+        self.add_scratch(address, element).await
+    }
+
+    pub(crate) async fn add_scratch_wellbore(&self, well: &Address) -> Result<Address> {
+        let address = self.scratch_address("wellbore", well.uids())?;
+        let element = address
+            .element()
+            .with_value("nameWell", "Wellgate scratch well")
+            .with_value("name", "Scratch");
+        self.add_scratch(address, element).await
+    }
+
+    /// Adds a log with the [`CURVES`] and no rows.
+    pub(crate) async fn add_scratch_log(
+        &self,
+        wellbore: &Address,
+        index_type: &str,
+    ) -> Result<Address> {
+        let address = self.scratch_address("log", wellbore.uids())?;
+        let log = ["nameWell", "nameWellbore", "name"]
+            .into_iter()
+            .fold(address.element(), |log, name| log.with_value(name, "Wellgate scratch log"))
+            .with_value("indexType", index_type);
+        let index =
+            log.new_child("indexCurve").with_attribute("columnIndex", "1").with_text(CURVES[0]);
+        let curves: Vec<Element> = (CURVES.into_iter().zip(1..))
+            .map(|(name, column): (&str, u8)| {
+                let unit = if column == 1 && index_type == "date time" { "s" } else { "m" };
+                let curve = log.new_child("logCurveInfo").with_attribute("uid", name);
+                curve
+                    .with_value("mnemonic", name)
+                    .with_value("unit", unit)
+                    .with_value("columnIndex", column.to_string())
+            })
+            .collect();
+        self.add_scratch(address, log.with_child(index).with_children(curves)).await
+    }
+
+    /// Tries a method of removal on a scratch well, which is then deleted.
+    pub(crate) async fn removal_works(&self, method: Removal) -> Result<bool> {
+        let address = self.add_scratch_well().await?;
+        let (function, field) = match method {
+            Removal::Delete => {
+                (Function::DeleteFromStore, address.element().new_child("field").with_text(""))
+            }
+            _ => (Function::UpdateInStore, address.element().new_child("field")),
+        };
+        let after = self.experiment(function, &address, field).await?;
+        Ok(after.is_some_and(|after| after.child("field").is_none()))
+    }
+
+    /// Whether a delete that gives a curve's bare uid removes that curve, on a scratch log.
+    pub(super) async fn bare_uid_removes_a_curve(&self, wellbore: &Address) -> Result<bool> {
+        let address = self.add_scratch_log(wellbore, "measured depth").await?;
+        let curve = address.element().new_child("logCurveInfo").with_attribute("uid", CURVES[2]);
+        let after =
+            self.experiment(Function::DeleteFromStore, &address, curve.with_text("")).await?;
+        Ok(after.is_some_and(|after| after.children("logCurveInfo").count() == CURVES.len() - 1))
+    }
+
+    /// Sends `item` for a scratch object, and deletes that. Returns what the store had made of it.
+    async fn experiment(
+        &self,
+        function: Function,
+        address: &Address,
+        item: Element,
+    ) -> Result<Option<Element>> {
+        let element = address.element().with_child(item);
+        let tried = self.write(function, address, element, async { Ok(Landed::Unclear) }).await;
+        let after = self.load(address, Detail::NoRows).await;
+        if !matches!(after, Ok(None)) {
+            self.delete_object(address).await?;
+        }
+        match tried {
+            Err(error) if error.verdict.is_none() => Err(error),
+            _ => Ok(after?.map(|after| after.object.element)),
+        }
+    }
+
+    fn scratch_address(&self, kind: &str, parents: &[String]) -> Result<Address> {
+        let kind = self.schema().kind(kind);
+        let kind =
+            kind.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
+        let uid = format!("wellgate-scratch-{}", uuid::Uuid::new_v4());
+        Ok(Address::new(kind, [parents, &[uid]].concat())?)
+    }
+
+    async fn add_scratch(&self, address: Address, mut element: Element) -> Result<Address> {
+        address.kind().shape().sort(&mut element);
+        self.add(&address, Object { kind: address.kind(), element }, &[]).await?;
+        Ok(address)
+    }
+}
