@@ -10,6 +10,8 @@ pub use client::{Answer, Client};
 pub use process::{Process, command, fixture};
 pub use tap::{Call, Meddle, Tap};
 
+use crate::habits::{Habit, Habits, Wrapper};
+
 /// A gateway in front of a store, with a well of this test's own.
 pub struct Site {
     pub client: Client,
@@ -20,6 +22,7 @@ pub struct Site {
     pub well: String,
     pub bore: String,
     store: Option<Process>,
+    wrapper: Option<Wrapper>,
     /// Where its gateways run, and keep their tags.
     pub folder: tempfile::TempDir,
 }
@@ -47,6 +50,22 @@ impl Site {
         Self::embedded_empty(max_rows, flags).with_wellbore()
     }
 
+    /// In front of a store with these habits whatever the environment says.
+    pub fn with_habits(habits: &[Habit], flags: &[&str]) -> Self {
+        let store = Process::start(&["store"]);
+        let wrapper = Wrapper::start(&store.url, Habits::of(&[]));
+        let mut site = Self::start(&wrapper.url, Some(store), flags).with_wellbore();
+        // Only now, because under some habits not even a well can be created.
+        wrapper.switch(Habits::of(habits));
+        site.wrapper = Some(wrapper);
+        site
+    }
+
+    /// The store behind the tap of a site [with habits](Self::with_habits).
+    pub fn wrapper(&self) -> &Wrapper {
+        self.wrapper.as_ref().unwrap()
+    }
+
     fn embedded_empty(max_rows: usize, flags: &[&str]) -> Self {
         let store = Process::start(&["store", "--max-rows", &max_rows.to_string()]);
         Self::start(&store.url.clone(), Some(store), flags)
@@ -68,6 +87,7 @@ impl Site {
             well,
             uid,
             store,
+            wrapper: None,
             folder,
         }
     }
