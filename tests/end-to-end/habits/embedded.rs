@@ -1,5 +1,7 @@
 //! Calls to the embedded store, which keeps the headers.
 
+use std::{cell::RefCell, collections::HashMap};
+
 use wellgate_soap::{Envelope, RpcMessage};
 use wellgate_witsml::{Function, MESSAGE_NAMESPACE};
 use wellgate_xml::Element;
@@ -10,6 +12,8 @@ use crate::harness::Client;
 pub struct Embedded {
     url: String,
     http: reqwest::blocking::Client,
+    /// The replies since the last write, by their query. Every page of a read needs the same one.
+    replies: RefCell<HashMap<String, Vec<Element>>>,
 }
 
 pub fn read_message(text: &str) -> Option<RpcMessage> {
@@ -30,7 +34,7 @@ pub fn bare(object: &Element) -> Element {
 
 impl Embedded {
     pub fn at(url: &str) -> Self {
-        Self { url: url.to_owned(), http: Client::new("").http }
+        Self { url: url.to_owned(), http: Client::new("").http, replies: RefCell::default() }
     }
 
     /// Passes an envelope on as it is.
@@ -58,8 +62,14 @@ impl Embedded {
     }
 
     pub fn get(&self, template: &Element, options: &str) -> Result<Vec<Element>, Refusal> {
+        let query = format!("{options} {template}");
+        if let Some(found) = self.replies.borrow().get(&query) {
+            return Ok(found.clone());
+        }
         let document = self.call(Function::GetFromStore, template, options)?;
-        Ok(wellgate_xml::parse(&document).unwrap().into_elements().collect())
+        let found: Vec<Element> = wellgate_xml::parse(&document).unwrap().into_elements().collect();
+        self.replies.borrow_mut().insert(query, found.clone());
+        Ok(found)
     }
 
     pub fn header(&self, object: &Element) -> Result<Element, Refusal> {
@@ -67,6 +77,7 @@ impl Embedded {
     }
 
     pub fn write(&self, function: Function, object: &Element) -> Result<(), Refusal> {
+        self.replies.borrow_mut().clear();
         self.call(function, object, "").map(drop)
     }
 

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     habits::{Habit, Habits},
-    harness::{Client, Site},
+    harness::{Client, Process, Site, command},
 };
 
 const STEPS: usize = 12;
@@ -81,13 +81,15 @@ struct Run<'a> {
 
 pub fn sequence(site: &Site, seed: u64, habits: Habits) -> Result<(), Failure> {
     site.wrapper().switch(habits.clone());
-    // A gateway of its own, so that nothing it learnt of other habits carries over.
-    let (_gateway, client) = site.second_gateway(&[]);
+    // A gateway of its own, so that nothing it learnt of other habits carries over. It goes past
+    // the tap, which would take as long as the store and has nothing to do here.
+    let mut serve = command(&["serve", "--upstream", &site.wrapper().url]);
+    let gateway = Process::spawn(serve.current_dir(&site.folder));
     let (mut rng, uid) = (Rng::with_seed(seed), format!("seed-{seed}"));
     let model = Model::new(&mut rng, Subject::of(seed), &habits);
     let mut run = Run {
         site,
-        client,
+        client: Client::new(&gateway.url),
         habits: &habits,
         path: format!("{}/{}/{uid}", site.bore, model.kind),
         uid: &uid,
@@ -206,12 +208,13 @@ impl Run<'_> {
     /// Sends a request, and keeps what the report would say of it.
     fn step(&mut self, request: &Request) -> Answer {
         let wrapper = self.site.wrapper();
-        self.site.tap.take();
         wrapper.take_calls();
         wrapper.take_misled();
         let answer = self.send(request);
         self.calls = wrapper.take_calls();
         let Request { method, suffix, body, .. } = request;
+        // A document's names are always the same, and would crowd out what differs.
+        let body = body.split_once("</nameWellbore>").map_or(body.as_str(), |(_, rest)| rest);
         let body = abridged(&body.replace("</data><data>", " | ").replace('\n', " | "), 700);
         self.exchange = format!(
             "request: {method} …/{}{suffix} {body}\n  answer: {}",
