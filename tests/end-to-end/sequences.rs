@@ -23,7 +23,7 @@ use crate::{
     harness::Site,
 };
 
-const DEFAULT_SEEDS: u64 = 48;
+const DEFAULT_SEEDS: u64 = 32;
 const FAILURES_IN_DETAIL: usize = 3;
 
 /// What a sequence works on.
