@@ -25,8 +25,8 @@ pub use stored::{Series, Stored, node_types};
 /// One way in which a store differs from the embedded one. Any mix is valid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Habit {
-    /// A read opens chunks of the index until they hold over a budget of rows, wanted or not. A
-    /// start that is given moves on to where the first of the named curves begins.
+    /// A read opens chunks of the index until they hold more rows than the cap, wanted or not.
+    /// A start that is given moves on to where the first of the named curves begins.
     ChunkedReads,
     /// Each curve has its least and greatest index. Without this habit no curve has them.
     CurveRanges,

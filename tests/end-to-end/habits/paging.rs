@@ -7,9 +7,9 @@ use super::{
 };
 
 /// In depth units and in seconds. They are small, so that a log of some dozen rows crosses them.
-const CHUNK_WIDTH: (f64, Key) = (2.0, 8);
+/// A chunk of a dozen rows is over a low cap by itself, which makes a read stall, and under a high one.
+const CHUNK_WIDTH: (f64, Key) = (6.0, 24);
 const SPAN_LIMIT: (f64, Key) = (10.0, 40);
-const CHUNK_BUDGET: usize = 10;
 
 /// What a template asks of one series.
 pub struct Query {
@@ -66,7 +66,7 @@ pub fn page<'a>(habits: &Habits, series: &Series, rows: &'a [Row], query: &Query
     let in_order = sorted(rows);
     let mut reach = Key::MAX;
     if habits.has(Habit::ChunkedReads) {
-        reach = last_in_open_chunks(series, &in_order, query).unwrap_or(reach);
+        reach = last_in_open_chunks(series, &in_order, query, habits.cap).unwrap_or(reach);
     }
     if habits.has(Habit::SpanLimit)
         && let Some(start) = query.range.start.or(in_order.first().map(|row| row.place))
@@ -87,7 +87,12 @@ pub fn page<'a>(habits: &Habits, series: &Series, rows: &'a [Row], query: &Query
         .collect()
 }
 
-fn last_in_open_chunks(series: &Series, rows: &[&Row], query: &Query) -> Option<Key> {
+fn last_in_open_chunks(
+    series: &Series,
+    rows: &[&Row],
+    query: &Query,
+    budget: usize,
+) -> Option<Key> {
     let chunk = |row: &Row| row.place.div_euclid(width(series, CHUNK_WIDTH));
     let mut first = 0;
     if let Some(start) = query.range.start {
@@ -98,7 +103,7 @@ fn last_in_open_chunks(series: &Series, rows: &[&Row], query: &Query) -> Option<
     let first_chunk = chunk(rows.get(first)?);
     let opened = &rows[rows.partition_point(|row| chunk(row) < first_chunk)..];
     // The chunk that takes the count over the budget is still read whole.
-    let last_chunk = chunk(opened.get(CHUNK_BUDGET)?);
+    let last_chunk = chunk(opened.get(budget)?);
     opened.iter().rfind(|row| chunk(row) == last_chunk).map(|row| row.place)
 }
 

@@ -120,6 +120,13 @@ fn a_chunked_read_looks_only_so_far() {
 }
 
 #[test]
+fn a_read_from_the_end_of_a_full_chunk_gets_no_further() {
+    let trial = Trial::log(&[ChunkedReads], &documents::rows(0..40));
+    assert_eq!(trial.get(&from("5.5")).rows(), ["5.50,11.50,11"]);
+    assert_eq!(trial.get(&from("5.6")).rows().len(), 12);
+}
+
+#[test]
 fn long_replies_and_writes_are_cut_or_refused() {
     let trial = Trial::log(&[], &documents::rows(0..40));
     let outcomes = [
