@@ -209,8 +209,8 @@ impl Shown<'_> {
             if asked.names("columnIndex") {
                 set(curve, "columnIndex", &number(&name).unwrap().to_string());
             }
-            let valued = described.iter().filter(|row| series.has_value(row, &name));
-            for (end, row) in names.into_iter().zip([valued.clone().next(), valued.last()]) {
+            let mut valued = described.iter().filter(|row| series.has_value(row, &name));
+            for (end, row) in names.into_iter().zip([valued.clone().next(), valued.next_back()]) {
                 if let Some(row) = row
                     && self.habits.has(Habit::CurveRanges)
                     && asked.names(end)
