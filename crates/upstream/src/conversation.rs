@@ -123,7 +123,8 @@ impl Conversation {
         if self.rewrite().is_some() {
             return Ok(());
         }
-        *self.rewrite() = Some(self.shared.rewrites.begin(address));
+        let rewrite = self.shared.rewrites.begin(address).await;
+        *self.rewrite() = Some(rewrite);
         match self.state.lock.get() {
             Some(lock) => lock.mark_rewrite(true).await,
             None => Ok(()),

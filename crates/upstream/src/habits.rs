@@ -18,6 +18,7 @@ pub(crate) enum Habit {
     RespellsWhiteSpace,
     RespellsQuotes,
     ChangesCase,
+    AddsNamespace,
     ConvertsUnits,
     SetsObjectGrowing,
     SetsParentNames,
@@ -32,7 +33,7 @@ pub(crate) enum Habit {
 }
 
 /// Each habit, in words for the store's operator.
-const DESCRIPTIONS: [(Habit, &str); 24] = [
+const DESCRIPTIONS: [(Habit, &str); 25] = [
     (Habit::RespellsNumbers, "respells numbers, such as 1.50 as 1.5"),
     (Habit::RoundsToFifteenDigits, "keeps only about 15 digits of a number"),
     (Habit::RoundsFloats, "keeps a float curve in single precision"),
@@ -46,6 +47,7 @@ const DESCRIPTIONS: [(Habit, &str); 24] = [
     (Habit::RespellsWhiteSpace, "changes white space in values"),
     (Habit::RespellsQuotes, "takes the quotes off text"),
     (Habit::ChangesCase, "changes the letter case of values"),
+    (Habit::AddsNamespace, "gives a namespace to the elements in customData that have none"),
     (Habit::ConvertsUnits, "converts lengths or angles to its own unit"),
     (Habit::SetsObjectGrowing, "sets objectGrowing itself"),
     (Habit::SetsParentNames, "sets nameWell and nameWellbore itself"),

@@ -48,31 +48,28 @@ impl Conversation {
         conditions: &Conditions,
     ) -> Result<Read> {
         narrow::check(address.kind(), selection)?;
-        if address.kind().growth() == Growth::None {
-            let Loaded { object, version, .. } = self.require(address, selection.detail).await?;
-            return Ok(match conditions.wants_read(&version)? {
-                true => Read::Found(Box::new(Reading { object, version, rows: None })),
-                false => Read::Unchanged(version),
-            });
-        }
+        // An object that does not grow is read in one call, which is not worth two more to Redis.
+        let grows = address.kind().growth() != Growth::None;
+        let leases = self.shared.settings.leases.as_ref().filter(|_| grows);
         // Nothing has been answered yet, so a read that meets a rewrite can begin again after it.
+        // It then keeps the next one waiting, or a stream of them could starve it.
         let mut retries = 0..2;
         loop {
-            let settings = &self.shared.settings;
-            let watch = self.shared.rewrites.watch(address, settings.leases.as_ref()).await?;
-            match Box::pin(self.read_growing(address, selection, conditions, watch.clone())).await {
+            let (watch, quiet) = self.shared.rewrites.watch(address, leases).await?;
+            let _quiet = (retries.start > 0).then_some(quiet);
+            match self.read_once(address, selection, conditions, &watch).await {
                 Err(_) if watch.require_whole().await.is_err() && retries.next().is_some() => {}
                 outcome => return outcome,
             }
         }
     }
 
-    async fn read_growing(
+    async fn read_once(
         &self,
         address: &Address,
         selection: &Selection,
         conditions: &Conditions,
-        watch: Watch,
+        watch: &Watch,
     ) -> Result<Read> {
         let is_log = address.kind().growth() == Growth::Rows;
         // A log's version is in its header, so a 304 costs no rows.
@@ -86,7 +83,7 @@ impl Conversation {
         }
         let mut rows = None;
         if is_log {
-            rows = self.open_log(&address, &mut object, selection, watch.clone()).await?;
+            rows = Box::pin(self.open_log(&address, &mut object, selection, watch.clone())).await?;
         } else {
             narrow::apply(&mut object, selection, self.shared.settings.zone.as_ref())?;
         }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use wellgate_witsml::{Content, Diff, Object, Shape, Unit};
-use wellgate_xml::Element;
+use wellgate_xml::{Element, Name};
 
 use super::{Allowance, Finding, Shortfall, spelling};
 use crate::habits::{Habit, Habits};
@@ -115,7 +115,7 @@ impl Adoption<'_> {
             for (item, twin) in self.pairs(items, twins, inner, is_curve) {
                 match inner.content {
                     Content::Elements => self.children(item, twin, inner),
-                    Content::Any => {}
+                    Content::Any => self.free_content(item, twin),
                     _ => self.value(item, twin, inner),
                 }
             }
@@ -159,6 +159,25 @@ impl Adoption<'_> {
             Some((item, twin))
         };
         items.into_iter().filter_map(pair).collect()
+    }
+
+    /// Some stores put the elements that have no namespace into that of their document.
+    fn free_content(&mut self, item: &mut Element, twin: &Element) {
+        fn qualify(element: &mut Element, namespace: &str) -> bool {
+            let lacks_one = element.name.namespace().is_empty();
+            if lacks_one {
+                element.name = Name::new(namespace, element.local());
+            }
+            element.elements_mut().fold(lacks_one, |any, child| qualify(child, namespace) | any)
+        }
+        let namespace = twin.name.namespace();
+        let (mut qualified, is_stored_so) = (item.clone(), !qualify(&mut twin.clone(), namespace));
+        if qualify(&mut qualified, namespace)
+            && is_stored_so
+            && self.allows(Habit::AddsNamespace.into())
+        {
+            *item = qualified;
+        }
     }
 
     fn value(&mut self, item: &mut Element, twin: &Element, shape: &Shape) {

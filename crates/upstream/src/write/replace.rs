@@ -117,6 +117,12 @@ impl Conversation {
         let is_held_whole = matches!(wanted.kind.growth(), Growth::Nodes { .. } | Growth::Blocks);
         if !diff.is_empty() && (rows.is_some() || is_held_whole) {
             self.begin_rewrite(&stored.address).await?;
+        } else if diff
+            .changes
+            .iter()
+            .any(|change| !diff.removals.is_empty() || change.path == "customData")
+        {
+            self.mark_rewrite(&stored.address).await?;
         }
 
         let removed: Vec<String> =
@@ -171,7 +177,9 @@ impl Conversation {
             return Ok(stored.clone());
         }
         let earlier_effects = self.journal(|journal| journal.effects);
-        self.update(stored, diff.update).await?;
+        let mut update = diff.update;
+        self.hold_back_custom_data(stored, &mut update);
+        self.update(stored, update).await?;
         let check =
             |now: &Loaded| Expectation::holding(wanted).check(&now.object, &self.allowance_after());
         let mut now = self.reload(stored).await?;
