@@ -26,12 +26,17 @@ fn state(site: &Site) -> Vec<String> {
         let inside = site.get(&format!("{path}/contains")).links("instance");
         all.extend([path].iter().chain(&inside).flat_map(|link| values(&site.object(link))));
     }
+    // Some stores set this by how many calls the rows came in.
+    all.retain(|value| !value.starts_with("/objectGrowing"));
     all
 }
 
-/// `stored` is put into the wellbore before each try of `write`.
-fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> Answer) {
-    let site = Site::with(flags);
+fn spoil_each_call(stored: &[String], status: u16, write: impl Fn(&Site) -> Answer) {
+    spoil_on(&Site::new(), stored, status, write);
+}
+
+/// `stored` is put into the wellbore before each try of `write`, which unspoilt gives `status`.
+fn spoil_on(site: &Site, stored: &[String], status: u16, write: impl Fn(&Site) -> Answer) {
     let pass = |call: &Call| {
         if call.document.matches("<data").count() > 4 {
             Meddle::Result(-456, "too many rows")
@@ -49,12 +54,13 @@ fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> A
     // The first run also lets the gateway learn whatever it learns only once.
     let runs = [(); 2].map(|()| {
         reset();
-        let before = state(&site);
+        let before = state(site);
         site.tap.take();
-        (before, write(&site).status, site.tap.take(), state(&site))
+        (before, write(site).status, site.tap.take(), state(site))
     });
     let [_, (before, usual_status, calls, after)] = runs;
-    assert!(usual_status >= 400 || before != after);
+    assert_eq!(usual_status, status);
+    assert_ne!(before, after);
     reset();
 
     for (spoilt, call) in calls.iter().enumerate() {
@@ -77,10 +83,10 @@ fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> A
                 (Ordering::Greater, Fault::Fatal) => Meddle::Result(-902, "down"),
                 _ => pass(call),
             });
-            let answer = write(&site);
+            let answer = write(site);
             site.tap.meddle(pass);
             let (now, case) = (
-                state(&site),
+                state(site),
                 format!("{fault:?} at call {spoilt}, {:?}: {}", call.function, answer.body),
             );
             let claims = |effects: &str| {
@@ -98,10 +104,7 @@ fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> A
                 ),
             }
             // A lost reply alone must not fail a write that works.
-            assert!(
-                fault != Fault::Unanswered || usual_status >= 400 || answer.status == usual_status,
-                "{case}"
-            );
+            assert!(fault != Fault::Unanswered || answer.status == status, "{case}");
             if now != before {
                 reset();
             }
@@ -111,19 +114,19 @@ fn spoil_each_call(flags: &[&str], stored: &[String], write: impl Fn(&Site) -> A
 
 #[test]
 fn creating_a_log() {
-    spoil_each_call(&[], &[], |site| site.post(&site.bore, log(&rows(0..7))));
+    spoil_each_call(&[], 201, |site| site.post(&site.bore, log(&rows(0..7))));
 }
 
 #[test]
 fn appending_rows() {
-    spoil_each_call(&[], &[log(&rows(0..3))], |site| {
+    spoil_each_call(&[log(&rows(0..3))], 204, |site| {
         site.post(&format!("{}/log/L", site.bore), data(&rows(2..9)))
     });
 }
 
 #[test]
 fn appending_to_a_well_log() {
-    spoil_each_call(&[], &[well_log(&["9,1"], &["1,1"])], |site| {
+    spoil_on(&Site::embedded(400, &[]), &[well_log(&["9,1"], &["1,1"])], 204, |site| {
         site.post(
             &format!("{}/wellLog/WL", site.bore),
             "<data id='up'>8,1</data><data id='down'>2,1</data>",
@@ -133,7 +136,7 @@ fn appending_to_a_well_log() {
 
 #[test]
 fn appending_stations() {
-    spoil_each_call(&[], &[trajectory(0..2)], |site| {
+    spoil_each_call(&[trajectory(0..2)], 204, |site| {
         site.post(&format!("{}/trajectory/T", site.bore), station(2))
     });
 }
@@ -141,21 +144,21 @@ fn appending_stations() {
 #[test]
 fn replacing_a_logs_header_and_rows() {
     let wanted = log(&rows(2..8)).replace("<name>Test", "<name>New").replace(",2<", ",9<");
-    spoil_each_call(&[], &[log(&rows(0..4))], |site| {
+    spoil_each_call(&[log(&rows(0..4))], 200, |site| {
         site.put(&format!("{}/log/L", site.bore), wanted.clone())
     });
 }
 
 #[test]
 fn removing_all_rows() {
-    spoil_each_call(&[], &[log(&rows(0..4))], |site| {
+    spoil_each_call(&[log(&rows(0..4))], 200, |site| {
         site.put(&format!("{}/log/L", site.bore), log(&rows(0..0)))
     });
 }
 
 #[test]
 fn replacing_stations() {
-    spoil_each_call(&[], &[trajectory(0..3)], |site| {
+    spoil_each_call(&[trajectory(0..3)], 200, |site| {
         site.put(&format!("{}/trajectory/T", site.bore), trajectory(1..4))
     });
 }
@@ -167,7 +170,7 @@ fn removing_an_element_by_either_method() {
             object("rig", "r", "<owner>O</owner>"),
             object("rig", "r", "<manufacturer>M</manufacturer>"),
         );
-        spoil_each_call(&["--removal", method], &[stored], |site| {
+        spoil_on(&Site::embedded(400, &["--removal", method]), &[stored], 200, |site| {
             site.put(&format!("{}/rig/r", site.bore), wanted.clone())
         });
     }
@@ -175,16 +178,21 @@ fn removing_an_element_by_either_method() {
 
 #[test]
 fn editing_a_fragment() {
-    spoil_each_call(&[], &[object("rig", "r", "")], |site| {
+    spoil_each_call(&[trajectory(0..0)], 200, |site| {
         Soap::new(site)
-            .fragment("Put", &format!("{}/rig/r", site.bore), "rig/name/text()", "New")
+            .fragment(
+                "Put",
+                &format!("{}/trajectory/T", site.bore),
+                "trajectory/name/text()",
+                "New",
+            )
             .answer
     });
 }
 
 #[test]
 fn deleting_with_cascade() {
-    spoil_each_call(&[], &[object("rig", "r", ""), log(&rows(0..2))], |site| {
+    spoil_each_call(&[trajectory(0..1), log(&rows(0..2))], 200, |site| {
         site.delete(&format!("{}?cascade=true", site.bore))
     });
 }

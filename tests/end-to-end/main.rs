@@ -41,6 +41,7 @@ mod round_trips;
 mod sequences;
 mod sign_in;
 mod sparing;
+mod store_habits;
 mod tables;
 mod telemetry;
 mod tls;

@@ -33,6 +33,10 @@ pub enum Meddle {
     Delay(Duration),
     /// Passes the call on when told to.
     Hold(Receiver<()>),
+    /// Answers with this status at once, as a proxy that gives up, and passes the call on when told to.
+    Late(u16, Receiver<()>),
+    /// Passes the call on with another document, and answers with this body and HTTP 500.
+    RewriteAndAnswer(String, String),
     DropBefore,
     /// The call is carried out, but its reply is lost.
     DropAfter,
@@ -159,6 +163,16 @@ impl Tap {
             Meddle::Hold(release) => {
                 release.recv().ok()?;
                 forward(call.body.clone())?
+            }
+            Meddle::Late(status, release) => {
+                write!(stream, "HTTP/1.0 {status} X\r\nContent-Length: 0\r\n\r\n").ok()?;
+                drop(stream);
+                release.recv().ok()?;
+                return forward(call.body.clone()).map(drop);
+            }
+            Meddle::RewriteAndAnswer(document, body) => {
+                forward(call.with_document(document))?;
+                (500, "text/xml".to_owned(), body.into_bytes())
             }
             Meddle::DropBefore => return None,
             Meddle::DropAfter => return forward(call.body.clone()).map(drop),
