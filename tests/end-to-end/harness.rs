@@ -10,7 +10,12 @@ pub use client::{Answer, Client};
 pub use process::{Process, command, fixture};
 pub use tap::{Call, Meddle, Tap};
 
+use std::time::{Duration, Instant};
+
 use crate::habits::{Habit, Habits, Wrapper};
+
+/// How long a test waits for what must happen. Only a test that fails waits that long.
+const PATIENCE: Duration = Duration::from_secs(240);
 
 /// A gateway in front of a store, with a well of this test's own.
 pub struct Site {
@@ -146,11 +151,12 @@ impl Drop for Site {
 
 /// Waits for something that another process is about to do.
 pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
-    for _ in 0..1500 {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
         if let Some(value) = attempt() {
             return value;
         }
-        std::thread::sleep(std::time::Duration::from_millis(20));
+        std::thread::sleep(Duration::from_millis(20));
     }
     panic!("it never happened");
 }

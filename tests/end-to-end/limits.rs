@@ -54,11 +54,11 @@ fn a_stores_reply_is_limited_and_a_log_is_asked_for_in_smaller_pages() {
 #[test]
 fn a_client_that_stalls_is_dropped() {
     let site = Site::embedded(400, &[]);
-    let (_gateway, client) =
-        site.second_gateway(&["--header-timeout", "300ms", "--body-timeout", "300ms"]);
+    let (_gateway, client) = site.second_gateway(&["--header-timeout", "300ms"]);
     for start in ["", "GET /repository HTTP/1.1\r\nHost:"] {
         assert!(!rest_of(client.raw(start)).contains("200"));
     }
+    let (_gateway, client) = site.second_gateway(&["--body-timeout", "300ms"]);
     let stalled = client.raw("POST /repository HTTP/1.1\r\nHost: x\r\nConnection: close\r\nContent-Length: 99\r\n\r\n<well>");
     assert!(rest_of(stalled).contains("client-too-slow"));
 }

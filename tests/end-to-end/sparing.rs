@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::harness::{Meddle, Site, documents::*};
+use crate::harness::{Meddle, Site, documents::*, eventually};
 
 const DEPTH: &str = "<indexType>measured depth</indexType>";
 
@@ -90,11 +90,20 @@ fn a_header_that_ends_too_early_or_too_late_misleads_no_reader() {
 fn a_hundred_identical_reads_share_a_few_calls_but_none_across_credentials() {
     let site = Site::embedded(400, &[]);
     let readers = ["one", "other"].map(|name| site.signed_in(name, "pw"));
-    site.tap.meddle(|_| Meddle::Delay(Duration::from_millis(300)));
+    // No call is answered until all have asked, however long it takes to start them.
+    let (release, released) = std::sync::mpsc::channel::<()>();
+    site.tap.meddle(move |_| {
+        let _ = released.recv();
+        Meddle::Delay(Duration::from_millis(300))
+    });
     std::thread::scope(|scope| {
         for reader in readers.iter().cycle().take(100) {
             scope.spawn(|| assert!(reader.get(&site.well).expect(200).body.contains(">Test<")));
         }
+        eventually(|| {
+            site.get("/metrics").body.contains("wellgate_requests_in_flight 100").then_some(())
+        });
+        drop(release);
     });
     let calls = site.tap.take();
     let callers: std::collections::HashSet<_> =

@@ -51,13 +51,16 @@ fn metrics_count_by_door_operation_and_function() {
     client.get(&site.well);
     Soap::new(&client).call("Get", &site.bore, "");
     client.get("/repository/well/none");
-    let metrics = client.get("/metrics").expect(200).body;
+    // A client may have its answer a moment before the request counts as finished.
+    let metrics = eventually(|| {
+        Some(client.get("/metrics").expect(200).body)
+            .filter(|metrics| metrics.contains("wellgate_requests_in_flight 0"))
+    });
     for line in [
         r#"wellgate_requests_total{door="wixp",status="404"} 1"#,
         r#"wellgate_operations_total{door="wixp",operation="read",outcome="not-found"} 1"#,
         r#"wellgate_operation_seconds_count{door="transfer",operation="read"} 1"#,
         r#"wellgate_store_calls_total{function="GetFromStore",status="200"} 3"#,
-        "wellgate_requests_in_flight 0",
     ] {
         assert!(metrics.lines().any(|found| found == line), "{line} is not in {metrics}");
     }

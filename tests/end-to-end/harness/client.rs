@@ -25,7 +25,7 @@ impl Client {
         let http = reqwest::blocking::Client::builder()
             .no_proxy()
             .tls_certs_only([])
-            .timeout(std::time::Duration::from_secs(120));
+            .timeout(super::PATIENCE);
         let given = std::env::var("WELLGATE_TEST_CREDENTIALS").ok();
         let credentials = given
             .as_deref()
@@ -45,7 +45,7 @@ impl Client {
     /// A connection on which `text` has been sent, for what an HTTP client would not do.
     pub fn raw(&self, text: &str) -> TcpStream {
         let mut stream = TcpStream::connect(self.base.split_once("://").unwrap().1).unwrap();
-        stream.set_read_timeout(Some(std::time::Duration::from_secs(25))).unwrap();
+        stream.set_read_timeout(Some(super::PATIENCE)).unwrap();
         stream.write_all(text.as_bytes()).unwrap();
         stream
     }

@@ -24,6 +24,8 @@ pub fn command(arguments: &[&str]) -> Command {
     command.args(arguments).env("WELLGATE_LISTEN", "127.0.0.1:0").current_dir(std::env::temp_dir());
     // Many tests lose a write on purpose, and know that it will never land.
     command.env("WELLGATE_LOST_WRITE_HOLD", "1ms");
+    // However slow the machine, a test's client is dropped only where the test asks for that.
+    command.env("WELLGATE_HEADER_TIMEOUT", "1h").env("WELLGATE_BODY_TIMEOUT", "1h");
     command
 }
 
