@@ -1,17 +1,19 @@
 //! WS-Addressing, and SOAP's own processing rules.
 
-use crate::harness::{Meddle, Site, Tap, documents::*, eventually, soap::*};
+use crate::harness::{Meddle, Site, Tap, documents::*, eventually, known::*, soap::*};
 
 #[test]
 fn a_resource_is_named_by_url_by_to_or_by_parameters() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     let soap = Soap::new(&site);
     let created = soap
         .call(
             "Create",
             "/transfer",
-            &object("rig", "r", "")
-                .replace("<rig ", &format!("<rig uidWell='{}' uidWellbore='b' ", site.uid)),
+            &object(kind, "r", "").replace(
+                &format!("<{kind} "),
+                &format!("<{kind} uidWell='{}' uidWellbore='b' ", site.uid),
+            ),
         )
         .ok();
     let (address, parameters) = (
@@ -35,12 +37,12 @@ fn a_resource_is_named_by_url_by_to_or_by_parameters() {
         assert!(
             Message::of(soap.raw(url, &[], &(soap.addressing("Get", to) + headers), "<t:Get/>"))
                 .ok()
-                .find("rigs")
+                .find(&format!("{kind}s"))
                 .is_some()
         );
     }
     let collection = format!(
-        "<r:Type>rig</r:Type><r:UidWell>{}</r:UidWell><r:UidWellbore>b</r:UidWellbore>",
+        "<r:Type>{kind}</r:Type><r:UidWell>{}</r:UidWell><r:UidWellbore>b</r:UidWellbore>",
         site.uid
     );
     soap.send("Create", "/transfer", &collection, "<t:Create/>").ok();

@@ -1,12 +1,12 @@
 //! ETags, dates, and writers that race.
 
-use crate::harness::{Site, documents::*, soap::*};
+use crate::harness::{Site, documents::*, known::*, soap::*};
 
 const LONG_AGO: &str = "Sat, 01 Jan 2000 00:00:00 GMT";
 
 #[test]
 fn an_unchanged_object_is_304_and_a_changed_one_fails_its_conditions() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     let first = site.get(&site.well);
     let (tag, date) = (first.header("etag"), first.header("last-modified"));
     let read = |name, value: &str| site.send("GET", &site.well, &[(name, value)], "").status;
@@ -39,20 +39,23 @@ fn an_unchanged_object_is_304_and_a_changed_one_fails_its_conditions() {
     );
     site.send("DELETE", &site.bore, &[("if-match", &tag)], "").problem(412, "precondition-failed");
 
-    let rig = format!("{}/rig/r", site.bore);
-    site.send("PUT", &rig, &[("if-match", "*")], object("rig", "r", "")).expect(412);
-    site.send("PUT", &rig, &[("if-none-match", "*")], object("rig", "r", "")).expect(201);
+    let rig = format!("{}/{kind}/r", site.bore);
+    site.send("PUT", &rig, &[("if-match", "*")], object(kind, "r", "")).expect(412);
+    site.send("PUT", &rig, &[("if-none-match", "*")], object(kind, "r", "")).expect(201);
 }
 
 #[test]
 fn a_growing_object_never_looks_unchanged_after_it_grew() {
     let site = Site::new();
-    for (document, fragment) in [
-        (log(&rows(0..3)), data(&rows(3..4))),
-        (trajectory(0..2), station(2)),
-        (object("mudLog", "M", &interval("a", 0, 10)), interval("b", 2, 5)),
-        (well_log(&["9,1"], &["1,1"]), "<data id='up'>8,1</data>".to_owned()),
+    for (kind, document, fragment) in [
+        ("log", log(&rows(0..3)), data(&rows(3..4))),
+        ("trajectory", trajectory(0..2), station(2)),
+        ("mudLog", object("mudLog", "M", &interval("a", 0, 10)), interval("b", 2, 5)),
+        ("wellLog", well_log(&["9,1"], &["1,1"]), "<data id='up'>8,1</data>".to_owned()),
     ] {
+        if !store_holds(kind) {
+            continue;
+        }
         let path = site.create(document.clone());
         let tag = site.get(&path).header("etag");
         site.send("GET", &path, &[("if-none-match", &tag)], "").expect(304);
@@ -118,10 +121,14 @@ fn a_new_value_in_an_old_row_is_a_new_version() {
 fn if_match_guards_every_write_of_the_soap_door_too() {
     let site = Site::new();
     let soap = Soap::new(&site);
+    let (kind, document) = match store_holds("wellLog") {
+        true => ("wellLog", well_log(&["9,1"], &["1,1"])),
+        false => ("log", log(&["1,1,1"])),
+    };
     let change = format!(
-        "<t:Put Dialect='{LEVEL_1}'><t:Fragment><t:Expression>wellLog/name/text()</t:Expression><t:Value>N</t:Value></t:Fragment></t:Put>"
+        "<t:Put Dialect='{LEVEL_1}'><t:Fragment><t:Expression>{kind}/name/text()</t:Expression><t:Value>N</t:Value></t:Fragment></t:Put>"
     );
-    let path = site.create(well_log(&["9,1"], &["1,1"]));
+    let path = site.create(document);
     let tag = soap.call("Get", &path, "").answer.header("etag");
     assert_eq!(tag, site.get(&path).header("etag"));
     soap.raw(&path, &[("if-match", &tag)], "", &change).expect(200);

@@ -1,20 +1,22 @@
 //! Nothing is deleted by surprise.
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Site, documents::*, known::*};
 
 #[test]
 fn a_parent_is_deleted_only_with_cascade_and_leaves_no_orphans() {
-    let site = Site::new();
-    let (log, rig) = (site.create(log(&rows(0..2))), site.create(object("rig", "r", "")));
+    let (site, kind) = (Site::new(), simple_kind());
+    let (log, rig) = (site.create(log(&rows(0..2))), site.create(object(kind, "r", "")));
     let neighbour = format!("{}/wellbore/b2", site.well);
     site.put(&neighbour, wellbore()).expect(201);
-    site.put(&format!("{neighbour}/rig/r"), object("rig", "r", "")).expect(201);
+    site.put(&format!("{neighbour}/{kind}/r"), object(kind, "r", "")).expect(201);
     site.tap.take();
 
     let problem = site.delete(&site.bore).problem(409, "has-children");
+    let mut children = [("log", log), (kind, rig)];
+    children.sort();
     assert_eq!(
         problem["objects"],
-        serde_json::json!([format!("{}{log}", site.base), format!("{}{rig}", site.base)])
+        serde_json::json!(children.each_ref().map(|(_, path)| format!("{}{path}", site.base)))
     );
     site.delete(&site.well).problem(409, "has-children");
     assert!(site.tap.writes().is_empty());
@@ -22,11 +24,11 @@ fn a_parent_is_deleted_only_with_cascade_and_leaves_no_orphans() {
     site.delete(&format!("{}?cascade=true", site.bore)).expect(200);
     assert_eq!(
         site.tap.writes().iter().map(|call| call.kind.as_str()).collect::<Vec<_>>(),
-        ["rig", "log", "wellbore"]
+        [children[1].0, children[0].0, "wellbore"]
     );
-    site.get(&format!("{neighbour}/rig/r")).expect(200);
+    site.get(&format!("{neighbour}/{kind}/r")).expect(200);
     site.delete(&format!("{}?cascade=true", site.well)).expect(200);
-    assert!(!site.get("/repository/rig").body.contains(&site.uid));
+    assert!(!site.get(&format!("/repository/{kind}")).body.contains(&site.uid));
     site.delete(&site.well).problem(404, "not-found");
 }
 
@@ -41,20 +43,19 @@ fn a_delete_with_a_range_does_not_delete_the_log() {
 /// A store may take these for one wellbore or for two.
 #[test]
 fn uids_that_differ_in_case_never_get_mixed_up() {
-    let site = Site::new();
-    let rig = site.create(object("rig", "r", ""));
+    let (site, kind) = (Site::new(), simple_kind());
+    let rig = site.create(object(kind, "r", ""));
     let upper = format!("{}/wellbore/B", site.well);
-    match site.post(&site.well, wellbore().replace("<wellbore>", "<wellbore uid='B'>")).status {
-        201 => {
-            assert!(site.get(&format!("{upper}/contains")).links("instance").is_empty());
-            site.put(&upper, site.get(&site.bore).body).problem(400, "invalid");
-            site.delete(&format!("{upper}?cascade=true")).expect(200);
-        }
-        status => {
-            assert_eq!(status, 409);
-            site.put(&upper, site.get(&upper).body).expect(200);
-            site.delete(&upper).problem(409, "has-children");
-        }
+    let created = site.post(&site.well, wellbore().replace("<wellbore>", "<wellbore uid='B'>"));
+    if store_has("case-sensitive-uids") {
+        created.expect(201);
+        assert!(site.get(&format!("{upper}/contains")).links("instance").is_empty());
+        site.put(&upper, site.get(&site.bore).body).problem(400, "invalid");
+        site.delete(&format!("{upper}?cascade=true")).expect(200);
+    } else {
+        created.problem(409, "exists");
+        site.put(&upper, site.get(&upper).body).expect(200);
+        site.delete(&upper).problem(409, "has-children");
     }
     site.get(&rig).expect(200);
 }

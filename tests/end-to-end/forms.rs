@@ -1,6 +1,6 @@
 //! Single properties, forms and uploads.
 
-use crate::harness::{Answer, Site, documents::*};
+use crate::harness::{Answer, Site, documents::*, known::*};
 
 fn form(site: &Site, method: &str, path: &str, body: &str) -> Answer {
     site.send(
@@ -51,13 +51,13 @@ fn a_property_is_removed_or_said_not_to_be() {
     let site = Site::new();
     let at = format!("{}/property/field", site.well);
     form(&site, "PUT", &at, "Ula").expect(200);
-    match site.delete(&at) {
-        done if done.status == 200 => site.get(&at).expect(404),
-        refused => {
-            refused.problem(409, "removal-failed");
-            site.get(&at).expect(200)
-        }
-    };
+    if store_removes_by("update") {
+        site.delete(&at).expect(200);
+        site.get(&at).expect(404);
+    } else {
+        site.delete(&at).problem(409, "removal-failed");
+        site.get(&at).expect(200);
+    }
 }
 
 #[test]

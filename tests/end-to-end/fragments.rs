@@ -1,6 +1,6 @@
 //! XPath Level 1 and WS-Fragment on stored objects.
 
-use crate::harness::{Call, Meddle, Site, documents::*, soap::*};
+use crate::harness::{Call, Meddle, Site, documents::*, known::*, soap::*};
 
 const DATUMS: &str = "<waterDepth uom='m'>10.0</waterDepth><wellDatum uid='a'><name>A</name></wellDatum><wellDatum uid='b'><name>B</name><code>KB</code></wellDatum>";
 
@@ -70,11 +70,14 @@ fn delete_removes_the_node_or_says_that_it_did_not() {
     site.put(&site.well, well("<field>F</field>")).expect(200);
     let soap = Soap::new(&site);
     let reply = soap.fragment("Delete", &site.well, "well/field", "");
-    let field = site.object(&site.well).value("field").map(str::to_owned);
-    assert_eq!(reply.answer.status == 200, field.is_none());
-    assert!(
-        field.is_none() || reply.fault(400, "Sender/DeleteFault").text("SideEffects") == "false"
-    );
+    let field = if store_removes_by("update") {
+        reply.ok();
+        None
+    } else {
+        assert_eq!(reply.fault(400, "Sender/DeleteFault").text("SideEffects"), "false");
+        Some("F")
+    };
+    assert_eq!(site.object(&site.well).value("field"), field);
 
     let path = site.create(trajectory(0..1));
     soap.fragment("Delete", &path, "trajectory/trajectoryStation[1]", "").ok();
@@ -91,7 +94,7 @@ fn rows_are_fetched_only_by_an_expression_that_enters_them() {
 
     assert_eq!(
         soap.fragment("Get", &path, "log/logData/data[2]", "").ok().text("data"),
-        "0.50,1.50,1"
+        kept("0.50,1.50,1")
     );
     soap.fragment("Put", &path, "log/logData/data[2]/text()", "0.50,9,9").ok();
     soap.fragment("Delete", &path, "log/logData/data[1]", "").ok();
@@ -107,7 +110,7 @@ fn rows_are_fetched_only_by_an_expression_that_enters_them() {
     .ok();
     assert_eq!(
         site.rows(&path),
-        [&["0.50,9,9".to_owned(), "0.75,8,8".to_owned()], &rows(2..5)[..]].concat()
+        [kept_rows(&["0.50,9,9", "0.75,8,8"]), kept_rows(&rows(2..5))].concat()
     );
     soap.fragment("Delete", &path, "log/logData", "").ok();
     assert!(site.rows(&path).is_empty());

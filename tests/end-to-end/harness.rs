@@ -2,6 +2,7 @@
 
 mod client;
 pub mod documents;
+pub mod known;
 mod process;
 pub mod soap;
 mod tap;

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Meddle, Site, documents::*, eventually};
+use crate::harness::{Client, Meddle, Site, documents::*, eventually, known::*};
 
 const QUICK: [&str; 2] = ["--poll-interval", "30ms"];
 
@@ -60,8 +60,10 @@ fn rows_come_as_they_arrive_and_resume_without_gap_or_repeat() {
     let path = site.create(log(&["1,1,1"]));
     let url = format!("{path}/data?mnemonic=ROP");
     let mut first = Follower::new(&site, &url, "");
-    append(&site, &path, "2,0,2\n2,0,3\n");
-    assert_eq!(first.rows(2), json!([[2, 2], [2, 3]]));
+    // Two rows share an index, unless the store would merge them.
+    let twin = if store_has("per-curve-clearing") { json!(2.5) } else { json!(2) };
+    append(&site, &path, &format!("2,0,2\n{twin},0,3\n"));
+    assert_eq!(first.rows(2), json!([[2, 2], [twin, 3]]));
     let Follower { last_id, .. } = first;
     append(&site, &path, "3,0,4\n");
 
@@ -71,7 +73,7 @@ fn rows_come_as_they_arrive_and_resume_without_gap_or_repeat() {
     let mut between = Follower::new(&other, &url, "2");
     append(&site, &path, "4,0,5\n");
     resumed.iter_mut().for_each(|follower| assert_eq!(follower.rows(2), json!([[3, 4], [4, 5]])));
-    assert_eq!(between.rows(3), json!([[2, 3], [3, 4], [4, 5]]));
+    assert_eq!(between.rows(3), json!([[twin, 3], [3, 4], [4, 5]]));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! schemes of the kinds, the action and the item states.
 
 use crate::{
-    harness::{Answer, Client, Site, documents::*, fixture},
+    harness::{Answer, Client, Site, documents::*, fixture, known::*},
     sign_in::Users,
 };
 
@@ -229,8 +229,8 @@ fn a_replace_removes_what_it_lacks_and_leaves_the_rows() {
 
 #[test]
 fn containment_is_a_link_that_can_be_followed() {
-    let site = Site::new();
-    site.create(object("rig", "a/b:c", ""));
+    let (site, kind) = (Site::new(), simple_kind());
+    site.create(object(kind, "a/b:c", ""));
     let bore = send(&site, "GET /occi/wellbore/wellbore:{W}:b", &[JSON], "").expect(200).json();
     let rig = site
         .send("GET", bore["links"][0]["target"]["location"].as_str().unwrap(), &[JSON], "")
@@ -238,7 +238,7 @@ fn containment_is_a_link_that_can_be_followed() {
         .json();
     assert_eq!(
         (&rig["id"], &rig["attributes"]["witsml.uid"]),
-        (&filled(&site, "rig:{W}:b:a~2Fb~3Ac").into(), &"a/b:c".into())
+        (&filled(&site, &format!("{kind}:{{W}}:b:a~2Fb~3Ac")).into(), &"a/b:c".into())
     );
     let link = format!("/occi/contains/{}", bore["links"][0]["id"].as_str().unwrap());
     assert_eq!(site.send("GET", &link, &[JSON], "").expect(200).json(), bore["links"][0]);

@@ -1,6 +1,6 @@
 //! Many writers on one object lose no update.
 
-use crate::harness::{Client, Site, documents::*, soap::Soap};
+use crate::harness::{Client, Site, documents::*, known::*, soap::Soap};
 
 /// Has each writer add a note of its own to the well, and checks that all are there in the end.
 ///
@@ -65,7 +65,7 @@ fn no_child_appears_in_a_wellbore_that_is_being_deleted() {
     std::thread::scope(|scope| {
         let delete = scope.spawn(|| site.delete(&site.bore).status);
         arrived.recv().unwrap();
-        let create = scope.spawn(|| site.post(&site.bore, object("rig", "r", "")).status);
+        let create = scope.spawn(|| site.post(&site.bore, object(simple_kind(), "r", "")).status);
         crate::harness::eventually(|| {
             site.get("/metrics").body.contains("wellgate_requests_in_flight 2").then_some(())
         });

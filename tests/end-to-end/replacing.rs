@@ -2,7 +2,7 @@
 
 use wellgate_witsml::Function;
 
-use crate::harness::{Meddle, Site, documents::*};
+use crate::harness::{Meddle, Site, documents::*, known::*};
 
 const DATUM: &str = "<wellDatum uid='a'><name>A</name><code>KB</code></wellDatum>";
 
@@ -41,7 +41,7 @@ fn the_same_document_twice_is_no_change_even_without_uids() {
     assert!(site.tap.writes().is_empty());
 }
 
-/// Whichever way the store under test takes each method, nothing else may be lost.
+/// Whether or not the store under test takes a method, nothing else may be lost.
 #[test]
 fn a_removal_takes_or_nothing_changes() {
     let rich = format!(
@@ -62,7 +62,10 @@ fn a_removal_takes_or_nothing_changes() {
             let wanted = well(&rich.replace(gone, "").replace(">C<", ">D<"));
             let answer = site.put(&site.well, wanted.clone());
             let after = values(&site.object(&site.well));
-            if answer.status == 200 && method != "never" {
+            // An empty element that has a uid is an update of nothing.
+            let is_spared = method == "update" && gone == DATUM;
+            if store_removes_by(method) && !is_spared {
+                answer.expect(200);
                 assert_eq!(
                     after,
                     values(&wellgate_xml::parse(&wanted).unwrap().with_attribute("uid", &site.uid))
@@ -80,10 +83,13 @@ fn a_removal_takes_or_nothing_changes() {
             }
         }
         let header = site.get(&format!("{log}?data=false")).body;
-        assert!(
-            [200, 409].contains(&site.put(&log, header.replacen("<unit>m</unit>", "", 2)).status)
-        );
-        assert_eq!(site.rows(&log), rows(0..5));
+        let answer = site.put(&log, header.replacen("<unit>m</unit>", "", 2));
+        if store_removes_by(method) {
+            answer.expect(200);
+        } else {
+            answer.problem(409, "removal-failed");
+        }
+        assert_eq!(site.rows(&log), kept_rows(&rows(0..5)));
     }
 }
 
@@ -108,11 +114,14 @@ fn the_embedded_store_removes_by_either_method() {
 #[test]
 fn a_header_leaves_the_rows_and_stations_alone() {
     let site = Site::new();
-    for (document, grown) in [
-        (log(&rows(0..5)), "logData"),
-        (trajectory(0..3), "trajectoryStation"),
-        (well_log(&["9,1"], &["1,1"]), "logData"),
+    for (kind, document, grown) in [
+        ("log", log(&rows(0..5)), "logData"),
+        ("trajectory", trajectory(0..3), "trajectoryStation"),
+        ("wellLog", well_log(&["9,1"], &["1,1"]), "logData"),
     ] {
+        if !store_holds(kind) {
+            continue;
+        }
         let path = site.create(document);
         let grown = |path: &str| site.object(path).children(grown).map(values).collect::<Vec<_>>();
         let before = grown(&path);
@@ -160,7 +169,7 @@ fn a_document_with_rows_replaces_them_all() {
         rows(0..2),
     ] {
         site.put(&path, log(&wanted)).expect(200);
-        assert_eq!(site.rows(&path), wanted);
+        assert_eq!(site.rows(&path), kept_rows(&wanted));
     }
 }
 
@@ -190,7 +199,10 @@ fn a_header_cannot_change_what_stored_rows_mean() {
         ("<mnemonic>GR<", "<mnemonic>GAMMA<"),
         ("uid=\"GR\">\n      <mnemonic>GR<", "uid=\"new\"><mnemonic>gr<"),
         (">MD</indexCurve>", ">GR</indexCurve>"),
-        ("<indexCurve", "<direction>decreasing</direction><indexCurve"),
+        match store_has("fixed-direction") {
+            true => (">increasing<", ">decreasing<"),
+            false => ("<indexCurve", "<direction>decreasing</direction><indexCurve"),
+        },
     ] {
         site.put(&path, header.replace(old, new)).problem(409, "data-conflict");
     }
@@ -208,17 +220,19 @@ fn stations_are_changed_added_and_removed_on_every_store() {
 
 #[test]
 fn a_well_logs_rows_are_replaced_or_left_whole() {
-    let (before, wanted) =
-        (well_log(&["9,1", "8,1"], &["1,1", "2,2"]), well_log(&["9,1", "8,1"], &["1,7"]));
-    for (site, must_work) in [(Site::new(), false), (Site::embedded(400, &[]), true)] {
-        let path = site.create(before.clone());
-        let answer = site.put(&path, wanted.clone());
-        if answer.status == 200 || must_work {
-            assert_eq!(site.rows(&path), ["9,1", "8,1", "1,7"]);
-        } else {
-            answer.problem(409, "data-conflict");
-            assert!(site.tap.writes().is_empty());
-        }
+    if !store_holds("wellLog") {
+        return;
+    }
+    let site = Site::new();
+    let path = site.create(well_log(&["9,1", "8,1"], &["1,1", "2,2"]));
+    let answer = site.put(&path, well_log(&["9,1", "8,1"], &["1,7"]));
+    if store_has("well-log-rows-stay") {
+        answer.problem(409, "data-conflict");
+        assert!(site.tap.writes().is_empty());
+        assert_eq!(site.rows(&path), ["9,1", "8,1", "1,1", "2,2"]);
+    } else {
+        answer.expect(200);
+        assert_eq!(site.rows(&path), ["9,1", "8,1", "1,7"]);
     }
 }
 
@@ -252,13 +266,13 @@ fn what_is_dropped_stays_until_its_successor_is_in() {
     site.put(&survey, trajectory(1..3)).expect(400);
     assert_eq!(
         (site.rows(&log_path), uids(&site.object(&survey), "trajectoryStation").len()),
-        (rows(0..3), 2)
+        (kept_rows(&rows(0..3)), 2)
     );
     site.tap.meddle(|_| Meddle::Pass);
     site.put(&log_path, renamed).expect(200);
     assert_eq!(
         site.rows(&format!("{log_path}?mnemonic=GAMMA")),
-        ["0.00,0.50", "0.50,1.50", "1.00,2.50"]
+        kept_rows(&["0.00,0.50", "0.50,1.50", "1.00,2.50"])
     );
 }
 
@@ -267,15 +281,20 @@ fn null_rows_are_written_and_removed_like_any_other() {
     let site = Site::new();
     let path = site.create(log(&["1,5,5", "2,,", "3,5,5"]));
     site.post(&path, data(&["2,,", "3,5,5"])).expect(204);
-    for other in ["1,-999.25,-999.25", "2.5,,"] {
-        site.post(&path, data(&[other])).problem(409, "data-conflict");
+    site.post(&path, data(&["1,-999.25,-999.25"])).problem(409, "data-conflict");
+    let earlier = site.post(&path, data(&["2.5,,"]));
+    if store_has("null-rows-dropped") {
+        // No read could tell whether that row is stored.
+        earlier.expect(204);
+    } else {
+        earlier.problem(409, "data-conflict");
     }
     site.put(&path, site.get(&path).body).expect(200);
     assert!(site.tap.writes().is_empty());
-    site.put(&path, log(&["1,5,5", "1.5,-999.25,-999.25", "2,,", "3,5,5"])).expect(200);
-    assert_eq!(site.rows(&format!("{path}?mnemonic=MD")), ["1", "1.5", "2", "3"]);
-    for rows in [&["7,,", "8,,"][..], &[]] {
+    for rows in [&["1,5,5", "1.5,-999.25,-999.25", "2,,", "3,5,5"][..], &["7,,", "8,,"], &[]] {
         site.put(&path, log(rows)).expect(200);
-        assert_eq!(site.rows(&format!("{path}?mnemonic=MD")).len(), rows.len());
+        let kept = kept_rows(rows);
+        let indexes: Vec<_> = kept.iter().map(|row| row.split_once(',').unwrap().0).collect();
+        assert_eq!(site.rows(&format!("{path}?mnemonic=MD")), indexes);
     }
 }

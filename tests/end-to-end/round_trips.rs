@@ -1,17 +1,40 @@
 //! What goes in comes out, for every type, by WIXP and by WS-Transfer.
 
-use std::{io::Write, path::PathBuf, process::Stdio};
+use std::{collections::HashSet, io::Write, path::PathBuf, process::Stdio};
 
 use wellgate_witsml::{Address, Content, Kind, Schema, Shape};
 use wellgate_xml::Element;
 
-use crate::harness::{Site, documents::*, soap::Soap};
+use crate::harness::{Site, documents::*, known::*, soap::Soap};
+
+/// The values of `sent`, as the store under test keeps them.
+fn as_kept(sent: &Element) -> Vec<String> {
+    let mut all = values(sent);
+    if sent.local() != "log" {
+        return all;
+    }
+    const ROW: &str = "/logData/data = ";
+    let rows: Vec<String> = all
+        .extract_if(.., |value| value.starts_with(ROW))
+        .map(|row| row[ROW.len()..].to_owned())
+        .collect();
+    all.extend(kept_rows(&rows).iter().map(|row| format!("{ROW}{row}")));
+    if store_has("fixed-direction") && sent.child("direction").is_none() {
+        all.push("/direction = increasing".to_owned());
+    }
+    all.sort();
+    all
+}
 
 /// Checks that a stored object has the values of `sent`, and that putting it back, as XML or as JSON,
 /// writes nothing.
 fn check(site: &Site, path: &str, sent: &Element) -> String {
     let document = site.get(path).expect(200);
-    let (stored, sent) = (values(&document.object()), values(sent));
+    let owns_growing = sent.local() == "log" && store_has("own-object-growing");
+    let [stored, sent] = [values(&document.object()), as_kept(sent)].map(|mut values| {
+        values.retain(|value| !(owns_growing && value.starts_with("/objectGrowing =")));
+        values
+    });
     let lost: Vec<&String> =
         sent.iter().filter(|value| stored.binary_search(value).is_err()).collect();
     assert!(lost.is_empty(), "{path} lost {lost:#?}");
@@ -90,12 +113,15 @@ fn logs_with_rows_survive() {
     for document in
         [log(&["1,-999.25,-999.25", "2,,1e3", "3,a b c,0.10"]), well_log(&["9,1", "8,2"], &["1,1"])]
     {
-        check(&site, &site.create(document.clone()), &wellgate_xml::parse(&document).unwrap());
+        let sent = wellgate_xml::parse(&document).unwrap();
+        if store_holds(sent.local()) {
+            check(&site, &site.create(document), &sent);
+        }
     }
 }
 
-/// Each file in the folders under `WELLGATE_TEST_SAMPLES`. One that is valid against the XSDs in
-/// `WELLGATE_TEST_XSDS` must come back valid.
+/// Each WITSML 1.3.1 file in the folders under `WELLGATE_TEST_SAMPLES`. One that is valid against the
+/// XSDs in `WELLGATE_TEST_XSDS` must come back valid.
 #[test]
 #[ignore = "needs WELLGATE_TEST_SAMPLES, WELLGATE_TEST_XSDS and xmllint"]
 fn sample_files_survive() {
@@ -106,8 +132,11 @@ fn sample_files_survive() {
         .collect();
     let mut checked = 0;
     for file in files {
-        let site = Site::empty(&[]);
-        let text = std::fs::read_to_string(&file).unwrap();
+        let bytes = std::fs::read(&file).unwrap();
+        if !String::from_utf8_lossy(&bytes).contains("http://www.witsml.org/schemas/131") {
+            continue;
+        }
+        let (site, text) = (Site::empty(&[]), String::from_utf8(bytes).unwrap());
         let kind = Schema::v1311()
             .kind(wellgate_xml::parse(&text).unwrap().local().strip_suffix('s').unwrap())
             .unwrap();
@@ -116,7 +145,7 @@ fn sample_files_survive() {
         }
         // Each file gets a well of its own, so that the test can be run again on the same store.
         let mut document = wellgate_xml::parse(&text).unwrap();
-        let mut wells = Vec::new();
+        let (mut wells, mut parents) = (Vec::new(), HashSet::new());
         for object in document.children_mut(kind.name()) {
             let name = kind.identifiers().next().unwrap();
             object.set_attribute(name, format!("{}-{}", site.uid, object.attribute(name).unwrap()));
@@ -126,7 +155,9 @@ fn sample_files_survive() {
                     wellgate_witsml::Object::with_defaults(parent.kind(), "2024-05-01T12:00:00Z")
                         .element;
                 parent.stamp(&mut filler);
-                assert!([201, 409].contains(&site.post("/repository", filler.to_string()).status));
+                if parents.insert(parent.to_string()) {
+                    site.post("/repository", filler.to_string()).expect(201);
+                }
             }
             wells.push(address.uids()[0].clone());
         }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{Meddle, Site, documents::*};
+use crate::harness::{Meddle, Site, documents::*, known::*};
 
 fn csv(site: &Site, path: &str, query: &str) -> String {
     site.get(&format!("{path}/data?format=csv{query}")).expect(200).body
@@ -19,8 +19,8 @@ fn send(
 
 #[test]
 fn a_long_log_comes_whole_in_every_format_with_its_index_first() {
-    let (site, rows) = (Site::new(), rows(0..2300));
-    let path = site.create(log(&rows));
+    let (site, sent) = (Site::new(), rows(0..2300));
+    let (path, rows) = (site.create(log(&sent)), kept_rows(&sent));
     assert_eq!(csv(&site, &path, ""), format!("MD,GR,ROP\n{}\n", rows.join("\n")));
     let table = site.get(&format!("{path}/data")).expect(200);
     assert!(table.body.ends_with(&format!("[{}]\n]}}\n", rows[2299])));
@@ -31,7 +31,10 @@ fn a_long_log_comes_whole_in_every_format_with_its_index_first() {
     let las = site.get(&format!("{path}/data?format=las")).expect(200).body;
     assert_eq!(las.split_once("~ASCII\n").unwrap().1, rows.join("\n").replace(',', " ") + "\n");
     assert!(las.contains(" 1149.5 "));
-    assert_eq!(csv(&site, &path, "&mnemonic=rop&start=1&limit=2"), "MD,ROP\n1.00,2\n1.50,3\n");
+    assert_eq!(
+        csv(&site, &path, "&mnemonic=rop&start=1&limit=2"),
+        kept("MD,ROP\n1.00,2\n1.50,3\n")
+    );
     assert_eq!(csv(&site, &path, "&start=9000"), "MD,GR,ROP\n");
 }
 
@@ -98,7 +101,7 @@ fn rows_are_appended_by_mnemonic_from_json_and_from_spreadsheets() {
     )
     .expect(204);
     let all = "MD,GR,ROP\n1,1,1\n2,,2.50\n3,,-3.10\n4,1.234,\n";
-    assert_eq!(csv(&site, &path, ""), all);
+    assert_eq!(csv(&site, &path, ""), kept(all));
 
     site.tap.take();
     send(&site, "POST", data(), all).expect(204);
@@ -118,7 +121,7 @@ fn a_range_is_replaced_or_removed_and_the_rest_stays() {
     let path = site.create(log(&rows));
     let range = |query: &str| format!("{path}/data?{query}");
     let holds = |rows: &[String]| {
-        assert_eq!(csv(&site, &path, ""), format!("MD,GR,ROP\n{}\n", rows.join("\n")))
+        assert_eq!(csv(&site, &path, ""), format!("MD,GR,ROP\n{}\n", kept_rows(rows).join("\n")))
     };
 
     let tag = site.get(&range("start=10&end=500")).header("etag");
@@ -195,10 +198,10 @@ fn ranges_of_stations_and_blocks_are_removed() {
 
 #[test]
 fn a_well_log_names_the_block_of_each_row() {
-    let site = Site::new();
-    if !site.supports("wellLog") {
+    if !store_holds("wellLog") {
         return;
     }
+    let site = Site::new();
     let path = site.create(well_log(&["2,5", "1,6"], &["1,7"]));
     send(&site, "POST", format!("{path}/data"), "block,GR,MD\ndown,8,2\n").expect(204);
     assert_eq!(csv(&site, &path, ""), "MD,GR,block\n2,5,up\n1,6,up\n1,7,down\n2,8,down\n");

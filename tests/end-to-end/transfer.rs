@@ -1,14 +1,14 @@
 //! Whole resources over WS-Transfer, in each generation.
 
-use crate::harness::{Site, documents::*, soap::*};
+use crate::harness::{Site, documents::*, known::*, soap::*};
 
 #[test]
 fn the_four_operations_work_in_every_combination_of_versions() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     for soap in [SOAP11, SOAP12] {
         for (wst, wsa) in [(WST09, WSA), (WST09, WSA04), (WST11, WSA), (WST04, WSA04)] {
             let client = Soap { client: &site, soap, wsa, wst };
-            let created = client.call("Create", &site.bore, &object("rig", "a/b #1", "")).ok();
+            let created = client.call("Create", &site.bore, &object(kind, "a/b #1", "")).ok();
             assert_eq!(
                 (
                     created.envelope.name.namespace(),
@@ -25,21 +25,25 @@ fn the_four_operations_work_in_every_combination_of_versions() {
             let address = created.text("Address");
             assert_eq!(
                 client
-                    .call("Put", address, &object("rig", "a/b #1", "<owner>O</owner>"))
+                    .call(
+                        "Put",
+                        address,
+                        &object(kind, "a/b #1", "<commonData><comments>O</comments></commonData>")
+                    )
                     .ok()
-                    .text("owner"),
+                    .text("comments"),
                 "O"
             );
             let got = client.call("Get", address, "").ok();
             assert_eq!(
-                (got.text("owner"), got.find("Representation").is_some()),
+                (got.text("comments"), got.find("Representation").is_some()),
                 ("O", wst == WST11)
             );
             client.call("Delete", address, "").ok();
             for (verb, content) in [
                 ("Get", String::new()),
                 ("Delete", String::new()),
-                ("Put", object("rig", "a/b #1", "")),
+                ("Put", object(kind, "a/b #1", "")),
             ] {
                 let gone = client.call(verb, address, &content);
                 assert!(
@@ -59,7 +63,7 @@ fn the_four_operations_work_in_every_combination_of_versions() {
 
 #[test]
 fn the_stored_representation_comes_back_only_when_it_differs() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     let soap = Soap::new(&site);
     let stored = site.get(&site.well).xml().to_string();
     assert!(
@@ -72,7 +76,7 @@ fn the_stored_representation_comes_back_only_when_it_differs() {
             .is_some()
     );
     let dated = object(
-        "rig",
+        kind,
         "r",
         "<commonData><dTimCreation>2001-01-01T00:00:00Z</dTimCreation></commonData>",
     );
@@ -83,7 +87,9 @@ fn the_stored_representation_comes_back_only_when_it_differs() {
 fn a_create_without_a_body_makes_an_object_of_defaults() {
     let site = Site::new();
     let soap = Soap::new(&site);
-    for kind in ["rig", "log", "message", "fluidsReport"] {
+    for kind in
+        ["rig", "log", "message", "fluidsReport"].into_iter().filter(|kind| store_holds(kind))
+    {
         let created = soap.call("Create", &format!("{}/{kind}", site.bore), "").ok();
         assert_eq!(soap.call("Get", created.text("Address"), "").ok().text("nameWellbore"), "Test");
     }

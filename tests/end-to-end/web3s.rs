@@ -2,7 +2,7 @@
 
 use wellgate_xml::Element;
 
-use crate::harness::{Answer, Client, Site, documents::*};
+use crate::harness::{Answer, Client, Site, documents::*, known::*};
 
 const PAGED: (&str, &str) = ("accept", "Application/Web3S+xml, Application/Web3SDefPage+xml");
 
@@ -57,7 +57,7 @@ fn every_element_has_an_address() {
         site.get(&at(&path, "logData/data(1.50)"))
             .expect(200)
             .body
-            .contains(">1.5</Web3S:ID>1.50,7,8<")
+            .contains(&format!(">1.5</Web3S:ID>{}<", kept("1.50,7,8")))
     );
     let whole = site.get(&at(&site.well, "")).expect(200).xml();
     assert_eq!(
@@ -136,7 +136,7 @@ fn a_post_makes_an_object_an_element_or_a_row_and_says_where() {
         (at(&site.well, ""), "<wellbore><s:ID/><name>Side</name></wellbore>", "<nameWell>Test<"),
         (at(&site.well, ""), "<wellDatum><s:ID/><name>Deck</name></wellDatum>", ">Deck<"),
         (at(&path, ""), "<logParam><s:ID/><value>7</value><index>1</index></logParam>", ">~1<"),
-        (at(&path, "logData"), "<data><s:ID/>2.50,2,2</data>", ">2.50,2,2<"),
+        (at(&path, "logData"), "<data><s:ID/>2.50,2,2</data>", &format!(">{}<", kept("2.50,2,2"))),
     ] {
         let created = send(&site, "POST", &parent, &[], body).expect(201);
         let fetched = site.get(&created.header("location")).expect(200);
@@ -162,7 +162,7 @@ fn rows_are_changed_and_deleted_by_their_index() {
         .problem(400, "invalid");
     site.delete(&at(&path, "logData/data(3)")).expect(200);
     send(&site, "UPDATE", &at(&path, ""), &[], "<log><name>New</name><logData><s:delete><data><s:ID>1</s:ID></data></s:delete><data><s:ID/>5,5,5</data></logData></log>").expect(200);
-    assert_eq!(site.rows(&path), ["2.50,7,7", "4,4,4", "5,5,5"]);
+    assert_eq!(site.rows(&path), kept_rows(&["2.50,7,7", "4,4,4", "5,5,5"]));
     site.delete(&at(&site.bore, "")).problem(409, "has-children");
     assert!(site.delete(&at(&path, "")).expect(200).headers.get("etag").is_none());
     site.get(&path).expect(404);
@@ -180,10 +180,13 @@ fn an_update_changes_one_object_wholly_or_not_at_all() {
         "<well><s:delete><field/></s:delete><country>Norway</country></well>",
     );
     let stored = site.object(&site.well);
-    let expected = if update.status == 200 { (None, Some("Norway")) } else { (Some("Ula"), None) };
-    assert!(
-        matches!(update.status, 200 | 409)
-            && (stored.value("field"), stored.value("country")) == expected,
+    let expected = match store_removes_by("update") {
+        true => (200, None, Some("Norway")),
+        false => (409, Some("Ula"), None),
+    };
+    assert_eq!(
+        (update.status, stored.value("field"), stored.value("country")),
+        expected,
         "{update:?}"
     );
 

@@ -1,17 +1,19 @@
 //! Finding, creating and reading objects over WIXP.
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Site, documents::*, known::*};
 
 #[test]
 fn every_object_is_reached_by_links_alone_whatever_its_uid() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     let odd = "15/9-F#1 {a}+%";
     site.post(&site.well, wellbore().replace("<wellbore>", &format!("<wellbore uid='{odd}'>")))
         .expect(201);
     site.post(
         "/repository",
-        object("rig", odd, "")
-            .replace("<rig ", &format!("<rig uidWell='{}' uidWellbore='{odd}' ", site.uid)),
+        object(kind, odd, "").replace(
+            &format!("<{kind} "),
+            &format!("<{kind} uidWell='{}' uidWellbore='{odd}' ", site.uid),
+        ),
     )
     .expect(201);
 
@@ -41,24 +43,24 @@ fn every_object_is_reached_by_links_alone_whatever_its_uid() {
     let entry = rigs.xml().child("object").unwrap().clone();
     assert_eq!(
         (entry.attribute("type"), entry.value("name"), entry.value("date").is_some()),
-        (Some("rig"), Some("Test"), true)
+        (Some(kind), Some("Test"), true)
     );
     let rig = &rigs.links("instance")[0];
     assert_eq!(site.object(rig).attribute("uid"), Some(odd));
-    assert!(site.get("/repository/rig/").links("instance").contains(rig));
+    assert!(site.get(&format!("/repository/{kind}/")).links("instance").contains(rig));
     site.delete(rig).expect(200);
     site.get(rig).problem(404, "not-found");
 }
 
 #[test]
 fn what_is_not_there_is_404_and_an_empty_collection_is_not() {
-    let site = Site::new();
-    assert!(site.get(&format!("{}/rig", site.bore)).expect(200).links("instance").is_empty());
+    let (site, kind) = (Site::new(), simple_kind());
+    assert!(site.get(&format!("{}/{kind}", site.bore)).expect(200).links("instance").is_empty());
     for tail in [
         "x/wellbore",
         "x/contains",
-        "/wellbore/none/rig",
-        "/wellbore/b/rig/none",
+        &format!("/wellbore/none/{kind}"),
+        &format!("/wellbore/b/{kind}/none"),
         "/log",
         "/nonsense",
     ] {
@@ -77,20 +79,20 @@ fn an_empty_uid_never_reaches_the_store() {
 
 #[test]
 fn a_document_is_posted_to_the_repository_its_collection_or_its_parent() {
-    let site = Site::new();
-    let named = object("rig", "1", "")
-        .replace("<rig ", &format!("<rig uidWell='{}' uidWellbore='b' ", site.uid));
+    let (site, kind) = (Site::new(), simple_kind());
+    let named = object(kind, "1", "")
+        .replace(&format!("<{kind} "), &format!("<{kind} uidWell='{}' uidWellbore='b' ", site.uid));
     for (uid, (path, document)) in (1..).zip([
         ("/repository", named),
-        (&format!("{}/rig", site.bore), object("rig", "2", "")),
-        (&site.bore, object("rig", "3", "")),
+        (&format!("{}/{kind}", site.bore), object(kind, "2", "")),
+        (&site.bore, object(kind, "3", "")),
     ]) {
         let created = site.post(path, document.clone()).expect(201);
-        assert_eq!(created.header("location"), format!("{}{}/rig/{uid}", site.base, site.bore));
+        assert_eq!(created.header("location"), format!("{}{}/{kind}/{uid}", site.base, site.bore));
         assert_eq!(created.header("etag"), site.get(&created.header("location")).header("etag"));
         site.post(path, document).problem(409, "exists");
     }
-    let unnamed = site.post(&site.bore, object("rig", "", "")).expect(201).header("location");
+    let unnamed = site.post(&site.bore, object(kind, "", "")).expect(201).header("location");
     assert_eq!(site.object(&unnamed).attribute("uid").unwrap().len(), 36);
 }
 
@@ -118,16 +120,16 @@ fn a_document_that_does_not_belong_is_refused_before_any_write() {
 
 #[test]
 fn a_file_of_several_objects_tells_what_became_of_each() {
-    let site = Site::new();
+    let (site, kind) = (Site::new(), simple_kind());
     let rigs = |uids: &[&str]| {
         format!(
-            "<rigs>{}</rigs>",
-            uids.iter().map(|uid| object("rig", uid, "")).collect::<String>()
+            "<{kind}s>{}</{kind}s>",
+            uids.iter().map(|uid| object(kind, uid, "")).collect::<String>()
         )
     };
     assert_eq!(site.post(&site.bore, rigs(&["1", "2"])).expect(201).links("instance").len(), 2);
     let mixed = site.post(&site.bore, rigs(&["2", "3"])).expect(207);
-    assert!(mixed.links("instance")[0].ends_with("/rig/3"));
+    assert!(mixed.links("instance")[0].ends_with(&format!("/{kind}/3")));
     let failed = mixed.xml().child("object").unwrap().elements().last().unwrap().clone();
     assert_eq!((failed.value("code"), failed.value("status")), (Some("exists"), Some("409")));
     site.post(&site.bore, rigs(&["1", "3"])).expect(409);
