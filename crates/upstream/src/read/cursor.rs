@@ -257,7 +257,7 @@ impl Cursor {
 }
 
 async fn recount(source: Arc<Source>, recount: Recount) -> Result<()> {
-    if !recount.finds_more(&source.fetch(&recount.ask).await?.reply.rows) {
+    if !recount.finds_more(&source.layout, &source.fetch(&recount.ask).await?.reply.rows) {
         return Ok(());
     }
     source.store.shared.observed.note(Habit::LeavesRowsUnsorted);

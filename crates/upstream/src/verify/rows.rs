@@ -147,7 +147,9 @@ impl<'a> RowComparison<'a> {
             let fault = match first.state {
                 State::Surplus => "is still stored",
                 State::Changed => "is stored with other values",
-                _ if is_taken() => "has been merged with another, whose index it rounds to",
+                _ if is_taken() => {
+                    "has been merged with another, which the store gives the same index"
+                }
                 _ => "is not stored",
             };
             let index = self.layout.index_text(first.wanted.or(first.stored)?);

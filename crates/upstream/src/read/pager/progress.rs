@@ -29,10 +29,16 @@ pub(in crate::read) struct Recount {
 
 impl Recount {
     /// Whether `reply` shows a row that the read passed over.
-    pub(in crate::read) fn finds_more(&self, reply: &[Row]) -> bool {
+    pub(in crate::read) fn finds_more(&self, layout: &Layout, reply: &[Row]) -> bool {
         let is_at_end = |row: &Row| self.ask.end.as_ref().is_some_and(|end| row.key == end.key);
-        reply.iter().filter(|row| self.ask.contains(row.key) && !is_at_end(row)).count() > self.rows
+        let inside = reply.iter().filter(|row| self.ask.contains(row.key) && !is_at_end(row));
+        count_wanted(layout, &self.ask, inside) > self.rows
     }
+}
+
+/// A query for all curves also brings rows that have none of the reader's, which do not count.
+fn count_wanted<'a>(layout: &Layout, ask: &Ask, rows: impl Iterator<Item = &'a Row>) -> usize {
+    rows.filter(|row| !(ask.all_curves && layout.is_null_row(row))).count()
 }
 
 impl Progress {
@@ -92,7 +98,8 @@ impl Progress {
                 end: Some(Mark::of(layout, end)),
                 ..ask.clone()
             };
-            self.stretches.push(Recount { ask, rows: self.group.len() + before.len(), page_size });
+            let rows = count_wanted(layout, &ask, self.group.iter().chain(before));
+            self.stretches.push(Recount { ask, rows, page_size });
             self.previous = before.last().map(|row| Mark::of(layout, row)).or(from);
             // Copied, so as not to hold the text of the whole page.
             let copy = |row: &Row| Row { key: row.key, line: String::from(&*row.line).into() };

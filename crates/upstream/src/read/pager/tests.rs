@@ -144,7 +144,7 @@ fn read(
         let finds_more = |recount: &Recount| {
             store
                 .answer(layout, stored, &recount.ask)
-                .is_ok_and(|reply| recount.finds_more(&reply.rows))
+                .is_ok_and(|reply| recount.finds_more(layout, &reply.rows))
         };
         if !pager.take_recounts().iter().any(finds_more) {
             return Ok(read);
