@@ -7,9 +7,11 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use futures_util::TryStreamExt;
 use wellgate_door::{Context, Query, name_parents, validators};
 use wellgate_resource::{
-    Addition, Conditions, Detail, ErrorKind, Result, Selection, Written, invalid,
+    Addition, Conditions, Detail, Effects, Error, ErrorKind, Result, Selection, Version, Written,
+    invalid,
 };
 use wellgate_witsml::{Address, Growth, Layout, Object, Path, Position};
 
@@ -219,7 +221,16 @@ async fn post_row(
         .session
         .append(address.clone(), Box::new(|_| Ok(Addition::Elements(vec![data]))), conditions)
         .await?;
-    let header = context.session.read(address, Selection::of(Detail::NoRows)).await?;
+    let version = read_back(context, address, &mut row)
+        .await
+        .map_err(|error| Error { effects: Effects::Partial, ..error })?;
+    target.steps.push(row.name.clone());
+    Ok((validators(&version), created_response(context, &target, &row)).into_response())
+}
+
+/// Gives a row that has been appended its ID and the store's spelling. Returns the log's version.
+async fn read_back(context: &Context, address: Address, row: &mut Item) -> Result<Version> {
+    let header = context.session.read(address.clone(), Selection::of(Detail::NoRows)).await?;
     let layout = Layout::of_log(&header.object.element)?;
     let key = if layout.step().is_some() {
         layout.extent(&header.object.element)[1]
@@ -227,8 +238,15 @@ async fn post_row(
         Some(layout.row(0, row.text.as_str())?.key)
     };
     row.name.id = key.map(|key| layout.axis().text(key));
-    target.steps.push(row.name.clone());
-    Ok((validators(&header.version), created_response(context, &target, &row)).into_response())
+    let (start, end) = (row.name.id.clone(), row.name.id.clone());
+    let selection = Selection { start, end, limit: Some(1), ..Selection::default() };
+    // A store may hide a row that has no values.
+    if let Some(rows) = context.session.read(address, selection).await?.rows
+        && let Some(stored) = rows.pages.try_concat().await?.pop()
+    {
+        row.text = stored.line.into();
+    }
+    Ok(header.version)
 }
 
 fn created_response(context: &Context, target: &Target, item: &Item) -> Response {
