@@ -1,12 +1,17 @@
 //! Two gateways and a real Redis.
 
 use std::{
-    net::{TcpListener, TcpStream},
+    io::{Read, Write},
+    net::{Shutdown, TcpListener, TcpStream},
     process::{Child, Command, Stdio},
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::SeqCst},
+    },
 };
 
 use crate::{
-    harness::{Call, Site, documents::*, eventually},
+    harness::{Call, Site, documents::*, eventually, known::simple_kind},
     races::race,
     sign_in::{Users, digest},
 };
@@ -90,7 +95,7 @@ fn a_lease_is_renewed_for_as_long_as_its_write_takes() {
     let (_second, client) = site.second_gateway(&flags);
     let (arrived, release) = site.tap.hold(|_| true);
     std::thread::scope(|scope| {
-        let create = scope.spawn(|| site.post(&site.bore, object("rig", "r", "")).status);
+        let create = scope.spawn(|| site.post(&site.bore, object(simple_kind(), "r", "")).status);
         arrived.recv().unwrap();
         let delete = scope.spawn(|| client.delete(&site.bore).status);
         std::thread::sleep(std::time::Duration::from_secs(4));
@@ -172,4 +177,63 @@ fn tags_are_shared_and_none_is_lost_to_a_race() {
     let (_third, later) = site.second_gateway(&["--redis", &redis.url]);
     assert_eq!(later.get("/-/").body.matches("urn:t#").count(), 12);
     assert!(!site.folder.path().join("wellgate-tags.toml").exists());
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn a_download_is_broken_off_when_another_gateway_replaces_its_rows() {
+    let redis = Redis::start();
+    let site = Site::embedded(10, &["--redis", &redis.url, "--read-ahead", "0"]);
+    let (_second, other) = site.second_gateway(&["--redis", &redis.url]);
+    let path = site.create(log(&rows(0..30)));
+    let (arrived, release) =
+        site.tap.hold(|call| call.asks_for_rows() && call.document.contains("</startIndex>"));
+    let download = site.request("GET", &path).send().unwrap();
+    arrived.recv().unwrap();
+    let changed: Vec<String> = rows(0..30).iter().map(|row| format!("{row}1")).collect();
+    other.put(&path, log(&changed)).expect(200);
+    release.send(()).unwrap();
+    assert!(download.bytes().is_err());
+    assert_eq!(site.rows(&path), changed);
+}
+
+/// Relays to Redis, but hangs up on a client as it passes on a command that holds `text`.
+/// Returns its address, and a count of those commands.
+fn lose_answers_to(redis: &Redis, text: &'static str) -> (String, Arc<AtomicUsize>) {
+    let (listener, port) = (TcpListener::bind("127.0.0.1:0").unwrap(), redis.port);
+    let url = format!("redis://{}", listener.local_addr().unwrap());
+    let count = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&count);
+    let relay = move |mut client: TcpStream| {
+        let mut server = TcpStream::connect(("127.0.0.1", port))?;
+        let (mut from, mut to) = (server.try_clone()?, client.try_clone()?);
+        std::thread::spawn(move || std::io::copy(&mut from, &mut to));
+        let mut buffer = [0; 8192];
+        while let size @ 1.. = client.read(&mut buffer)? {
+            if String::from_utf8_lossy(&buffer[..size]).contains(text) {
+                counter.fetch_add(1, SeqCst);
+                client.shutdown(Shutdown::Both)?;
+            }
+            server.write_all(&buffer[..size])?;
+        }
+        std::io::Result::Ok(())
+    };
+    std::thread::spawn(move || {
+        for client in listener.incoming().flatten() {
+            let relay = relay.clone();
+            std::thread::spawn(move || relay(client));
+        }
+    });
+    (url, count)
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn a_change_of_tags_whose_answer_is_lost_is_not_sent_again() {
+    let redis = Redis::start();
+    let (url, sent) = lose_answers_to(&redis, "urn:lost#");
+    let site = Site::embedded(400, &["--redis", &url]);
+    site.send("POST", "/-/", &[], "Category: t; scheme=\"urn:lost#\"; class=mixin").expect(503);
+    assert_eq!(sent.load(SeqCst), 1);
+    eventually(|| site.get("/-/").body.contains("urn:lost#").then_some(()));
 }

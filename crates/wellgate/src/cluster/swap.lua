@@ -1,6 +1,6 @@
--- Sets KEYS[1] to ARGV[2] if it holds ARGV[1]. To find ARGV[2] there means that this is a retry.
+-- Sets KEYS[1] to ARGV[2] if it holds ARGV[1].
 local current = redis.call("GET", KEYS[1]) or ""
-if current ~= ARGV[1] and current ~= ARGV[2] then
+if current ~= ARGV[1] then
   return 0
 end
 redis.call("SET", KEYS[1], ARGV[2])
