@@ -1,6 +1,9 @@
 //! `wellgate check`.
 
-use crate::harness::{Call, Meddle, Site, command, documents::*};
+use crate::{
+    habits::Habit::{CustomDataMerged, FifteenDigits, LocalZone, PerCurveClearing},
+    harness::{Call, Meddle, Site, command, documents::*},
+};
 
 /// Whether the check passed, and what it printed.
 fn check(site: &Site, flags: &[&str]) -> (bool, String) {
@@ -52,6 +55,18 @@ fn with_write_it_names_a_removal_that_works_and_cleans_up() {
         site.second_gateway(&["--removal", if method == "never" { "update" } else { method }]);
     client.put(&site.well, well("<field>F</field>")).expect(200);
     assert_eq!(client.put(&site.well, well("")).status, if method == "never" { 409 } else { 200 });
+}
+
+#[test]
+fn with_write_it_reports_the_habits_that_the_store_has_and_no_others() {
+    let habits = [CustomDataMerged, FifteenDigits, LocalZone, PerCurveClearing];
+    let [(_, plain), (passed, report)] =
+        [&[][..], &habits].map(|habits| check(&Site::with_habits(habits, &[]), &["--write"]));
+    assert!(passed, "{report}");
+    let lines = ["merges customData", "15 digits", "merges an update"];
+    for line in lines.into_iter().chain(["--store-zone=-05:00"]) {
+        assert!(report.contains(line) && !plain.contains(line), "{line}:\n{report}\n{plain}");
+    }
 }
 
 #[test]
