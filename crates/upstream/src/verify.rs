@@ -16,7 +16,7 @@ use wellgate_witsml::Address;
 pub(crate) use self::{
     object::{Expectation, adopt_spelling},
     rows::{Entry, RowComparison, State},
-    spelling::{decimals, is_empty_row, is_no_value, same_index},
+    spelling::{decimals, is_empty_row, is_no_value, may_be_rounded, same_index},
 };
 use crate::habits::{Habits, Observed};
 

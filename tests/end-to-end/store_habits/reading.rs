@@ -245,3 +245,32 @@ fn a_store_that_runs_out_of_memory_or_time_is_asked_for_less() {
     });
     assert_eq!(site.rows(&path), plain(0..40));
 }
+
+#[test]
+fn rows_without_values_at_the_end_of_a_full_chunk_hide_none_that_follow() {
+    let site = Site::with_habits(&[ChunkedReads, NoIndexOnlyRows], &[]);
+    let dense = (0..22).map(|n| format!("{}.{:02},{n},1", n / 4, n % 4 * 25));
+    let shown: Vec<String> = dense.chain(plain([6, 40, 41])).collect();
+    let rows = [&shown[..22], &["5.50,,".into(), "5.75,,".into()], &shown[22..]].concat();
+    assert_eq!(site.rows(&load(&site, &log(&rows))), shown);
+}
+
+#[test]
+fn a_header_whose_end_lags_does_not_end_the_read_at_a_pause() {
+    let site = Site::with_habits(&[SpanLimit, HeaderEndLags], &[]);
+    let rows = plain((0..15).chain([60]));
+    assert_eq!(site.rows(&load(&site, &log(&rows))), rows);
+}
+
+#[test]
+fn a_bound_that_the_store_rounds_takes_in_the_row_that_it_rounded_so() {
+    let range = "start=1000&end=1000.9143999999999";
+    for (habits, inside) in [(&[FifteenDigits][..], 2), (&[], 1)] {
+        let site = Site::with_habits(habits, &[]);
+        let rows = ["1000.5,1,1", "1000.9144,2,2", "1001,3,3"];
+        let path = load(&site, &log(&rows));
+        assert_eq!(site.rows(&format!("{path}?{range}")), rows[..inside]);
+        site.delete(&format!("{path}/data?{range}")).expect(204);
+        assert_eq!(held(&site), rows[inside..]);
+    }
+}

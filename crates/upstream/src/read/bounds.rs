@@ -56,6 +56,15 @@ impl Bounds {
         self.start.is_none() && self.end.is_none()
     }
 
+    /// Moves an end outwards, if that is needed to contain `index`.
+    pub(super) fn take_in(&mut self, index: Mark) {
+        if self.start.as_ref().is_some_and(|start| index.key < start.key) {
+            self.start = Some(index);
+        } else if self.end.as_ref().is_some_and(|end| index.key > end.key) {
+            self.end = Some(index);
+        }
+    }
+
     pub(crate) fn contain(&self, key: Key) -> bool {
         is_between(key, &self.start, &self.end)
     }

@@ -11,6 +11,8 @@ pub(super) struct Claims {
     /// The first and the last index at which a chosen curve has a value.
     pub(super) first: Option<Key>,
     pub(super) last: Option<Key>,
+    /// The last index of all, whichever curves are chosen.
+    pub(super) end: Option<Key>,
     /// How many rows are stored, whichever curves they have.
     pub(super) count: Option<usize>,
 }
@@ -27,6 +29,7 @@ impl Claims {
         Self {
             first: ends.iter().copied().min(),
             last: ends.iter().copied().max().filter(|_| last.is_some() || ends.len() > 1),
+            end: last,
             count: row_count(header),
         }
     }

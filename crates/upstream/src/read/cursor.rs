@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Detail, ErrorKind, Result};
+use wellgate_resource::{Detail, ErrorKind, Result, Selection};
 use wellgate_witsml::{Address, Key, Layout, Row};
 use wellgate_xml::Element;
 
@@ -14,7 +14,12 @@ use super::{
     page::{Page, Source},
     pager::{Pager, Recount, Reply},
 };
-use crate::{clock::Clock, conversation::Conversation, habits::Habit};
+use crate::{
+    clock::{Clock, Mark},
+    conversation::Conversation,
+    habits::Habit,
+    verify::{may_be_rounded, same_index},
+};
 
 /// After this many polls that bring nothing, a follower looks further even without a row count.
 const IDLE_POLLS: usize = 16;
@@ -74,6 +79,28 @@ impl RowSource {
             self.clock.follow(&self.source.layout.index_text(row));
         }
         Ok(())
+    }
+
+    /// The range that a caller means. Where the store rounds a bound just as it rounded a row's
+    /// index, that row is inside.
+    pub(crate) async fn bounds_of(&mut self, selection: &Selection) -> Result<Bounds> {
+        if selection.start.is_some() || selection.end.is_some() {
+            self.set_clock().await?;
+        }
+        let (mut bounds, layout) = (Bounds::of(selection, &self.clock)?, &self.source.layout);
+        for end in [bounds.start.clone(), bounds.end.clone()].into_iter().flatten() {
+            if !may_be_rounded(&end.text) {
+                continue;
+            }
+            let at = Bounds { start: Some(end.clone()), end: Some(end.clone()), limit: None };
+            let (_, rows) = self.peek(&at).await?;
+            for stored in rows.iter().map(|row| Mark::of(layout, row)) {
+                if same_index(&end.text, &stored.text, self.clock.store_zone()).is_some() {
+                    bounds.take_in(stored);
+                }
+            }
+        }
+        Ok(bounds)
     }
 
     /// The header and the rows of one short reply, unjudged. It has every curve, unless only the

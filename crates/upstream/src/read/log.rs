@@ -29,12 +29,9 @@ impl Conversation {
         };
         let layout = stored.with_curves(&selection.mnemonics)?;
         let mut source = RowSource::new(self, address, &header.element, stored, layout.clone());
-        if selection.start.is_some() || selection.end.is_some() {
-            source.set_clock().await?;
-        }
+        let bounds = source.bounds_of(selection).await?;
         let first_page = |mut cursor: Cursor| async move { Ok((cursor.next().await?, cursor)) };
-        let (first, cursor) =
-            source.with_retry(Bounds::of(selection, &source.clock)?, first_page).await?;
+        let (first, cursor) = source.with_retry(bounds, first_page).await?;
 
         let shape = header.kind.shape();
         if let Some(reply) = &cursor.first_reply {

@@ -21,7 +21,11 @@ use wellgate_witsml::{Key, Layout, Row};
 use wellgate_xml::Element;
 
 pub(super) use self::progress::Recount;
-use self::{progress::Progress, search::Search, size::Size};
+use self::{
+    progress::Progress,
+    search::{Distances, Search},
+    size::Size,
+};
 use super::{
     bounds::{Ask, Bounds},
     claims::Claims,
@@ -108,8 +112,7 @@ struct Method {
 struct Evidence {
     habits: Habits,
     largest_page: usize,
-    /// The greatest distance from a query's start to a row of its reply.
-    reach: f64,
+    distances: Distances,
     /// The size of a page that held only the last index, and whether rows came after it.
     stalled_page: Option<(usize, bool)>,
     /// The store has called the last page partial.
@@ -164,6 +167,7 @@ impl Pager {
     /// Takes it that the rows reach `last`, whatever the header says.
     pub(super) fn expect(&mut self, last: Key) {
         self.claims.last = self.claims.last.max(Some(last));
+        self.claims.end = self.claims.end.max(Some(last));
     }
 
     pub(super) fn last_key(&self) -> Option<Key> {

@@ -79,8 +79,8 @@ pub(super) fn of_cell(
 
 /// A cell, or one value of an array.
 fn of_item(curve: &Curve, sent: &str, stored: &str, zone: Option<&TimeZone>) -> Option<Habits> {
-    // As text, 007 is not 7.
-    if curve.is_text() && !sent.contains(['.', 'e', 'E']) && sent != stored {
+    // As text, 007 is not 7, and 1.10 is not 1.1.
+    if curve.is_text() && sent != stored {
         return of_time(sent, stored, zone);
     }
     let single = |text: &str| text.parse::<f32>().ok().filter(|number| number.is_finite());
@@ -117,6 +117,14 @@ pub(super) fn of_value(
 /// Two indexes.
 pub(crate) fn same_index(sent: &str, stored: &str, zone: Option<&TimeZone>) -> Option<Habits> {
     of_number(sent, stored).or_else(|| of_time(sent, stored, zone))
+}
+
+/// Whether an index has more digits than some stores keep.
+pub(crate) fn may_be_rounded(index: &str) -> bool {
+    match index.parse::<f64>() {
+        Ok(_) => digits(index).len() > 15,
+        Err(_) => decimals(index) > 3,
+    }
 }
 
 fn of_number(sent: &str, stored: &str) -> Option<Habits> {

@@ -50,8 +50,9 @@ impl Conversation {
         let mut ranges = Vec::new();
         for one in sent {
             let mut source = one.series.source(self);
-            source.set_clock().await?;
-            ranges.push(bounds_for(one, range, &source.clock)?);
+            let bounds = source.bounds_of(range).await?;
+            require_inside(one, &bounds, &source.clock)?;
+            ranges.push(bounds);
         }
         if now.object.kind.growth() == Growth::Blocks {
             for (SentRows { series, rows }, range) in sent.iter().zip(&ranges) {
@@ -65,24 +66,23 @@ impl Conversation {
     }
 }
 
-/// The range along one series, which must hold all the rows that were sent for it.
-fn bounds_for(
+/// Refuses rows that do not all lie in the range that they are to replace.
+fn require_inside(
     SentRows { series, rows }: &SentRows,
-    range: &Selection,
+    bounds: &Bounds,
     clock: &Clock,
-) -> Result<Bounds> {
+) -> Result<()> {
     if series.layout.step().is_some() {
         return Err(ErrorKind::DataConflict.error(
             "The index is implied, so a change to one range would move the rows after it. Replace the whole object.",
         ));
     }
-    let bounds = Bounds::of(range, clock)?;
     match rows.iter().find(|row| !bounds.contain(clock.place(&series.layout, row))) {
         Some(row) => Err(invalid(format!(
             "The row at index {} lies outside start and end. Nothing was written.",
             series.layout.index_text(row)
         ))),
-        None => Ok(bounds),
+        None => Ok(()),
     }
 }
 

@@ -4,7 +4,7 @@ use wellgate_resource::{Error, Result};
 use wellgate_witsml::{Key, Row};
 
 use super::{
-    NUDGES, Pager, State,
+    HEADER_SLACK, NUDGES, Pager, State,
     search::{Finding, Search},
 };
 use crate::read::{bounds::Ask, incomplete};
@@ -62,16 +62,15 @@ impl Pager {
     /// Takes the reply to a query that looked further. True if it is the next page.
     pub(super) fn resumes_with(&mut self, ask: &Ask, rows: &[Row]) -> Result<bool> {
         let last_key = self.last_key();
-        let ends = |rows: &[Row]| rows.first().zip(rows.last()).map(|(a, b)| (a.key, b.key));
         let is_old = |row: &Row| {
             Some(row.key) <= last_key
                 || self.bounds.start.as_ref().is_some_and(|start| row.key < start.key)
         };
-        let news = ends(rows.get(rows.partition_point(is_old)..).unwrap_or_default());
+        let has_news = rows.last().is_some_and(|row| !is_old(row));
         match &mut self.state {
             State::Paging | State::Done => {}
             // More rows may share the last index, so the paging resumes there.
-            State::Confirming if news.is_some() => self.state = State::Paging,
+            State::Confirming if has_news => self.state = State::Paging,
             State::Confirming => self.finish()?,
             State::CheckingRanges(reached) => {
                 if rows.last().is_some_and(|last| last.key <= *reached) {
@@ -79,7 +78,7 @@ impl Pager {
                 }
                 self.state = State::Nudging(0);
             }
-            State::Nudging(_) if news.is_some() => return Ok(self.resume_from(ask)),
+            State::Nudging(_) if has_news => return Ok(self.resume_from(ask)),
             State::Nudging(nudge) => {
                 let is_rounded_back = rows.first().is_some_and(|row| Some(row.key) == last_key);
                 if is_rounded_back && *nudge + 1 < NUDGES.len() {
@@ -89,7 +88,8 @@ impl Pager {
                 }
             }
             State::Searching(search) => {
-                match search.hear(if search.looks_back() { ends(rows) } else { news }) {
+                let last = rows.last().filter(|_| has_news || search.looks_back());
+                match search.hear(last.map(|row| row.key), self.evidence.distances.spacing) {
                     Finding::Undecided => {}
                     Finding::Next => return Ok(self.resume_from(ask)),
                     Finding::End => self.finish()?,
@@ -113,7 +113,8 @@ impl Pager {
     fn look_further(&mut self, ask: &Ask) -> Result<()> {
         let cleared = ask.start.as_ref().map(|start| start.key).max(self.last_key());
         let end = self.bounds.end.as_ref().map(|end| end.key);
-        let goal = self.claims.last.into_iter().chain(end).min();
+        let claimed_last = self.claims.last.filter(|_| !self.has_passed_the_headers_end());
+        let goal = claimed_last.into_iter().chain(end).min();
         let is_at_goal = cleared.is_some() && goal.is_some() && cleared >= goal;
         if is_at_goal || self.is_vouched_for() || self.claims.count == Some(0) {
             return self.finish();
@@ -126,19 +127,24 @@ impl Pager {
             self.size.forget_limit();
             return Ok(());
         }
-        let (clock, reach) = (self.clock.clone(), self.evidence.reach);
-        let search =
-            match (cleared.filter(|_| self.size.span.is_none()), self.claims.last.zip(goal)) {
-                (Some(cleared), Some((last, goal))) => {
-                    Search::towards(clock, cleared, goal, last, reach)
-                }
-                (Some(cleared), None) if self.claims.count > Some(self.progress.seen) => {
-                    Search::onwards(clock, cleared, end, reach)
-                }
-                _ => return self.finish(),
-            };
+        let (clock, distances) = (self.clock.clone(), self.evidence.distances);
+        let search = match (cleared.filter(|_| self.size.span.is_none()), claimed_last.zip(goal)) {
+            (Some(cleared), Some((last, goal))) => {
+                Search::towards(clock, cleared, goal, last, distances)
+            }
+            (Some(cleared), None) if self.claims.count > Some(self.progress.seen) => {
+                Search::onwards(clock, cleared, end, distances)
+            }
+            _ => return self.finish(),
+        };
         self.state = State::Searching(search);
         Ok(())
+    }
+
+    /// Whether a row has come from beyond the header's end, which then says nothing of the rest.
+    fn has_passed_the_headers_end(&self) -> bool {
+        let ends = self.claims.end.zip(self.last_key());
+        ends.is_some_and(|(end, last)| self.layout.axis().distance(end, last) > HEADER_SLACK)
     }
 
     /// Ends the read, or fails it if the store is known to have kept rows back.

@@ -40,7 +40,12 @@ impl Pager {
         // A store may move a start on to its first row, which says nothing of how far it looks.
         let earliest = self.claims.first.filter(|_| self.progress.seen > 0).unwrap_or(first.key);
         let from = ask.start.as_ref().map_or(first.key, |start| start.key.max(earliest));
-        evidence.reach = evidence.reach.max(self.layout.axis().distance(from, last.key));
+        let (axis, distances) = (self.layout.axis(), &mut evidence.distances);
+        distances.reach = distances.reach.max(axis.distance(from, last.key));
+        if first.key < last.key {
+            let spacing = axis.distance(first.key, last.key) / (rows.len() - 1) as f64;
+            distances.spacing = Some(distances.spacing.map_or(spacing, |least| least.min(spacing)));
+        }
         self.clock.follow(&self.layout.index_text(last));
     }
 
