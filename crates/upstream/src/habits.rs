@@ -89,10 +89,6 @@ impl Habits {
         Self(self.0 | others.into().0)
     }
 
-    pub(crate) fn without(self, habit: Habit) -> Self {
-        Self(self.0 & !Self::from(habit).0)
-    }
-
     pub(crate) fn descriptions(self) -> impl Iterator<Item = &'static str> {
         DESCRIPTIONS.into_iter().filter(move |(habit, _)| self.has(*habit)).map(|(_, words)| words)
     }

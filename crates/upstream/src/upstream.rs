@@ -46,6 +46,8 @@ pub(crate) struct Shared {
     pub(crate) partial_delete_works: OnceCell<bool>,
     /// Whether one has taken a whole object all the same.
     pub(crate) partial_delete_destroys: AtomicBool,
+    /// Whether an update has left two rows at one index of a scratch log.
+    pub(crate) update_keeps_twins: OnceCell<bool>,
 }
 
 impl Upstream {
@@ -65,6 +67,7 @@ impl Upstream {
             data_version: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),
+            update_keeps_twins: OnceCell::new(),
         };
         Ok(Self { shared: Arc::new(shared) })
     }

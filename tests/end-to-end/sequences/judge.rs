@@ -75,12 +75,14 @@ pub fn losses(habits: &Habits, before: &Content, wanted: &Content, after: &Conte
     found
 }
 
-/// How the state after a write that succeeded differs from the wanted one.
+/// How the state after a write that succeeded differs from the wanted one. `is_document` if the
+/// write was a PUT of the whole object.
 pub fn shortfalls(
     habits: &Habits,
     before: &Content,
     wanted: &Content,
     after: &Content,
+    is_document: bool,
 ) -> Vec<String> {
     let mut found = header_shortfalls(habits, before, wanted, after);
     found.extend(twins(after));
@@ -101,8 +103,12 @@ pub fn shortfalls(
         }
     }
     for stored in after.entries.iter().filter(|stored| wanted.twin(stored).is_none()) {
-        // No read shows such a row, and the gateway deletes only rows that it has seen.
-        let was_hidden = habits.has(Habit::NoIndexOnlyRows)
+        // The gateway deletes only rows that it has seen. And a document that has no row without
+        // values may be what a GET gave, which does not show them.
+        let is_silent = is_document
+            && !(wanted.entries.iter())
+                .any(|asked| asked.group == stored.group && asked.is_null_row());
+        let was_hidden = (habits.has(Habit::NoIndexOnlyRows) || is_silent)
             && before.twin(stored).is_some_and(Entry::is_null_row)
             && stored.is_null_row();
         if !was_hidden {

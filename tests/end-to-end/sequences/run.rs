@@ -159,7 +159,9 @@ impl Run<'_> {
             self.tag = self.current_tag();
             return Ok(false);
         }
-        require("a 2xx does not hold", judge::shortfalls(self.habits, before, &wanted, &after))?;
+        let is_document = write.request.method == "PUT" && write.request.suffix.is_empty();
+        let shortfalls = judge::shortfalls(self.habits, before, &wanted, &after, is_document);
+        require("a 2xx does not hold", shortfalls)?;
         let tag = self.current_tag();
         if tag.is_some() && tag == self.tag {
             require(

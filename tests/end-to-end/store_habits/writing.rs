@@ -131,6 +131,8 @@ fn custom_data_is_replaced_on_a_store_that_merges_it_or_else_left_as_it_was() {
         );
     }
     assert_eq!(names(&site), ["Ann", "Bo", "Cy"]);
+    cold.put(&site.well, people(&["Al", "Bo", "Cy"])).expect(200);
+    assert_eq!(names(&site), ["Al", "Bo", "Cy"]);
 }
 
 #[test]
@@ -186,6 +188,57 @@ fn changing_one_row_leaves_the_rows_that_have_only_their_index() {
         site.put(&path, site.get(&path).body.replace(">1,1,1<", ">1,9,1<")).expect(200);
         assert_eq!(held(&site), ["1,9,1", "2,,", "3,3,3", "4,,"], "{habits:?}");
     }
+}
+
+#[test]
+fn removing_one_row_leaves_the_rows_that_have_only_their_index() {
+    for habits in [&[][..], &[NoIndexOnlyRows], &Habit::LOSSY] {
+        let site = Site::with_habits(habits, &[]);
+        let path = load(&site, &log(&["1,1,1", "2,,", "3,3,3", "4,,", "5,5,5", "6,,"]));
+        site.put(&path, log(&["1,1,1", "5,5,5"])).expect(200);
+        site.put(&path, log(&["1,1,1"])).expect(200);
+        assert_eq!(held(&site), ["1,1,1", "2,,", "4,,", "6,,"], "{habits:?}");
+        site.delete(&format!("{path}/data?start=3")).expect(204);
+        assert_eq!(held(&site), ["1,1,1", "2,,"], "{habits:?}");
+    }
+}
+
+#[test]
+fn a_shorter_log_leaves_none_of_those_rows_in_the_part_that_it_lacks() {
+    let site = Site::with_habits(&[], &[]);
+    let path = load(&site, &log(&["1,1,1", "2,,", "3,3,3", "4,,", "5,5,5", "6,,"]));
+    site.put(&path, log(&["1,1,1"])).expect(200);
+    assert_eq!(held(&site), ["1,1,1"]);
+}
+
+#[test]
+fn rows_that_share_an_index_are_changed_unless_the_store_would_merge_them() {
+    let (stored, wanted) = (["1,1,1", "2,2,2", "2,3,3"], ["1,1,1", "2,2,2", "2,9,9"]);
+    let site = Site::with_habits(&[], &[]);
+    site.put(&load(&site, &log(&stored)), log(&wanted)).expect(200);
+    assert_eq!(held(&site), wanted);
+
+    let site = lossy();
+    let problem = site.put(&load(&site, &log(&stored)), log(&wanted)).problem(409, "data-conflict");
+    assert_eq!(problem["effects"], "none");
+    assert_eq!(held(&site), stored);
+    assert!(!site.get(&format!("{}/log", site.bore)).body.contains("scratch"));
+}
+
+#[test]
+fn text_that_the_store_takes_for_a_number_is_not_reported_as_stored() {
+    let site = Site::with_habits(&[FifteenDigits], &[]);
+    let typed = "<mnemonic>GR</mnemonic><typeLogData>string</typeLogData>";
+    let path = site.create(log(&["1,v1,1"]).replace("<mnemonic>GR</mnemonic>", typed));
+    site.post(&path, data(&["2,1.10,1"])).problem(409, "not-applied");
+}
+
+#[test]
+fn a_log_of_its_index_alone_is_appended_to_on_a_store_that_never_shows_such_rows() {
+    let site = lossy();
+    let path = site.create(log_of(&[["c1", "MD", "m"]], &["1", "2"]));
+    site.post(&path, data(&["3"])).expect(204);
+    assert_eq!(held(&site), ["1", "2", "3"]);
 }
 
 #[test]

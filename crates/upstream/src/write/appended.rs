@@ -8,7 +8,7 @@ use crate::{
     clock::Clock,
     conversation::Conversation,
     read::{Bounds, Loaded},
-    verify::{RowComparison, State, is_empty_row},
+    verify::{RowComparison, State, is_empty_row, same_index},
 };
 
 /// So many rows are compared at once, which bounds what is held beside the request's own.
@@ -37,6 +37,9 @@ impl Conversation {
         let Appended { series, clock, rows, .. } = appended;
         let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return Ok(()) };
         let place = |row: &Row| clock.place(&series.layout, row);
+        if series.layout.curves().len() == 1 && self.has_only_unseen_rows(series, last).await? {
+            return Ok(());
+        }
         let start = clock.mark(clock.advance(place(first), -SLACK));
         let bounds = Bounds::starting_at((!clock.is_unknown()).then_some(start));
         let mut source = series.source(self);
@@ -85,6 +88,18 @@ impl Conversation {
         }
         self.shared.tails.remember(&series.address, end);
         Ok(())
+    }
+
+    /// Whether a log that has only its index curve shows no row, though its header ends at `last`.
+    /// On a store that gives no rows for the index alone, that is all the proof there is.
+    async fn has_only_unseen_rows(&self, log: &Series, last: &Row) -> Result<bool> {
+        if !log.source(self).peek(&Bounds::default()).await?.1.is_empty() {
+            return Ok(false);
+        }
+        let header = self.require(&log.address, Detail::NoRows).await?.object.element;
+        let end = header.value(log.layout.axis().range_names()[1]);
+        let (index, zone) = (log.layout.index_text(last), self.shared.settings.zone.as_ref());
+        Ok(end.is_some_and(|end| same_index(&index, end, zone).is_some()))
     }
 
     fn compare_appended<'a>(

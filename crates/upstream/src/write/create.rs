@@ -15,8 +15,7 @@ use super::{
     written,
 };
 use crate::{
-    clock::Clock, conversation::Conversation, habits::Habit, read::Loaded, settle::Landed,
-    verify::Expectation,
+    clock::Clock, conversation::Conversation, read::Loaded, settle::Landed, verify::Expectation,
 };
 
 /// Completes the uids of an object that was sent to `within`, and returns its address.
@@ -106,6 +105,7 @@ impl Conversation {
             ErrorKind::NotApplied
                 .error(format!("The store accepted {address}, but does not hold it."))
         })?;
+        let stored = self.resend_growing_flag(stored, &supplied).await?;
         self.verify_created(&stored, supplied, &rows).await?;
         Ok(written(true, &object, stored))
     }
@@ -128,12 +128,7 @@ impl Conversation {
             drop_vendor_content(&mut wanted.element, wanted.kind.shape());
         }
         stored.address.stamp(&mut wanted.element);
-        let mut finding =
-            Expectation::holding(&wanted).check(&stored.object, &self.allowance_after());
-        if stored.object.element.value("objectGrowing") == Some("true") {
-            // It may have been set as the later rows arrived, by a store that heeds an update of it.
-            finding.habits = finding.habits.without(Habit::SetsObjectGrowing);
-        }
+        let finding = Expectation::holding(&wanted).check(&stored.object, &self.allowance_after());
         finding.conclude(&self.shared.observed)?;
         for SentRows { series, rows } in rows.iter().filter(|sent| !sent.rows.is_empty()) {
             if series.is_block() {

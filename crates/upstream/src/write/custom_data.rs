@@ -7,40 +7,71 @@ use wellgate_resource::{Effects, Result};
 use wellgate_witsml::{Diff, Object};
 use wellgate_xml::Element;
 
-use crate::{conversation::Conversation, habits::Habit, read::Loaded};
+use crate::{conversation::Conversation, habits::Habit, read::Loaded, verify::Expectation};
 
 const NAME: &str = "customData";
 
-/// Whether a store that merges would turn `stored` into `sent`: no child goes or moves, and no name
-/// is sent twice.
-fn merges_into(stored: &Element, sent: &Element) -> bool {
-    let (mut names, mut sent_names) = (HashSet::new(), sent.elements().map(Element::local));
-    sent.elements().all(|child| names.insert(child.local()))
-        && stored.elements().all(|child| sent_names.next() == Some(child.local()))
+/// The part of `wanted` that a store which merges turns `stored` into `wanted` by, if there is one:
+/// the first child of each name. That takes a change in which no child goes or moves, and no later
+/// namesake changes.
+fn merge_towards(stored: &Element, wanted: &Element) -> Option<Element> {
+    let (mut names, mut kept) = (HashSet::new(), stored.elements());
+    let mut firsts = Vec::new();
+    for child in wanted.elements() {
+        let (old, is_first) = (kept.next(), names.insert(child.local()));
+        match is_first {
+            true if old.is_none_or(|old| old.local() == child.local()) => {
+                firsts.push(child.clone())
+            }
+            false if old == Some(child) => {}
+            _ => return None,
+        }
+    }
+    kept.next().is_none().then(|| wanted.shell().with_children(firsts))
 }
 
 impl Conversation {
-    /// Takes `customData` out of an update if the store is known to make a mess of it.
+    /// On a store that is known to merge, takes out of an update what would spoil `customData`.
     pub(super) fn hold_back_custom_data(&self, stored: &Loaded, update: &mut Vec<Element>) {
         let old = stored.object.element.child(NAME);
-        if let Some(old) = old.filter(|_| self.shared.observed.has(Habit::MergesCustomData)) {
-            update.retain(|item| item.local() != NAME || merges_into(old, item));
-        }
+        let Some(old) = old.filter(|_| self.shared.observed.has(Habit::MergesCustomData)) else {
+            return;
+        };
+        let sent = update.extract_if(.., |item| item.local() == NAME).last();
+        update.extend(sent.and_then(|sent| merge_towards(old, &sent)));
     }
 
-    /// Removes `customData` and sends it again, after an update has left it otherwise than `wanted`
-    /// has it. If that fails, what `before` had is put back.
-    pub(super) async fn resend_custom_data(
+    /// Mends `customData` after an update has left it otherwise than `wanted` has it: by a merge if
+    /// one will do, and else by removing it and sending it again.
+    pub(super) async fn mend_custom_data(
+        &self,
+        before: &Loaded,
+        mut now: Loaded,
+        wanted: &Object,
+    ) -> Result<Loaded> {
+        let stored = now.object.element.child(NAME);
+        let Some((stored, sent)) = stored.zip(wanted.element.child(NAME)) else { return Ok(now) };
+        self.announce(&now.address);
+        // Sent whole, it would be ignored or stored again just as it was.
+        if let Some(firsts) = merge_towards(stored, sent).filter(|firsts| firsts != sent) {
+            self.update_once(&now, vec![firsts]).await?;
+            now = self.reload(&now).await?;
+            let finding = Expectation::holding(wanted).check(&now.object, &self.allowance_after());
+            if !finding.names(NAME) {
+                self.shared.observed.note(Habit::MergesCustomData);
+                return Ok(now);
+            }
+        }
+        self.resend_custom_data(before, now, sent).await
+    }
+
+    /// Removes `customData` and sends it again. If that fails, what `before` had is put back.
+    async fn resend_custom_data(
         &self,
         before: &Loaded,
         now: Loaded,
-        wanted: &Object,
+        sent: &Element,
     ) -> Result<Loaded> {
-        let (Some(sent), Some(_)) = (wanted.element.child(NAME), now.object.element.child(NAME))
-        else {
-            return Ok(now);
-        };
-        self.announce(&now.address);
         let earlier_effects = self.journal(|journal| journal.effects);
         let resent = async {
             let mut without = now.object.clone();
@@ -50,14 +81,23 @@ impl Conversation {
             self.update_once(&emptied, vec![sent.clone()]).await?;
             self.reload(&emptied).await
         };
-        let outcome = resent.await;
-        if outcome.is_ok() {
-            self.shared.observed.note(Habit::MergesCustomData);
-        } else if self.journal(|journal| journal.effects) != Effects::Unknown {
+        let mut error = match resent.await {
+            Ok(now) => {
+                self.shared.observed.note(Habit::MergesCustomData);
+                return Ok(now);
+            }
+            Err(error) => error,
+        };
+        if self.journal(|journal| journal.effects) != Effects::Unknown {
             self.journal(|journal| journal.effects = journal.effects.max(earlier_effects));
             let _ = self.unmerge_custom_data(before).await;
         }
-        outcome
+        if self.journal(|journal| journal.effects) != Effects::None {
+            error.message +=
+                " The object's customData may be wrong or missing until it is sent again.";
+            error.elements = [NAME.to_owned()].into();
+        }
+        Err(error)
     }
 
     /// A merge has overwritten only the first child of each name, so those are sent again.
@@ -74,5 +114,20 @@ impl Conversation {
             self.journal(|journal| journal.effects = Effects::None);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_merge_can_change_first_children_and_add_new_names_and_nothing_else() {
+        let data = |children: &str| wellgate_xml::parse(&format!("<c>{children}</c>")).unwrap();
+        let merge = |wanted| merge_towards(&data("<a>1</a><a>2</a>"), &data(wanted));
+        assert_eq!(merge("<a>9</a><a>2</a><b>3</b>"), Some(data("<a>9</a><b>3</b>")));
+        for beyond in ["<a>1</a><a>9</a>", "<a>1</a>", "<a>1</a><a>2</a><a>3</a>", "<b/><a>2</a>"] {
+            assert_eq!(merge(beyond), None, "{beyond}");
+        }
     }
 }

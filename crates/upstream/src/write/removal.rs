@@ -6,7 +6,7 @@ use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune, supply_uids};
 use wellgate_xml::Element;
 
-use super::create::take_rows;
+use super::{create::take_rows, scratch::rules_out_a_trial};
 use crate::{Removal, conversation::Conversation, read::Loaded, settle::Landed, verify::some_of};
 
 impl Conversation {
@@ -176,14 +176,7 @@ impl Conversation {
             .get_or_try_init(|| async { self.aside().removal_works(Removal::Delete).await });
         let works = match proof.await {
             // This caller may not make wells, so the operator's setting is all there is to go by.
-            Err(error)
-                if matches!(
-                    error.kind,
-                    ErrorKind::Forbidden | ErrorKind::Invalid | ErrorKind::Unsupported
-                ) =>
-            {
-                true
-            }
+            Err(error) if rules_out_a_trial(&error) => true,
             proof => *proof?,
         };
         Ok(works && !self.shared.partial_delete_destroys.load(Ordering::Relaxed))

@@ -12,7 +12,6 @@ use super::{
 };
 use crate::{
     conversation::Conversation,
-    habits::Habit,
     read::{Bounds, Loaded},
     verify::{Expectation, adopt_spelling},
 };
@@ -141,12 +140,11 @@ impl Conversation {
             now = self.replace_rows(now, &rows).await?;
         }
 
+        now = self.resend_growing_flag(now, &wanted).await?;
+
         let expectation =
             Expectation { wanted: &wanted, removed: &removed, has_no_other_parts: true };
-        let mut finding = expectation.check(&now.object, &self.allowance_after());
-        // A store may set this as rows arrive, and still heed an update of it.
-        finding.habits = finding.habits.without(Habit::SetsObjectGrowing);
-        finding.conclude(&self.shared.observed)?;
+        expectation.check(&now.object, &self.allowance_after()).conclude(&self.shared.observed)?;
         Ok(written(false, &sent, now))
     }
 
@@ -184,7 +182,7 @@ impl Conversation {
             |now: &Loaded| Expectation::holding(wanted).check(&now.object, &self.allowance_after());
         let mut now = self.reload(stored).await?;
         if check(&now).names("customData") {
-            now = self.resend_custom_data(stored, now, wanted).await?;
+            now = self.mend_custom_data(stored, now, wanted).await?;
         }
         let finding = check(&now);
         if !finding.holds()

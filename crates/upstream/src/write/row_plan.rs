@@ -13,6 +13,7 @@ use wellgate_witsml::{Key, Row};
 
 use crate::{
     clock::Mark,
+    read::Bounds,
     verify::{Entry, RowComparison, State, is_empty_row, is_no_value},
 };
 
@@ -21,6 +22,9 @@ const BRIDGE: usize = 1000;
 
 /// How far a loose range reaches where there is no row to stop at, in the index's unit or seconds.
 pub(super) const SLACK: f64 = 1.0;
+
+/// The most by which a store is taken to round an index that it shows.
+const ROUNDING: f64 = 0.01;
 
 /// The ways to mend rows, in the order in which they are tried.
 ///
@@ -112,7 +116,24 @@ impl Planner {
             .remedies
             .by_ref()
             .map(|remedy| Round { remedy, steps: steps(remedy, rows, around, &self.emptied) });
-        rounds.find(|round| !round.steps.is_empty())
+        let round = rounds.find(|round| !round.steps.is_empty())?;
+        if round.remedy == Remedy::LooseDelete {
+            // The store may be showing a row that is to be emptied under a rounded index.
+            let beside = round.steps.iter().flat_map(|step| unseen_beside(rows, step.run()));
+            self.emptied.extend(beside.map(|row| row.key));
+        }
+        Some(round)
+    }
+}
+
+impl Step {
+    fn run(&self) -> &Range<usize> {
+        let (Self::Append(run)
+        | Self::Put(run)
+        | Self::Clear(run, _)
+        | Self::Purge(run)
+        | Self::Delete(run)) = self;
+        run
     }
 }
 
@@ -230,6 +251,33 @@ fn runs(
     runs
 }
 
+/// The wanted rows without values that lie next to a run, with nothing that is seen between.
+fn unseen_beside<'a>(rows: &RowComparison<'a>, run: &Range<usize>) -> Vec<&'a Row> {
+    let is_unseen = |entry: &&Entry<'_>| entry.state == State::Unseen;
+    let before = rows.entries.iter().take(run.start).rev().take_while(is_unseen);
+    let after = rows.entries.iter().skip(run.end).take_while(is_unseen);
+    before.chain(after).filter_map(|entry| entry.wanted).collect()
+}
+
+/// The range that deletes the rows of `range` that no read shows, if they reach an end of the series.
+/// It keeps clear of the rows outside.
+pub(super) fn unseen_ends(
+    rows: &RowComparison<'_>,
+    range: &Bounds,
+    around: &Surroundings,
+) -> Option<[String; 2]> {
+    let [first, last] = around.edges.clone();
+    if (first.is_none() && last.is_none()) || (around.is_whole && around.unseen_rows == 0) {
+        return None;
+    }
+    let (start, end) = (first.or(range.start.clone())?, last.or(range.end.clone())?);
+    let axis = rows.layout.axis();
+    let is_clear_of = |entry: &Entry<'_>| {
+        axis.distance(entry.key, start.key).max(axis.distance(end.key, entry.key)) > ROUNDING
+    };
+    rows.entries.iter().all(is_clear_of).then_some([start.text, end.text])
+}
+
 /// For each column, the runs in which no value is wanted and some are stored.
 fn clears(rows: &RowComparison<'_>) -> Vec<Step> {
     let curves = rows.layout.curves();
@@ -264,6 +312,18 @@ impl Round {
         rows.finding().holds()
     }
 
+    /// One of two wanted rows that share an index, if it would send them where a row is stored.
+    pub(super) fn twin_over_stored_row<'a>(&self, rows: &RowComparison<'a>) -> Option<&'a Row> {
+        let sends = self.steps.iter().filter(|step| !matches!(step, Step::Delete(_)));
+        let runs = sends.filter_map(|step| rows.entries.get(step.run().clone()));
+        runs.flat_map(|run| run.chunk_by(|a, b| a.key == b.key)).find_map(|group| {
+            let mut wanted = group.iter().filter_map(|entry| entry.wanted);
+            let first = wanted.next()?;
+            let is_stored = group.iter().any(|entry| entry.stored.is_some());
+            (is_stored && wanted.any(|row| row.key == first.key)).then_some(first)
+        })
+    }
+
     /// The range to send for a run of entries.
     pub(super) fn ends(
         &self,
@@ -273,9 +333,14 @@ impl Round {
     ) -> Option<[String; 2]> {
         let entries = rows.entries.get(run.clone())?;
         let (before, after) = (rows.entries.get(..run.start)?, rows.entries.get(run.end..)?);
-        let [first_edge, last_edge] = &around.edges;
-        let start = self.end(rows, entries.first()?, before.last(), first_edge, -1.0)?;
-        let end = self.end(rows, entries.last()?, after.first(), last_edge, 1.0)?;
+        let is_a_limit =
+            |entry: &&Entry<'_>| self.remedy != Remedy::LooseDelete || entry.state != State::Unseen;
+        let (previous, next) = (before.iter().rfind(is_a_limit), after.iter().find(is_a_limit));
+        // A document that lacks one row says nothing of the unseen ones beyond it.
+        let lacks_one_row = around.is_whole && entries.len() == 1 && rows.entries.len() > 1;
+        let [first_edge, last_edge] = if lacks_one_row { &[None, None] } else { &around.edges };
+        let start = self.end(rows, entries.first()?, previous, first_edge, -1.0)?;
+        let end = self.end(rows, entries.last()?, next, last_edge, 1.0)?;
         Some([start.text, end.text])
     }
 

@@ -3,11 +3,12 @@
 use std::{borrow::Cow, collections::HashSet, ops::Range};
 
 use wellgate_resource::{Detail, Effects, ErrorKind, Result};
-use wellgate_witsml::{Key, Row};
+use wellgate_witsml::{Address, Key, Row};
 
 use super::{
     batch::Batches,
-    row_plan::{Planner, Remedy, Round, Step},
+    row_plan::{Planner, Remedy, Round, Step, unseen_ends},
+    scratch::rules_out_a_trial,
     series::Series,
     stored_rows::StoredRows,
 };
@@ -15,7 +16,7 @@ use crate::{
     conversation::Conversation,
     habits::Habit,
     read::{Bounds, Loaded},
-    verify::{Allowance, RowComparison, State, is_empty_row},
+    verify::{Allowance, Entry, RowComparison, State, is_empty_row},
 };
 
 /// What one range of a series is to hold.
@@ -37,7 +38,7 @@ impl Target<'_> {
     }
 
     /// The wanted rows, and the hidden ones that are to stay. A GET does not show those, so a
-    /// document that is silent on them removes only the ones next to a row that it removes.
+    /// document that is silent on them removes only the ones in a stretch of rows that it removes.
     fn with_hidden_rows(&self, stored: &StoredRows, allowance: &Allowance) -> Cow<'_, [Row]> {
         let layout = &self.series.layout;
         if stored.hidden.is_empty()
@@ -46,25 +47,23 @@ impl Target<'_> {
         {
             return self.rows.into();
         }
-        let comparison = self.compare(stored, allowance);
-        let is_hidden = |row: &Row| {
+        let entries = self.compare(stored, allowance).entries;
+        let stays = |entry: &Entry<'_>| entry.wanted.is_some() && entry.stored.is_some();
+        if !entries.iter().any(stays) {
+            return self.rows.into();
+        }
+        let is_hidden = |row: &&Row| {
             stored.hidden.binary_search_by_key(&row.key, |row| row.key).is_ok()
                 && is_empty_row(layout, row)
         };
-        let shown: Vec<_> = comparison
-            .entries
-            .iter()
-            .filter(|entry| entry.stored.is_some_and(|row| !is_hidden(row)))
-            .collect();
-        let stays = |row: &&Row| {
-            let at = shown.partition_point(|entry| entry.key < row.key);
-            let mut neighbours = shown.iter().take(at + 1).skip(at.saturating_sub(1)).peekable();
-            neighbours.peek().is_some() && neighbours.all(|entry| entry.state != State::Surplus)
-        };
-        let surplus = comparison.entries.iter().filter(|entry| entry.state == State::Surplus);
-        let kept =
-            surplus.filter_map(|entry| entry.stored).filter(|row| is_hidden(row)).filter(stays);
-        let mut rows: Vec<Row> = self.rows.iter().chain(kept).cloned().collect();
+        let mut rows = self.rows.to_vec();
+        for stretch in entries.split(stays) {
+            let unwanted = stretch.iter().filter_map(|entry| entry.stored);
+            let (hidden, removed): (Vec<&Row>, Vec<&Row>) = unwanted.partition(is_hidden);
+            if removed.len() <= 1 {
+                rows.extend(hidden.into_iter().cloned());
+            }
+        }
         rows.sort_by_key(|row| row.key);
         rows.into()
     }
@@ -185,16 +184,26 @@ impl Conversation {
         Ok(())
     }
 
-    /// A store that takes a block's range for a filter would take one in a delete as an order to
-    /// delete the whole wellLog.
+    /// Refuses a round that this store would make a mess of.
     pub(super) async fn require_replaceable(
         &self,
         target: &Target<'_>,
         round: &Round,
         rows: &RowComparison<'_>,
     ) -> Result<()> {
+        if let Some(row) = round.twin_over_stored_row(rows)
+            && !self.keeps_twins(&target.series.address).await?
+        {
+            return Err(ErrorKind::DataConflict.error(format!(
+                "This store merges rows that share an index, so those at {} cannot be changed without losing one.",
+                rows.layout.index_text(row)
+            )));
+        }
+        // A store that takes a block's range for a filter would take one in a delete as an order to
+        // delete the whole wellLog.
         let only_appends = round.steps.iter().all(|step| matches!(step, Step::Append(_)));
-        let last = rows.entries.iter().rev().find_map(|entry| entry.stored);
+        let stored = rows.entries.iter().filter_map(|entry| entry.stored);
+        let last = stored.max_by_key(|row| !is_empty_row(rows.layout, row));
         let Some(last) = last.filter(|_| target.series.is_block() && !only_appends) else {
             return Ok(());
         };
@@ -204,6 +213,20 @@ impl Conversation {
         Err(ErrorKind::DataConflict.error(
             "This store does not understand the ranges of a wellLog, so rows can be appended to one but not replaced.",
         ))
+    }
+
+    /// Whether an update can leave two rows at one index. A store that merges them can never be given
+    /// them back, so it is first tried on a scratch log beside `log`.
+    async fn keeps_twins(&self, log: &Address) -> Result<bool> {
+        let Some(wellbore) = log.parent() else { return Ok(false) };
+        let trial = || async { self.aside().update_keeps_twins(&wellbore).await };
+        match self.shared.update_keeps_twins.get_or_try_init(trial).await {
+            // This caller may not make logs, so what the store has shown is all there is to go by.
+            Err(error) if rules_out_a_trial(&error) => {
+                Ok(!self.shared.observed.has(Habit::MergesRows))
+            }
+            outcome => outcome.copied(),
+        }
     }
 
     /// Refuses, before any write, rows that this store has no way to replace.
@@ -216,26 +239,21 @@ impl Conversation {
         }
     }
 
-    /// Empties a series that has only rows which no read shows, if no rows at all are wanted.
+    /// Empties a range in which no row is wanted or seen, if the header says that rows reach into it.
     async fn delete_unseen_rows(
         &self,
         now: Loaded,
         target: &Target<'_>,
         stored: &StoredRows,
     ) -> Result<Loaded> {
-        target
-            .compare(stored, &self.allowance_after())
-            .finding()
-            .conclude(&self.shared.observed)?;
-        let around = &stored.around;
-        let is_needed = target.rows.is_empty()
-            && around.is_whole
-            && around.unseen_rows > 0
-            && !target.series.is_block();
-        let (true, [Some(first), Some(last)]) = (is_needed, around.edges.clone()) else {
+        let comparison = target.compare(stored, &self.allowance_after());
+        comparison.finding().conclude(&self.shared.observed)?;
+        let ends = unseen_ends(&comparison, target.range, &stored.around);
+        let Some(ends) = ends.filter(|_| target.rows.is_empty() && !target.series.is_block())
+        else {
             return Ok(now);
         };
-        self.delete_rows(target.series, [first.text, last.text], &[], &[]).await?;
+        self.delete_rows(target.series, ends, &[], &[]).await?;
         self.require_after_delete(&now).await
     }
 

@@ -1,13 +1,19 @@
 //! Objects to experiment on, where a store must prove itself before it is trusted with real data.
 
-use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{Address, Function, Object};
+use wellgate_resource::{Detail, Error, ErrorKind, Result};
+use wellgate_witsml::{Address, Function, Object, Row};
 use wellgate_xml::Element;
 
-use crate::{Removal, conversation::Conversation, settle::Landed};
+use super::series::Series;
+use crate::{Removal, conversation::Conversation, read::Bounds, settle::Landed};
 
 /// The curves of a scratch log, the index first. Each is its own uid.
 const CURVES: [&str; 3] = ["I", "A", "B"];
+
+/// Whether an error says that this caller cannot make scratch objects on this store at all.
+pub(super) fn rules_out_a_trial(error: &Error) -> bool {
+    matches!(error.kind, ErrorKind::Forbidden | ErrorKind::Invalid | ErrorKind::Unsupported)
+}
 
 impl Conversation {
     /// Adds a well that has a `field`.
@@ -78,6 +84,27 @@ impl Conversation {
         Ok(after.is_some_and(|after| after.children("logCurveInfo").count() == CURVES.len() - 1))
     }
 
+    /// Whether an update of a stored row's range can leave two rows there, on a scratch log.
+    pub(super) async fn update_keeps_twins(&self, wellbore: &Address) -> Result<bool> {
+        let address = self.add_scratch_log(wellbore, "measured depth").await?;
+        let trial = async {
+            let header = self.require(&address, Detail::NoRows).await?.object;
+            let log = Series::of_log(&address, &header)?;
+            let twins: Vec<Row> =
+                log.layout.checked_rows(["1,1,1", "1,2,2"].into_iter().enumerate())?;
+            let source = log.source(self);
+            self.send_rows(&log, &source.clock, twins.split_at(1).0, None, &[]).await?;
+            let range = ["1", "1"].map(str::to_owned);
+            match self.send_rows(&log, &source.clock, &twins, Some(range), &[]).await {
+                Err(error) if error.verdict.is_some() && !error.kind.is_passing() => Ok(false),
+                Err(error) => Err(error),
+                Ok(()) => Ok(source.peek(&Bounds::default()).await?.1 == twins),
+            }
+        };
+        let outcome = trial.await;
+        self.delete_scratch(&address).await.and(outcome)
+    }
+
     /// Sends `item` for a scratch object, and deletes that. Returns what the store had made of it.
     async fn experiment(
         &self,
@@ -89,12 +116,22 @@ impl Conversation {
         let tried = self.write(function, address, element, async { Ok(Landed::Unclear) }).await;
         let after = self.load(address, Detail::NoRows).await;
         if !matches!(after, Ok(None)) {
-            self.delete_object(address).await?;
+            self.delete_scratch(address).await?;
         }
         match tried {
             Err(error) if error.verdict.is_none() => Err(error),
             _ => Ok(after?.map(|after| after.object.element)),
         }
+    }
+
+    async fn delete_scratch(&self, address: &Address) -> Result<()> {
+        self.delete_object(address).await.map_err(|error| {
+            let message = format!(
+                "{} The gateway's own scratch object {address} may be left, and can be deleted.",
+                error.message
+            );
+            Error { message, ..error }
+        })
     }
 
     fn scratch_address(&self, kind: &str, parents: &[String]) -> Result<Address> {

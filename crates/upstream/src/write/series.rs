@@ -9,6 +9,7 @@ use crate::{
     clock::Mark,
     conversation::Conversation,
     read::{Bounds, RowSource},
+    verify::is_empty_row,
 };
 
 #[derive(Clone)]
@@ -200,7 +201,11 @@ impl Series {
         let stored =
             self.as_stored_in(&store.require(&self.address, Detail::NoRows).await?.object)?;
         let wider = widened(&range, &stored.source(store).clock);
-        let (_, rows) = stored.source(store).peek(&wider).await?;
+        let layout = match is_empty_row(&self.layout, row) {
+            true => stored.layout.narrowed(|_| false),
+            false => stored.layout.clone(),
+        };
+        let (_, rows) = stored.source_of(store, layout).peek(&wider).await?;
         Ok(!rows.is_empty() && rows.iter().all(|row| wider.contain(row.key)))
     }
 }

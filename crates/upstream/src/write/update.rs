@@ -43,6 +43,20 @@ impl Conversation {
         self.update_nodes(stored, &nodes, &mut Batches::new()).await
     }
 
+    /// Sends `objectGrowing` again if the store has changed it, as some do when rows arrive. Only
+    /// that shows whether it heeds the flag at all. Returns the object as it is afterwards.
+    pub(super) async fn resend_growing_flag(&self, now: Loaded, wanted: &Object) -> Result<Loaded> {
+        let Some(flag) = wanted.element.child("objectGrowing") else { return Ok(now) };
+        let element = now.address.element().with_child(flag.clone());
+        let only_the_flag = Object { kind: wanted.kind, element };
+        let allowance = self.allowance_before();
+        if Expectation::holding(&only_the_flag).check(&now.object, &allowance).holds() {
+            return Ok(now);
+        }
+        self.update_once(&now, vec![flag.clone()]).await?;
+        self.reload(&now).await
+    }
+
     /// Adds or changes growing nodes.
     pub(super) async fn update_nodes(
         &self,

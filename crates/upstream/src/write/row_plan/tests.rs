@@ -11,13 +11,8 @@ fn round(wanted: &[&str], stored: &[&str], skipped: usize) -> Vec<(Step, String)
     planner.remedies.by_ref().take(skipped).for_each(drop);
     let Some(mut round) = planner.next(&rows, &around) else { return Vec::new() };
     let with_range = |step: Step| {
-        let (Step::Append(run)
-        | Step::Put(run)
-        | Step::Clear(run, _)
-        | Step::Purge(run)
-        | Step::Delete(run)) = &step;
         let range = Round { remedy: round.remedy, steps: Vec::new() }
-            .ends(&rows, run, &around)
+            .ends(&rows, step.run(), &around)
             .unwrap()
             .join(" to ");
         (step, range)
