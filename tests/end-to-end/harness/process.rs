@@ -17,7 +17,8 @@ pub struct Process {
 
 /// The binary, with no settings from the environment of the test run.
 pub fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wellgate"));
+    let binary = std::env::var_os("WELLGATE_TEST_BINARY");
+    let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_wellgate").into()));
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("WELLGATE_")) {
         command.env_remove(name);
     }
