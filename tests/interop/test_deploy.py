@@ -30,7 +30,7 @@ def test_the_settings_file_works_and_names_every_setting(start):
 def test_the_manual_names_every_setting_and_error():
     page = (ROOT / "docs/configuration.md").read_text()
     assert set(re.findall(r"^\| `--([\w-]+)", page, re.MULTILINE)) == settings("serve") | settings("demo")
-    source = (ROOT / "crates/resource/src/error.rs").read_text()
+    source = (ROOT / "crates/model/resource/src/error.rs").read_text()
     documented = re.findall(r"^\| `([\w-]+)` \| \d", (ROOT / "docs/errors.md").read_text(), re.MULTILINE)
     assert set(documented) == set(re.findall(r'=> \["([\w-]+)"', source))
 

@@ -46,7 +46,7 @@ fn main() -> anyhow::Result<()> {
         Task::Interop { arguments } => interop::run(&workspace, &arguments),
         Task::Scaling => scaling::run(&workspace),
         Task::Schema { folder, data_version } => {
-            schema::generate(&folder, &data_version, &workspace.join("crates/witsml/tables"))
+            schema::generate(&folder, &data_version, &workspace.join("crates/model/witsml/tables"))
         }
     }
 }
