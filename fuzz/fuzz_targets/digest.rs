@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../crates/wellgate/src/access/digest_header.rs"]
+#[path = "../../crates/gateway/src/sign_in/digest_header.rs"]
 mod digest_header;
 
 use digest_header::parameters;

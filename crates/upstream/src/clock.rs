@@ -8,7 +8,7 @@ use jiff::{
     civil::DateTime,
     tz::{Offset, TimeZone},
 };
-use wellgate_resource::{Result, invalid};
+use wellgate_resource::{Result, Setting, invalid};
 use wellgate_witsml::{Axis, Key, Layout, Row, parse_instant};
 use wellgate_xml::Element;
 
@@ -114,7 +114,8 @@ impl Clock {
             Some(key) => Ok(self.mark(key)),
             None => Err(invalid(format!(
                 "The {name} {text:?} has a zone, and the times of this log have none. Leave the zone out, \
-                 or have the gateway started with --store-zone, which says what zone the store's times are in."
+                 or have the gateway started with {}, which says what zone the store's times are in.",
+                Setting::named("store-zone")
             ))),
         }
     }
@@ -177,7 +178,7 @@ mod tests {
         let zoneless = clock("2024-05-01T12:00:00", None);
         assert_eq!(sent(&zoneless, "2024-05-01").unwrap(), "2024-05-01T00:00:00");
         assert!(
-            sent(&zoneless, "2024-05-01T10:00:00Z").unwrap_err().message.contains("--store-zone")
+            sent(&zoneless, "2024-05-01T10:00:00Z").unwrap_err().message.contains("store-zone")
         );
         let in_oslo = clock("2024-05-01T12:00:00", Some("Europe/Oslo"));
         assert_eq!(sent(&in_oslo, "2024-05-01T10:00:00Z").unwrap(), "2024-05-01T12:00:00");

@@ -95,7 +95,7 @@ impl Diagnosis {
                 .map_or(Ok(text.to_owned()), |error| Err(error.clone()))
         };
 
-        let advice = "Check the host, port and path in --upstream, any firewall, and whether --store-proxy is needed.";
+        let advice = "Check the host, port and path of the store, any firewall, and whether a proxy is needed.";
         self.note("Reachable", unless(!in_handshake && !at_sign_in, "yes"), advice)?;
         let tls = if secure {
             "the certificate is trusted"
@@ -120,7 +120,7 @@ impl Diagnosis {
             }
             _ => unless(true, "accepted for GetVersion"),
         };
-        self.note("Sign-in", listed, "Give an account that may read, with --store-user and WELLGATE_STORE_PASSWORD or --store-password-file.")?;
+        self.note("Sign-in", listed, "Give an account that may read.")?;
         answer.ok()
     }
 
@@ -169,7 +169,7 @@ impl Diagnosis {
                 best = method;
             }
             let text = works.map(|works| if works { "works" } else { "does not work" }.to_owned());
-            self.note(subject, text, "--write needs an account that may add and delete wells. Delete any well named wellgate-scratch-… that is left.")?;
+            self.note(subject, text, "This needs an account that may add and delete wells. Delete any well named wellgate-scratch-… that is left.")?;
         }
         self.removal = Some(best);
         Some(())
@@ -178,7 +178,7 @@ impl Diagnosis {
     async fn habits(&mut self, store: &Conversation) -> Option<()> {
         let trial = match habits::try_out(store).await {
             Ok(trial) => trial,
-            Err(error) => return self.note("Habits", Err(error), "--write needs an account that may add and delete logs. Delete any well named wellgate-scratch-… that is left."),
+            Err(error) => return self.note("Habits", Err(error), "This needs an account that may add and delete logs. Delete any well named wellgate-scratch-… that is left."),
         };
         self.zone = trial.zone.map(|offset| {
             let minutes = offset.seconds() / 60;

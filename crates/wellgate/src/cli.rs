@@ -9,8 +9,6 @@ use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
 use url::Url;
 use wellgate_upstream::Removal;
 
-use crate::gateway::Door;
-
 /// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
 ///
 /// Settings come from flags, then from WELLGATE_* variables, then from the --config file.
@@ -184,13 +182,29 @@ pub(crate) struct AccessArgs {
     pub(crate) read_only: bool,
     /// A door to switch off; may be repeated
     #[arg(long, value_name = "DOOR", value_delimiter = ',')]
-    pub(crate) disable_door: Vec<Door>,
+    pub(crate) disable_door: Vec<DoorArg>,
     /// An origin whose web pages may use the gateway; may be repeated
     #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
     pub(crate) cors_origin: Vec<Url>,
     /// An address that WS-Addressing replies may be sent to, with the paths below it; may be repeated
     #[arg(long, value_name = "URL", value_delimiter = ',', value_parser = http_url)]
     pub(crate) allow_callback: Vec<Url>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum DoorArg {
+    /// /repository
+    Wixp,
+    /// /transfer
+    Transfer,
+    /// /web3s
+    Web3s,
+    /// /-/ and /occi
+    Occi,
+    /// /view
+    View,
+    /// /witsml/store
+    Relay,
 }
 
 #[derive(Args)]

@@ -7,6 +7,7 @@ use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{Arg, Command, CommandFactory, FromArgMatches};
+use wellgate_gateway::parse_toml;
 
 use crate::cli::Cli;
 
@@ -35,7 +36,7 @@ fn config_flag(arguments: &[OsString]) -> Option<OsString> {
 
 fn read_file(path: &Path) -> Result<File> {
     let text = std::fs::read_to_string(path)?;
-    let table: toml::Table = text.parse().map_err(|error| toml_error(&error, &text))?;
+    let table: toml::Table = parse_toml(&text)?;
     let known = keys(&Cli::command());
     let mut file = File::new();
     for (written, value) in table {
@@ -58,12 +59,6 @@ fn read_file(path: &Path) -> Result<File> {
         }
     }
     Ok(file)
-}
-
-/// A TOML error by its line number alone, since the line itself may hold a secret.
-pub(crate) fn toml_error(error: &toml::de::Error, text: &str) -> anyhow::Error {
-    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-    anyhow!("line {}: {}", before.matches('\n').count() + 1, error.message())
 }
 
 /// The settings of all commands, so that one file can serve several.

@@ -1,18 +1,14 @@
 //! Wellgate: a gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
 
-mod access;
 mod cli;
-mod cluster;
 mod commands;
 mod config;
-mod field;
-mod gateway;
-mod server;
-mod tags;
-mod telemetry;
-mod tls;
+mod logging;
+mod wiring;
 
 use std::process::ExitCode;
+
+use wellgate_resource::Setting;
 
 use crate::{
     cli::Command,
@@ -35,8 +31,9 @@ async fn main() -> ExitCode {
 }
 
 async fn run() -> anyhow::Result<()> {
+    Setting::use_prefix("--");
     let cli = config::read()?;
-    telemetry::start_logging(&cli.log, cli.log_format)?;
+    logging::start(&cli.log, cli.log_format)?;
     match cli.command {
         Command::Demo { gateway, store } => serve::demo(gateway, store).await,
         Command::Serve { gateway, upstream } => serve::serve(gateway, upstream).await,

@@ -47,6 +47,14 @@ pub struct Limits {
     pub body_timeout: Duration,
 }
 
+impl OpenDoors {
+    /// Those among the doors with these names.
+    pub fn among(names: &[&str]) -> Self {
+        let [wixp, transfer, view] = ["wixp", "transfer", "view"].map(|name| names.contains(&name));
+        Self { wixp, transfer, view }
+    }
+}
+
 impl Context {
     /// The address of `path` behind the door at `route`.
     pub fn url(&self, route: &str, path: impl Display) -> String {

@@ -1,6 +1,6 @@
 //! What the doors share over HTTP.
 //!
-//! A door is one function from a [`Context`] and a request to a response. This crate reads its
+//! A [`Door`] makes a response of a [`Context`] and a request. This crate reads its
 //! body, streams its documents, and writes the listings and problems that more than one door uses.
 
 mod accept;
@@ -9,6 +9,7 @@ mod content;
 mod context;
 mod creation;
 mod document;
+mod door;
 mod listing;
 mod multipart;
 mod payload;
@@ -20,6 +21,7 @@ pub use conditions::{conditions_for, conditions_in, validators};
 pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
 pub use creation::{Refused, create_each, name_parents};
 pub use document::{document_body, streamed, whole_document, xml_body};
+pub use door::{Door, is_under};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;
 pub use payload::Payload;

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use futures_util::StreamExt;
 use mime::Mime;
 use tokio::time::{Instant, timeout_at};
-use wellgate_resource::{Error, ErrorKind, Result, invalid};
+use wellgate_resource::{Error, ErrorKind, Result, Setting, invalid};
 
 use wellgate_witsml::Line;
 
@@ -134,7 +134,8 @@ async fn receive(body: Body, announced: usize, limits: Limits) -> Result<Vec<u8>
     };
     let stalled = |_| {
         ErrorKind::ClientTooSlow.error(format!(
-            "The body stalled for longer than --body-timeout, {:?}.",
+            "The body stalled for longer than {}, {:?}.",
+            Setting::named("body-timeout"),
             limits.body_timeout
         ))
     };
@@ -167,5 +168,6 @@ fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>> {
 }
 
 fn too_large(limit: usize) -> Error {
-    ErrorKind::TooLarge.error(format!("The body is larger than --max-body, {limit} bytes."))
+    ErrorKind::TooLarge
+        .error(format!("The body is larger than {}, {limit} bytes.", Setting::named("max-body")))
 }

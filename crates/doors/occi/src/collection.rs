@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use axum::http::Method;
 use wellgate_door::Context;
-use wellgate_resource::{Conditions, Effects, Error, ErrorKind, Listing, Result, invalid};
+use wellgate_resource::{Conditions, Effects, Error, ErrorKind, Listing, Result, Setting, invalid};
 use wellgate_witsml::{Address, Collection, Kind};
 
 use crate::{
@@ -50,9 +50,10 @@ pub(crate) async fn answer(call: &Call<'_>, scope: &Scope, may_delete: bool) -> 
         (_, Scope::Mixin(mixin)) => mixin::change_members(call, mixin).await?,
         (&Method::POST, Scope::Kind(kind)) => return create_all(call, *kind).await,
         _ if !may_delete => {
-            return Err(ErrorKind::Forbidden.error(
-                "A whole collection is deleted only if the gateway has --allow-collection-delete.",
-            ));
+            return Err(ErrorKind::Forbidden.error(format!(
+                "A whole collection is deleted only if the gateway has {}.",
+                Setting::named("allow-collection-delete")
+            )));
         }
         _ => {
             let cascade = call.query.flag("cascade")?.unwrap_or(false);

@@ -18,10 +18,11 @@ mod text;
 
 use axum::{
     extract::Request,
-    http::{HeaderMap, HeaderValue, Method, header},
+    http::{HeaderMap, HeaderValue, Method, header, request::Parts},
     response::Response,
 };
-use wellgate_door::{Context, Payload, Query, other_method, problem_response};
+use futures_util::future::BoxFuture;
+use wellgate_door::{Context, Door, Payload, Query, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Result};
 
 use crate::{
@@ -51,10 +52,42 @@ struct Call<'a> {
     rendering: Rendering,
 }
 
+impl Door for Occi {
+    fn name(&self) -> &'static str {
+        "occi"
+    }
+
+    fn title(&self) -> &'static str {
+        "OCCI"
+    }
+
+    fn start_path(&self) -> &'static str {
+        "/-/"
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        let path = request.uri.path().trim_matches('/');
+        is_under(ROUTE, request) || matches!(path, "-" | ".well-known/org/ogf/occi/-")
+    }
+
+    fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
+        Box::pin(self.handle(context, request))
+    }
+
+    fn refusal<'a>(
+        &'a self,
+        context: &'a Context,
+        _: &'a Parts,
+        error: Error,
+    ) -> BoxFuture<'a, Response> {
+        Box::pin(std::future::ready(refusal(context, &error)))
+    }
+}
+
 impl Occi {
     /// Answers a request for the query interface, or for anything below `/occi`.
     pub async fn handle(&self, context: Context, request: Request) -> Response {
-        match self.answer(&context, request).await {
+        match self.serve(&context, request).await {
             Ok(response) => finish(response),
             // The method is allowed here, so it is the rendering that asks for something that is not.
             Err(error) if error.kind == ErrorKind::NotAllowed => {
@@ -64,7 +97,7 @@ impl Occi {
         }
     }
 
-    async fn answer(&self, context: &Context, request: Request) -> Result<Response> {
+    async fn serve(&self, context: &Context, request: Request) -> Result<Response> {
         let (request, body) = request.into_parts();
         require_version(&request.headers)?;
         let target = Target::find(context, request.uri.path()).await?;

@@ -259,7 +259,7 @@ impl Endpoint {
             Ok(_) => {
                 return Err((
                     "OnlyAnonymousAddressSupported",
-                    "names an address that --allow-callback does not list",
+                    "names an address that the gateway's allow-callback setting does not list",
                 ));
             }
             Err(_) => return Err(("InvalidAddress", "has an Address that is not an absolute URI")),

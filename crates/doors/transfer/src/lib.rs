@@ -24,7 +24,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 pub use callback::Callbacks;
-use wellgate_door::{Context, Payload, conditions_in, problem_response};
+use futures_util::future::BoxFuture;
+use wellgate_door::{Context, Door, Payload, conditions_in, is_under, problem_response};
 use wellgate_resource::{Error, ErrorKind};
 use wellgate_soap::{Envelope, EnvelopeError, Fault, Version};
 
@@ -44,6 +45,41 @@ pub const ROUTE: &str = "transfer";
 #[derive(Clone)]
 pub struct Transfer {
     callbacks: Callbacks,
+}
+
+impl Door for Transfer {
+    fn name(&self) -> &'static str {
+        "transfer"
+    }
+
+    fn title(&self) -> &'static str {
+        "WS-Transfer"
+    }
+
+    fn start_path(&self) -> &'static str {
+        "/transfer?wsdl"
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        is_under(ROUTE, request)
+    }
+
+    fn answer(&self, context: Context, request: HttpRequest) -> BoxFuture<'_, Response> {
+        Box::pin(self.handle(context, request))
+    }
+
+    fn refusal<'a>(
+        &'a self,
+        context: &'a Context,
+        request: &'a Parts,
+        error: Error,
+    ) -> BoxFuture<'a, Response> {
+        Box::pin(self.refuse(context, request, error))
+    }
+
+    fn takes_credentials_in_body(&self) -> bool {
+        true
+    }
 }
 
 impl Transfer {

@@ -10,16 +10,61 @@ mod upload;
 
 use axum::{
     extract::Request,
-    http::{Method, header},
-    response::{IntoResponse, Response},
+    http::{Method, header, request::Parts},
+    response::{IntoResponse, Redirect, Response},
 };
 pub use frame::refusal;
-use wellgate_door::{Context, Query};
+use futures_util::future::BoxFuture;
+use wellgate_door::{Context, Door, Query, is_under};
 use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::Path;
 
 /// The first segment of this door's paths.
 pub const ROUTE: &str = wellgate_door::VIEW;
+
+/// The web view, as a door.
+#[derive(Debug, Default, Clone, Copy)]
+#[non_exhaustive]
+pub struct View;
+
+impl Door for View {
+    fn name(&self) -> &'static str {
+        "view"
+    }
+
+    fn title(&self) -> &'static str {
+        "Web view"
+    }
+
+    fn start_path(&self) -> &'static str {
+        "/view"
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        let path = request.uri.path().trim_matches('/');
+        is_under(ROUTE, request) && !path.starts_with("view/assets/")
+    }
+
+    fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
+        Box::pin(handle(context, request))
+    }
+
+    fn refusal<'a>(
+        &'a self,
+        context: &'a Context,
+        _: &'a Parts,
+        error: Error,
+    ) -> BoxFuture<'a, Response> {
+        Box::pin(std::future::ready(refusal(context, &error)))
+    }
+
+    fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
+        match path {
+            "" => Some(Redirect::temporary(&context.url(ROUTE, "")).into_response()),
+            _ => asset(path),
+        }
+    }
+}
 
 /// Answers a request for `/view` or anything below it.
 pub async fn handle(context: Context, request: Request) -> Response {

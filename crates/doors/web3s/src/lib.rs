@@ -12,10 +12,11 @@ mod write;
 
 use axum::{
     extract::Request,
-    http::{HeaderValue, header},
+    http::{HeaderValue, header, request::Parts},
     response::Response,
 };
-use wellgate_door::{Context, Payload, Query, other_method, problem_response};
+use futures_util::future::BoxFuture;
+use wellgate_door::{Context, Door, Payload, Query, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Result};
 
 use crate::{infoset::Item, target::Target, write::Method};
@@ -26,6 +27,33 @@ pub const ROUTE: &str = "web3s";
 const PLAIN: &str = "Application/Web3S+xml";
 const PAGED: &str = "Application/Web3SDefPage+xml";
 const DELTA: &str = "Application/Web3SDelta+xml";
+
+/// The Web3S door.
+#[derive(Debug, Default, Clone, Copy)]
+#[non_exhaustive]
+pub struct Web3s;
+
+impl Door for Web3s {
+    fn name(&self) -> &'static str {
+        "web3s"
+    }
+
+    fn title(&self) -> &'static str {
+        "Web3S"
+    }
+
+    fn start_path(&self) -> &'static str {
+        "/web3s/org.witsml.repository"
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        is_under(ROUTE, request)
+    }
+
+    fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
+        Box::pin(handle(context, request))
+    }
+}
 
 /// Answers a request for `/web3s` or anything below it.
 pub async fn handle(context: Context, request: Request) -> Response {

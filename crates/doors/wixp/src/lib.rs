@@ -18,11 +18,12 @@ mod target;
 
 use axum::{
     extract::Request,
-    http::{HeaderValue, header},
-    response::Response,
+    http::{HeaderValue, header, request::Parts},
+    response::{IntoResponse, Redirect, Response},
 };
 pub use describe::{openapi, wsdl};
-use wellgate_door::{Context, other_method, problem_response};
+use futures_util::future::BoxFuture;
+use wellgate_door::{Context, Door, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Listing, Result};
 use wellgate_witsml::Path;
 
@@ -30,6 +31,45 @@ use crate::{call::Call, routes::Action, target::Target};
 
 /// The first segment of this door's paths.
 pub const ROUTE: &str = wellgate_door::REPOSITORY;
+
+/// The WIXP door.
+#[derive(Debug, Default, Clone, Copy)]
+#[non_exhaustive]
+pub struct Wixp;
+
+impl Door for Wixp {
+    fn name(&self) -> &'static str {
+        "wixp"
+    }
+
+    fn title(&self) -> &'static str {
+        "WIXP"
+    }
+
+    fn start_path(&self) -> &'static str {
+        "/repository"
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        is_under(ROUTE, request)
+    }
+
+    fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
+        Box::pin(handle(context, request))
+    }
+
+    fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
+        let (content_type, text) = match path {
+            "" if !context.open.view => {
+                return Some(Redirect::temporary(&context.url(ROUTE, "")).into_response());
+            }
+            "openapi.json" => ("application/json", openapi(context)),
+            "wsdl/http" => ("text/xml; charset=utf-8", wsdl(context)),
+            _ => return None,
+        };
+        Some(([(header::CONTENT_TYPE, content_type)], text).into_response())
+    }
+}
 
 /// Answers a request for `/repository` or anything below it.
 pub async fn handle(context: Context, request: Request) -> Response {

@@ -162,7 +162,7 @@ impl ErrorKind {
             Self::Unsupported => ["unsupported", "Not supported by the store", "store", "/repository lists the types that the store has."],
             Self::PreconditionFailed => ["precondition-failed", "Precondition failed", "client", "Read the object again and redo your change."],
             Self::DataConflict => ["data-conflict", "Conflicts with stored data", "client", "Send only what is new, or replace the whole object."],
-            Self::RemovalFailed => ["removal-failed", "Element not removed", "store", "Keep the element, or ask the operator about --removal."],
+            Self::RemovalFailed => ["removal-failed", "Element not removed", "store", "Keep the element, or ask the operator about the removal setting."],
             Self::NotApplied => ["not-applied", "Change not applied", "store", "Read the object to see what the store holds."],
             Self::TooLarge => ["too-large", "Too large", "client", "Send or ask for less at a time."],
             Self::RateLimited => ["rate-limited", "Too many requests", "client", "Slow down, and heed Retry-After."],

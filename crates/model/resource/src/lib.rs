@@ -9,6 +9,7 @@ mod error;
 mod operation;
 mod outcome;
 mod session;
+mod setting;
 mod tags;
 
 pub use caller::{Caller, Credentials, Stopwatch};
@@ -19,4 +20,5 @@ pub use operation::{
 };
 pub use outcome::{Entry, Fidelity, Following, News, Outcome, Read, Reading, Rows, Written};
 pub use session::{Resources, Session};
+pub use setting::Setting;
 pub use tags::{Tag, TagRequest};

@@ -28,7 +28,7 @@ impl fmt::Display for RowCap {
             Self::NotReached(0) => {
                 write!(
                     f,
-                    "not seen, since no log with rows was found, or it changed; --write makes one"
+                    "not seen, since no log with rows was found, or it changed; a check that writes makes one"
                 )
             }
             Self::NotReached(rows) => {

@@ -17,7 +17,7 @@ pub(super) const FINEST: f64 = 1e-6;
 /// No well is this deep in any unit.
 const DEEPEST: f64 = 1e9;
 
-/// How many queries may time out. Each costs a whole `--store-timeout`.
+/// How many queries may time out. Each costs the whole time that a call may take.
 const MAX_TIMEOUTS: usize = 3;
 
 /// The least and the greatest depth of a query.

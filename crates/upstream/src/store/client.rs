@@ -1,62 +1,83 @@
 //! The HTTP client, and its failures in words.
 
-use std::error::Error as _;
+use std::{error::Error as _, fmt::Display};
 
 use reqwest::{Certificate, ClientBuilder, Identity, Proxy};
-use wellgate_resource::{Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Effects, Error, ErrorKind, Result, Setting};
 
 use crate::{Settings, Tls};
 
+const URL: Setting = Setting::named("upstream");
+const PROXY: Setting = Setting::named("store-proxy");
+const TIMEOUT: Setting = Setting::named("store-timeout");
+const AUTHORITIES: Setting = Setting::named("store-ca");
+const CERTIFICATE: Setting = Setting::named("store-cert");
+const KEY: Setting = Setting::named("store-key");
+const OPENSSL: Setting = Setting::named("store-openssl");
+
 /// What rustls and OpenSSL say when a handshake fails, and what that means. The first match counts.
-const HANDSHAKE_FAILURES: [(&[&str], &str); 8] = [
-    (
-        &["causedasendentity"],
-        "its certificate is marked as an authority's, as self-signed ones often are; issue it again with CA:FALSE, or see --store-openssl",
-    ),
-    (
-        &["expired", "not valid yet", "not yet valid"],
-        "its certificate has expired or is not valid yet; renew it, or check both clocks",
-    ),
-    (
-        &["not valid for name", "notvalidforname", "hostname mismatch", "address mismatch"],
-        "its certificate is for another name than the one in --upstream",
-    ),
-    (
-        &[
-            "certificaterequired",
-            "certificate required",
-            "alert: badcertificate",
-            "alert bad certificate",
-            "unknownca",
-            "unknown ca",
-            "certificateunknown",
-        ],
-        "it wants a client certificate that it trusts; give one with --store-cert and --store-key",
-    ),
-    (
-        &["invalid peer certificate", "certificate verify failed"],
-        "its certificate is not signed by an authority that is trusted here; give the authority's certificate with --store-ca",
-    ),
-    (
-        &["corrupt message", "wrong version number"],
-        "it does not speak TLS on this port; try http:// in --upstream",
-    ),
-    (
-        &[
-            "handshakefailure",
-            "handshake failure",
-            "protocolversion",
-            "protocol version",
-            "unsupported protocol",
-            "peer is incompatible",
-        ],
-        "it shares no TLS version or cipher suite with the gateway, or wants a client certificate; for old IIS, see --store-openssl",
-    ),
-    (
-        &["handshake eof", "unexpected eof", "connection reset"],
-        "it hung up, as old IIS does when it shares no cipher suite with the gateway; see --store-openssl",
-    ),
-];
+fn handshake_failures() -> [(&'static [&'static str], String); 8] {
+    [
+        (
+            &["causedasendentity"],
+            format!(
+                "its certificate is marked as an authority's, as self-signed ones often are; issue it again with CA:FALSE, or see {OPENSSL}"
+            ),
+        ),
+        (
+            &["expired", "not valid yet", "not yet valid"],
+            "its certificate has expired or is not valid yet; renew it, or check both clocks"
+                .to_owned(),
+        ),
+        (
+            &["not valid for name", "notvalidforname", "hostname mismatch", "address mismatch"],
+            format!("its certificate is for another name than the one in {URL}"),
+        ),
+        (
+            &[
+                "certificaterequired",
+                "certificate required",
+                "alert: badcertificate",
+                "alert bad certificate",
+                "unknownca",
+                "unknown ca",
+                "certificateunknown",
+            ],
+            format!(
+                "it wants a client certificate that it trusts; give one with {CERTIFICATE} and {KEY}"
+            ),
+        ),
+        (
+            &["invalid peer certificate", "certificate verify failed"],
+            format!(
+                "its certificate is not signed by an authority that is trusted here; give the authority's certificate with {AUTHORITIES}"
+            ),
+        ),
+        (
+            &["corrupt message", "wrong version number"],
+            format!("it does not speak TLS on this port; try http:// in {URL}"),
+        ),
+        (
+            &[
+                "handshakefailure",
+                "handshake failure",
+                "protocolversion",
+                "protocol version",
+                "unsupported protocol",
+                "peer is incompatible",
+            ],
+            format!(
+                "it shares no TLS version or cipher suite with the gateway, or wants a client certificate; for old IIS, see {OPENSSL}"
+            ),
+        ),
+        (
+            &["handshake eof", "unexpected eof", "connection reset"],
+            format!(
+                "it hung up, as old IIS does when it shares no cipher suite with the gateway; see {OPENSSL}"
+            ),
+        ),
+    ]
+}
 
 pub(super) fn build(settings: &Settings) -> Result<reqwest::Client> {
     let mut builder = reqwest::Client::builder()
@@ -69,12 +90,14 @@ pub(super) fn build(settings: &Settings) -> Result<reqwest::Client> {
         .http1_only()
         .no_proxy();
     if let Some(proxy) = &settings.proxy {
-        builder = builder.proxy(Proxy::all(proxy.clone()).map_err(unusable("--store-proxy"))?);
+        builder = builder.proxy(Proxy::all(proxy.clone()).map_err(unusable(PROXY))?);
     }
     builder = match &settings.tls.authorities {
-        Some(pem) => match Certificate::from_pem_bundle(pem).map_err(unusable("--store-ca"))? {
+        Some(pem) => match Certificate::from_pem_bundle(pem).map_err(unusable(AUTHORITIES))? {
             authorities if authorities.is_empty() => {
-                return Err(ErrorKind::Invalid.error("--store-ca holds no PEM certificate."));
+                return Err(
+                    ErrorKind::Invalid.error(format!("{AUTHORITIES} holds no PEM certificate."))
+                );
             }
             authorities => builder.tls_certs_only(authorities),
         },
@@ -100,7 +123,7 @@ fn with_rustls(builder: ClientBuilder, tls: &Tls) -> Result<ClientBuilder> {
     let identity = tls.identity.as_ref().map(|(certificate, key)| {
         Identity::from_pem(&[certificate.as_slice(), b"\n", key].concat())
     });
-    let identity = identity.transpose().map_err(unusable("--store-cert or --store-key"))?;
+    let identity = identity.transpose().map_err(unusable(format!("{CERTIFICATE} or {KEY}")))?;
     Ok(identity.into_iter().fold(builder.tls_backend_rustls(), ClientBuilder::identity))
 }
 
@@ -110,17 +133,17 @@ fn with_openssl(builder: ClientBuilder, tls: &Tls) -> Result<ClientBuilder> {
         tls.identity.as_ref().map(|(certificate, key)| Identity::from_pkcs8_pem(certificate, key));
     let identity = identity
         .transpose()
-        .map_err(unusable("--store-cert or --store-key, which must be PKCS #8,"))?;
+        .map_err(unusable(format!("{CERTIFICATE} or {KEY}, which must be PKCS #8,")))?;
     let builder = builder.tls_backend_native().tls_version_min(reqwest::tls::Version::TLS_1_0);
     Ok(identity.into_iter().fold(builder, ClientBuilder::identity))
 }
 
 #[cfg(not(feature = "openssl"))]
 fn with_openssl(_: ClientBuilder, _: &Tls) -> Result<ClientBuilder> {
-    Err(ErrorKind::Invalid.error("--store-openssl needs a build with `--features openssl`."))
+    Err(ErrorKind::Invalid.error(format!("{OPENSSL} needs a build with the feature `openssl`.")))
 }
 
-fn unusable(what: &'static str) -> impl Fn(reqwest::Error) -> Error {
+fn unusable(what: impl Display) -> impl Fn(reqwest::Error) -> Error {
     move |error| {
         ErrorKind::Invalid
             .error(format!("{what} cannot be used: {}.", causes(&error).pop().unwrap_or_default()))
@@ -137,16 +160,17 @@ pub(super) fn explain(error: &reqwest::Error, settings: &Settings) -> Error {
     // In TLS 1.3 the refusal of a client certificate comes after the connection seems to be made.
     let in_handshake =
         settings.url.scheme() == "https" && (error.is_connect() || all.contains("alert"));
-    let meaning = HANDSHAKE_FAILURES
-        .iter()
+    let meaning = handshake_failures()
+        .into_iter()
         .find(|(signs, _)| in_handshake && signs.iter().any(|sign| all.contains(sign)));
     if let Some((_, meaning)) = meaning {
         return ErrorKind::StoreUnavailable
             .error(format!("The TLS handshake with the store failed: {meaning} ({cause})."));
     }
     if all.contains("invalid http version") {
-        let failure = ErrorKind::StoreUnavailable
-            .error("The store's answer is not HTTP. If it speaks TLS, use https:// in --upstream.");
+        let failure = ErrorKind::StoreUnavailable.error(format!(
+            "The store's answer is not HTTP. If it speaks TLS, use https:// in {URL}."
+        ));
         return Error { effects: Effects::Unknown, ..failure };
     }
     if error.is_connect() {
@@ -155,10 +179,8 @@ pub(super) fn explain(error: &reqwest::Error, settings: &Settings) -> Error {
             .error(format!("The store cannot be reached{way}: {cause}."));
     }
     let failure = match error.is_timeout() {
-        true => ErrorKind::StoreTooSlow.error(format!(
-            "The store did not answer within --store-timeout, {:?}.",
-            settings.timeout
-        )),
+        true => ErrorKind::StoreTooSlow
+            .error(format!("The store did not answer within {TIMEOUT}, {:?}.", settings.timeout)),
         false => ErrorKind::StoreUnavailable
             .error(format!("The connection to the store broke: {cause}.")),
     };

@@ -1,7 +1,7 @@
 //! Reads an HTTP reply as the answer to a STORE call.
 
 use http::{StatusCode, header};
-use wellgate_resource::{Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Effects, Error, ErrorKind, Result, Setting};
 use wellgate_soap::{Envelope, Fault, RpcMessage};
 
 use super::{
@@ -84,7 +84,11 @@ fn not_soap(reply: &HttpReply, how: &str) -> Error {
         ErrorKind::StoreUnavailable
     };
     let wrong_place = reply.status.is_redirection() || matches!(reply.status.as_u16(), 404 | 405);
-    let hint = if wrong_place { " Is --upstream the address of its STORE endpoint?" } else { "" };
+    let hint = if wrong_place {
+        format!(" Is {} the address of its STORE endpoint?", Setting::named("upstream"))
+    } else {
+        String::new()
+    };
     Error {
         effects: Effects::Unknown,
         ..kind.error(format!("The store answered HTTP {} {how}.{hint}", reply.status))

@@ -9,7 +9,7 @@ use tokio::{
     sync::{Semaphore, SemaphorePermit},
     time::timeout,
 };
-use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result, Setting};
 use wellgate_soap::Version;
 use wellgate_witsml::Function;
 
@@ -129,8 +129,10 @@ impl Transport {
         {
             let limit = self.settings.max_reply_bytes;
             if body.len() + chunk.len() > limit {
-                let message =
-                    format!("The store's reply is larger than --max-store-reply, {limit} bytes.");
+                let message = format!(
+                    "The store's reply is larger than {}, {limit} bytes.",
+                    Setting::named("max-store-reply")
+                );
                 return Err(Error {
                     effects: Effects::Unknown,
                     ..ErrorKind::TooLarge.error(message)

@@ -2,12 +2,14 @@
 
 use std::sync::atomic::Ordering;
 
-use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result, Setting};
 use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune, supply_uids};
 use wellgate_xml::Element;
 
 use super::{create::take_rows, scratch::rules_out_a_trial};
 use crate::{Removal, conversation::Conversation, read::Loaded, settle::Landed, verify::some_of};
+
+const REMOVAL: Setting = Setting::named("removal");
 
 impl Conversation {
     /// Removes the ordinary elements in `diff` and reads the object back. If one has stayed, those
@@ -161,7 +163,7 @@ impl Conversation {
         match added {
             Ok(()) => ErrorKind::RemovalFailed.error(format!(
                 "The store deleted the whole of {address} when asked to delete part of it. It was put back as it had been \
-                 read, with new dates. This store must not be used with --removal delete."
+                 read, with new dates. This store must not be used with {REMOVAL} delete."
             )),
             Err(error) => object_lost(address, &format!("Putting it back failed. {}", error.message)),
         }
@@ -200,7 +202,7 @@ fn object_lost(address: &Address, sequel: &str) -> Error {
 
 fn not_removed(elements: Box<[String]>, method: Removal, what: &str) -> Error {
     let message = format!(
-        "{what} {}, so no other change was made. The setting is --removal {}.",
+        "{what} {}, so no other change was made. The gateway has {REMOVAL} {}.",
         some_of(&elements),
         method.name()
     );

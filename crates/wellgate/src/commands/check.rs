@@ -24,7 +24,9 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
             "{:<7}{subject:<19}{text}\n",
             if advice.is_some() { "FAILED" } else { "ok" }
         ));
-        advice.iter().for_each(|advice| announce(&format!("{:<26}{advice}\n", "")));
+        if let Some(advice) = advice {
+            announce(&format!("{:<26}{advice}{}\n", "", flags_for(subject)));
+        }
     }
     ensure!(diagnosis.findings.iter().all(|finding| finding.advice.is_none()), "the check failed");
     let zone = diagnosis.zone.map(|zone| format!(" --store-zone={zone}")).unwrap_or_default();
@@ -39,4 +41,13 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
         }
     });
     Ok(())
+}
+
+/// The flags that can mend a failure of `subject`.
+fn flags_for(subject: &str) -> &'static str {
+    match subject {
+        "Reachable" => " See --upstream and --store-proxy.",
+        "Sign-in" => " See --store-user, and WELLGATE_STORE_PASSWORD or --store-password-file.",
+        _ => "",
+    }
 }

@@ -5,7 +5,7 @@ use std::{net::Ipv4Addr, sync::Arc};
 use anyhow::{Context, Result, ensure};
 use jiff::tz::TimeZone;
 use url::Url;
-use wellgate_resource::Credentials;
+use wellgate_gateway::{Gateway, stop_signal};
 use wellgate_store::Store;
 use wellgate_upstream::{Removal, Settings};
 use wellgate_witsml::Schema;
@@ -13,9 +13,7 @@ use wellgate_witsml::Schema;
 use super::{announce, printable, store_account, upstream_settings};
 use crate::{
     cli::{GatewayArgs, ServerArgs, StoreArgs, UpstreamArgs},
-    field,
-    gateway::{self, Door},
-    server::{Server, stop_signal},
+    wiring,
 };
 
 const TAGS_FILE: &str = "wellgate-tags.toml";
@@ -29,26 +27,23 @@ pub(crate) async fn serve(mut gateway: GatewayArgs, upstream: UpstreamArgs) -> R
     );
     let store = printable(&settings.url);
     let sign_in = if has_users { "for local users" } else { "passing each caller's sign-in on" };
-    let greeting = |url: &str| {
-        format!(
-            "Wellgate is listening on {url}\nin front of {store}, {sign_in}.\n\n{}",
-            doors(url, &gateway)
-        )
-    };
-    run_gateway(&gateway, settings, store_account(&upstream)?, greeting).await
+    let about = format!("in front of {store}, {sign_in}.");
+    let mut store = wellgate_gateway::Store::new(settings);
+    store.account = store_account(&upstream)?;
+    run_gateway(&gateway, store, &about, |_| String::new()).await
 }
 
 pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
     gateway.occi.tags = gateway.occi.tags.or(settings.data.as_ref().map(|_| TAGS_FILE.into()));
     let store = open(&settings)?;
-    let (objects, rig) = field::sample_field()?;
+    let (objects, rig) = wellgate_sample::sample_field()?;
     let (is_new, store) = (store.fill_if_empty(objects)?, Arc::new(store));
     // Only in a field that was made just now: a file that was kept may hold the user's own rows.
     if is_new {
         tokio::spawn(rig.drill(Arc::clone(&store)));
     }
     // The gateway reaches the embedded store over SOAP, as it would any other.
-    let inner = Server::bind(&ServerArgs {
+    let inner = wiring::server(&ServerArgs {
         listen: (Ipv4Addr::LOCALHOST, 0).into(),
         tls_cert: None,
         tls_key: None,
@@ -65,19 +60,12 @@ pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Resul
         if gateway.access.users.is_some() { "for local users" } else { "with no sign-in" },
         whereabouts(&settings)
     );
-    run_gateway(&gateway, upstream, None, |url| {
-        format!(
-            "Wellgate is listening on {url}\n{about}\n\n{}\n{}",
-            doors(url, &gateway),
-            suggestions(url)
-        )
-    })
-    .await
+    run_gateway(&gateway, wellgate_gateway::Store::new(upstream), &about, suggestions).await
 }
 
 pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()> {
     let (store, stop) = (open(&settings)?, stop_signal()?);
-    let server = Server::bind(&server).await?;
+    let server = wiring::server(&server).await?;
     announce(&format!(
         "The WITSML store is listening on {}{}\nwith no sign-in. {}\n",
         server.url(),
@@ -87,15 +75,18 @@ pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()>
     server.run(wellgate_store::router(Arc::new(store)), stop).await
 }
 
+/// `about` follows the gateway's address in the greeting, and `postscript` makes its end of that address.
 async fn run_gateway(
     settings: &GatewayArgs,
-    upstream: Settings,
-    account: Option<Credentials>,
-    greeting: impl Fn(&str) -> String,
+    store: wellgate_gateway::Store,
+    about: &str,
+    postscript: fn(&str) -> String,
 ) -> Result<()> {
-    let (server, stop) = (Server::bind(&settings.server).await?, stop_signal()?);
-    let router = gateway::router(settings, upstream, account, &server)?;
-    announce(&greeting(&server.url()));
+    let (server, stop) = (wiring::server(&settings.server).await?, stop_signal()?);
+    let (gateway, url) = (wiring::gateway(settings, store, &server)?, server.url());
+    let doors = doors(&url, &gateway);
+    let router = gateway.into_router(&server)?;
+    announce(&format!("Wellgate is listening on {url}\n{about}\n\n{doors}{}", postscript(&url)));
     server.run(router, stop).await
 }
 
@@ -112,14 +103,17 @@ fn whereabouts(settings: &StoreArgs) -> String {
     }
 }
 
-fn doors(url: &str, settings: &GatewayArgs) -> String {
-    let signposts = Door::all_but(&settings.access.disable_door).map(Door::signpost);
-    signposts.map(|(name, path)| format!("  {name:<12} {url}{path}\n")).collect()
+fn doors(url: &str, gateway: &Gateway) -> String {
+    gateway
+        .doors()
+        .map(|door| format!("  {:<12} {url}{}\n", door.title(), door.start_path()))
+        .collect()
 }
 
 fn suggestions(url: &str) -> String {
     format!(
-        r#"Try:
+        r#"
+Try:
 
   curl {url}/repository/well
   curl '{url}/repository/well/A-1/wellbore/main/log/lwd/data?format=csv&start=2500&limit=5'

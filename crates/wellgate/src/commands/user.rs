@@ -3,12 +3,10 @@
 use std::io::IsTerminal;
 
 use anyhow::{Context, Result, ensure};
+use wellgate_gateway::{User, UsersFile};
 
 use super::{announce, first_line};
-use crate::{
-    access::users::{User, UsersFile},
-    cli::UserCommand,
-};
+use crate::cli::UserCommand;
 
 pub(crate) fn user(command: UserCommand) -> Result<()> {
     match command {
@@ -21,8 +19,11 @@ pub(crate) fn user(command: UserCommand) -> Result<()> {
             (user.read_only, user.wells) =
                 (read_only, Some(wells).filter(|wells| !wells.is_empty()));
             let summary = describe(&name, &user);
-            let mut users =
-                if file.users.exists() { UsersFile::read(&file.users)? } else { UsersFile::new() };
+            let mut users = if file.users.exists() {
+                UsersFile::read(&file.users)?
+            } else {
+                UsersFile::default()
+            };
             let verb = if users.users.insert(name, user).is_some() { "Replaced" } else { "Added" };
             users.write(&file.users)?;
             announce(&format!("{verb} {summary}"));

@@ -6,7 +6,7 @@ use wellgate_witsml::{Axis, Key};
 const PAGE_ROWS: usize = 10_000;
 const PAGE_CELLS: usize = 250_000;
 
-/// How many queries of one read may time out. Each costs a whole `--store-timeout`.
+/// How many queries of one read may time out. Each costs the whole time that a call may take.
 const MAX_TIMEOUTS: usize = 3;
 
 /// No window is narrower than this, in the unit of the index or in seconds.

@@ -1,0 +1,162 @@
+//! Puts a gateway together from its stores, doors and sign-in.
+
+use std::{collections::HashMap, sync::Arc};
+
+use anyhow::{Result, ensure};
+use axum::Router;
+use tower_http::compression::{
+    CompressionLayer, CompressionLevel, DefaultPredicate, Predicate, predicate::SizeAbove,
+};
+use wellgate_door::{Door, OpenDoors};
+use wellgate_upstream::Upstream;
+use wellgate_witsml::Schema;
+
+use crate::{
+    admission::Admission,
+    gate::Gate,
+    health::Health,
+    metrics::Metrics,
+    origins::Origins,
+    pipeline::{Pipeline, handle},
+    redis::{Redis, leases::RedisLeases},
+    server::Server,
+    settings::Settings,
+    sign_in::SignIn,
+    stores::{ServedStore, Store, Stores},
+    tags::Tags,
+};
+
+/// A gateway that is being put together.
+#[must_use]
+pub struct Gateway {
+    settings: Settings,
+    root: Store,
+    named: Vec<(String, Store)>,
+    doors: Vec<Arc<dyn Door>>,
+    sign_in: Option<Arc<dyn SignIn>>,
+    redis: Option<Redis>,
+}
+
+impl Gateway {
+    /// A gateway with no doors yet, which serves `store` at its root and passes each caller's
+    /// credentials on to it.
+    pub fn new(settings: Settings, store: Store) -> Self {
+        Self {
+            settings,
+            root: store,
+            named: Vec::new(),
+            doors: Vec::new(),
+            sign_in: None,
+            redis: None,
+        }
+    }
+
+    /// Serves another store, with all the doors, under `/stores/{name}`.
+    pub fn with_store(mut self, name: &str, store: Store) -> Self {
+        self.named.push((name.to_owned(), store));
+        self
+    }
+
+    /// Opens a door. A request goes to the first that claims it.
+    pub fn with_door(mut self, door: impl Door + 'static) -> Self {
+        self.doors.push(Arc::new(door));
+        self
+    }
+
+    /// Closes the door called `name`, if it is open.
+    pub fn without_door(mut self, name: &str) -> Self {
+        self.doors.retain(|door| door.name() != name);
+        self
+    }
+
+    /// Signs callers in itself. They then reach each store by its [`Store::account`].
+    pub fn with_sign_in(mut self, sign_in: impl SignIn + 'static) -> Self {
+        self.sign_in = Some(Arc::new(sign_in));
+        self
+    }
+
+    /// Shares locks and tags with the other gateways that use `redis`.
+    pub fn with_redis(mut self, redis: Redis) -> Self {
+        self.redis = Some(redis);
+        self
+    }
+
+    /// The doors that are open.
+    pub fn doors(&self) -> impl Iterator<Item = &dyn Door> {
+        self.doors.iter().map(|door| &**door)
+    }
+
+    /// The finished gateway, for `server` to run. No store is called yet.
+    pub fn into_router(self, server: &Server) -> Result<Router> {
+        let metrics = Arc::new(Metrics::new());
+        let stores = self.stores(&metrics)?;
+        let names: Vec<&str> = self.doors().map(|door| door.name()).collect();
+        let pipeline = Pipeline {
+            stores,
+            open: OpenDoors::among(&names),
+            doors: self.doors,
+            sign_in: self.sign_in,
+            admission: Admission::new(&self.settings, metrics.in_flight.clone(), server.stopping()),
+            origins: Origins::new(&self.settings.cors_origins),
+            settings: self.settings,
+            metrics,
+            own_url: server.url(),
+            tasks: server.tasks(),
+        };
+        // The fastest level gets most of the gain on rows of numbers, for a fraction of the time.
+        let compression = CompressionLayer::new()
+            .quality(CompressionLevel::Fastest)
+            .compress_when(DefaultPredicate::new().and(SizeAbove::new(1024)));
+        Ok(Router::new().fallback(handle).layer(compression).with_state(Arc::new(pipeline)))
+    }
+
+    fn stores(&self, metrics: &Arc<Metrics>) -> Result<Stores> {
+        let mut named = HashMap::new();
+        for (name, store) in &self.named {
+            let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+            ensure!(
+                !name.is_empty() && name.chars().all(is_plain),
+                "a store's name is made of letters, digits, - and _, unlike {name:?}"
+            );
+            let earlier = named.insert(name.clone(), self.serve(Some(name), store, metrics)?);
+            ensure!(earlier.is_none(), "two stores are called {name:?}");
+        }
+        Ok(Stores { root: self.serve(None, &self.root, metrics)?, named })
+    }
+
+    fn serve(
+        &self,
+        name: Option<&str>,
+        store: &Store,
+        metrics: &Arc<Metrics>,
+    ) -> Result<Arc<ServedStore>> {
+        let Store { mut upstream, account, tags_file } = store.clone();
+        if let Some(redis) = &self.redis {
+            upstream.leases = Some(Arc::new(RedisLeases::new(redis.clone(), name)));
+        }
+        let (observed, observer) = (Arc::clone(metrics), upstream.observer.take());
+        upstream.observer = Some(Arc::new(move |function, status, duration| {
+            observed.store_call(function, status, duration);
+            if let Some(observe) = &observer {
+                observe(function, status, duration);
+            }
+        }));
+        let tags = match (&self.redis, tags_file) {
+            (Some(redis), _) => Tags::in_redis(redis.clone(), name),
+            (None, Some(file)) => Tags::File(file.into()),
+            (None, None) => Tags::Memory(String::new().into()),
+        };
+        let schema = Schema::v1311();
+        let gate = Gate {
+            schema,
+            upstream: Upstream::new(schema, upstream)?,
+            account,
+            tags: Arc::new(tags),
+            read_only: self.settings.read_only,
+            sign_in: self.sign_in.clone(),
+            metrics: Arc::clone(metrics),
+        };
+        let (name, health) = (name.map(str::to_owned), Health::new(self.redis.clone()));
+        Ok(Arc::new(ServedStore { name, gate: Arc::new(gate), health }))
+    }
+}

@@ -1,0 +1,240 @@
+//! Who may do what. Every operation of every door passes through the [`Gate`], and so does the relay.
+
+use std::{sync::Arc, time::Instant};
+
+use axum::http::{Response, StatusCode};
+use futures_util::{TryStreamExt, future::BoxFuture};
+use wellgate_resource::{
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Setting, Tag,
+    TagRequest,
+};
+use wellgate_upstream::{RelayCall, Upstream};
+use wellgate_witsml::{Address, Draft, Function, Path, Schema};
+
+use crate::{
+    audit::Audit,
+    metrics::Metrics,
+    sign_in::{Permissions, SignIn},
+    tags::Tags,
+};
+
+/// The way to one store.
+#[derive(Clone)]
+pub(crate) struct Gate {
+    pub(crate) schema: &'static Schema,
+    pub(crate) upstream: Upstream,
+    pub(crate) tags: Arc<Tags>,
+    pub(crate) read_only: bool,
+    /// Without this, each caller's own credentials go to the store, which decides.
+    pub(crate) sign_in: Option<Arc<dyn SignIn>>,
+    /// What all who are signed in here are to the store.
+    pub(crate) account: Option<Credentials>,
+    pub(crate) metrics: Arc<Metrics>,
+}
+
+/// What a request needs to be allowed.
+struct Need {
+    writes: bool,
+    /// The uids of the wells that it names. `None` if it could reach any.
+    wells: Option<Vec<String>>,
+}
+
+impl Gate {
+    /// What a caller may do. `None` if that is left to the store.
+    pub(crate) async fn permissions_of(&self, caller: &Caller) -> Result<Option<Permissions>> {
+        match &self.sign_in {
+            Some(sign_in) => sign_in.permissions_of(caller).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// The one check of a permission. Returns the caller as the store is to see them, and the wells
+    /// that they are limited to.
+    async fn admit(&self, caller: &Caller, need: &Need) -> Result<(Caller, Option<Vec<String>>)> {
+        let user = self.permissions_of(caller).await?;
+        let forbid = |why: &str| Err(ErrorKind::Forbidden.error(why));
+        if need.writes && self.read_only {
+            return forbid("This gateway is read-only.");
+        }
+        let Some(user) = user else {
+            return Ok((caller.clone(), None));
+        };
+        if need.writes && user.read_only {
+            return forbid("This user may only read.");
+        }
+        match (&user.wells, &need.wells) {
+            (Some(_), None) => {
+                return forbid(
+                    "This user is limited to named wells, and this request could reach others.",
+                );
+            }
+            (Some(allowed), Some(named)) if !named.iter().all(|well| allowed.contains(well)) => {
+                return forbid("This user has no access to this well.");
+            }
+            _ => {}
+        }
+        let mut as_account = caller.clone();
+        as_account.credentials.clone_from(&self.account);
+        Ok((as_account, user.wells))
+    }
+
+    async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
+        let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
+        let (as_account, allowed) = self.admit(caller, &need).await?;
+        let outcome = match operation {
+            // Without local users, only the store can say whether the caller is anybody.
+            Operation::Tags(request) => {
+                match self.upstream.execute(as_account, Operation::Describe).await {
+                    Ok(_) => self.tags.execute(&request).await.map(Outcome::Tags),
+                    refused => refused,
+                }
+            }
+            operation => self.upstream.execute(as_account, operation).await,
+        };
+        Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
+            (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
+                entries.retain(|entry| {
+                    entry.address.uids().first().is_some_and(|well| allowed.contains(well))
+                });
+                Outcome::Listed(entries)
+            }
+            // A stream may outlive its user's permission, so that is checked again for all that it brings.
+            (Outcome::Following(mut following), _) if self.sign_in.is_some() => {
+                let subject = Arc::new((self.clone(), caller.clone(), need));
+                following.news = Box::pin(following.news.and_then(move |news| {
+                    let subject = Arc::clone(&subject);
+                    async move { subject.0.admit(&subject.1, &subject.2).await.map(|_| news) }
+                }));
+                Outcome::Following(following)
+            }
+            (outcome, _) => outcome,
+        })
+    }
+
+    /// Relays a STORE call. Only the store knows what a template will match, so one can reach any well.
+    pub(crate) async fn relay(
+        &self,
+        caller: &Caller,
+        call: RelayCall,
+    ) -> Result<Response<Vec<u8>>> {
+        let (function, start) = (call.function, Instant::now());
+        let target = call.address.as_ref().map(Address::to_string).unwrap_or_default();
+        let need = Need {
+            writes: function.writes(),
+            wells: (!Function::ON_OBJECTS.contains(&function)).then(Vec::new),
+        };
+        let relayed = async {
+            let (as_account, _) = self.admit(caller, &need).await?;
+            match self.upstream.relay(as_account, call).await? {
+                reply if reply.status() == StatusCode::UNAUTHORIZED => Err(self.blame_account(
+                    ErrorKind::NotSignedIn.error("The store wants a valid user name and password."),
+                )),
+                reply => Ok(reply),
+            }
+        };
+        let reply = relayed.await;
+        let verdict = reply.as_ref().ok().filter(|_| need.writes).map(RelayCall::verdict);
+        // The store's own words could hold the password, and the client has them already.
+        let verdict = verdict.map(|verdict| {
+            verdict.map_err(|error| Error {
+                message: "The store refused a relayed write.".to_owned(),
+                ..error
+            })
+        });
+        let outcome = verdict.unwrap_or_else(|| reply.as_ref().map(drop).map_err(Error::clone));
+        self.metrics.operation(
+            caller.door,
+            function.name(),
+            outcome.as_ref().err(),
+            start.elapsed(),
+        );
+        if need.writes {
+            Audit {
+                caller,
+                operation: function.name(),
+                target: &target,
+                error: outcome.as_ref().err(),
+            }
+            .log();
+        }
+        reply
+    }
+
+    /// A local user cannot mend the shared account's password, and must not be asked for it.
+    fn blame_account(&self, error: Error) -> Error {
+        match error.kind {
+            ErrorKind::NotSignedIn if self.sign_in.is_some() => Error {
+                kind: ErrorKind::StoreUnavailable,
+                message: format!(
+                    "The store refused the gateway's own account, {}.",
+                    Setting::named("store-user")
+                ),
+                ..error
+            },
+            _ => error,
+        }
+    }
+}
+
+impl Resources for Gate {
+    fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
+        Box::pin(async move {
+            let (name, start, target) = (operation.name(), Instant::now(), target_of(&operation));
+            let outcome = self.run(&caller, operation).await;
+            self.metrics.operation(caller.door, name, outcome.as_ref().err(), start.elapsed());
+            if let Some(target) = target {
+                let target = if let Ok(Outcome::Written(written)) = &outcome {
+                    written.address.to_string()
+                } else {
+                    target
+                };
+                Audit {
+                    caller: &caller,
+                    operation: name,
+                    target: &target,
+                    error: outcome.as_ref().err(),
+                }
+                .log();
+            }
+            outcome
+        })
+    }
+}
+
+/// The wells that an operation names. A list across wells names none, and is filtered instead.
+fn wells_of(operation: &Operation) -> Option<Vec<String>> {
+    let well = |address: &Address| address.uids().first().cloned();
+    match operation {
+        Operation::Create { within, draft: Draft { object, .. } } => {
+            let in_document = object
+                .kind
+                .identifiers()
+                .next()
+                .and_then(|name| object.element.attribute(name))
+                .map(str::to_owned);
+            let named: Vec<String> =
+                within.holder().and_then(well).into_iter().chain(in_document).collect();
+            Some(named).filter(|named| !named.is_empty())
+        }
+        Operation::Tags(_) if operation.writes() => None,
+        other => Some(other.address().and_then(well).into_iter().collect()),
+    }
+}
+
+/// What a write is aimed at, for the audit log. `None` for a read.
+fn target_of(operation: &Operation) -> Option<String> {
+    match operation {
+        Operation::Delete { address, cascade: true, .. } => Some(format!("{address}?cascade=true")),
+        Operation::Splice { address, range: [start, end], .. } => {
+            let [start, end] = [start, end].map(|index| index.as_deref().unwrap_or_default());
+            Some(format!("{address}/data?start={start}&end={end}"))
+        }
+        Operation::Create { within, draft: Draft { object, .. } } => {
+            Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
+        }
+        Operation::Tags(TagRequest::Define(tags) | TagRequest::Forget(tags)) => {
+            Some(tags.iter().map(Tag::id).collect::<Vec<_>>().join(" "))
+        }
+        other => other.address().filter(|_| other.writes()).map(Address::to_string),
+    }
+}

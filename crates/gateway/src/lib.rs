@@ -1,0 +1,42 @@
+//! The gateway as a library: everything between a socket and a store that no door's protocol decides.
+//!
+//! A [`Gateway`] is given its [`Store`]s, its doors and a way of [`SignIn`], and becomes a router for
+//! a [`Server`] to run. `examples/embed.rs` does that in a page.
+//!
+//! `pipeline` shows the life of a request, and `gate` that of an operation.
+
+mod admission;
+mod audit;
+mod builder;
+mod gate;
+mod headers;
+mod health;
+mod linger;
+mod metrics;
+mod origins;
+mod pipeline;
+mod public_routes;
+mod redis;
+mod relay;
+mod server;
+mod settings;
+mod sign_in;
+mod stores;
+mod tags;
+mod tls;
+mod toml_text;
+
+pub use builder::Gateway;
+pub use relay::Relay;
+pub use server::{Server, ServerSettings, stop_signal};
+pub use settings::Settings;
+pub use sign_in::{
+    Permissions, Proof, SignIn,
+    local::LocalUsers,
+    users_file::{User, UsersFile},
+};
+pub use stores::Store;
+pub use toml_text::parse_toml;
+pub use wellgate_door::Door;
+
+pub use self::redis::Redis;

@@ -1,0 +1,44 @@
+//! The settings that hold for all of a gateway's stores and doors.
+
+use std::{num::NonZeroU32, time::Duration};
+
+use url::Url;
+use wellgate_door::Limits;
+
+/// How a gateway treats its callers.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The base of every link, in place of the request's Host.
+    pub public_url: Option<Url>,
+    /// Whether to refuse every write.
+    pub read_only: bool,
+    /// The origins whose web pages may use the gateway.
+    pub cors_origins: Vec<Url>,
+    /// The limits on a request's body.
+    pub body: Limits,
+    /// The most requests in flight.
+    pub max_requests: usize,
+    /// The most live streams.
+    pub max_followers: usize,
+    /// The most requests a second from one caller.
+    pub rate_limit: Option<NonZeroU32>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            public_url: None,
+            read_only: false,
+            cors_origins: Vec::new(),
+            body: Limits {
+                max_body_bytes: 64 << 20,
+                max_depth: 64,
+                body_timeout: Duration::from_secs(30),
+            },
+            max_requests: 1024,
+            max_followers: 4096,
+            rate_limit: None,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Builds the server and the gateway from the command line's settings.
+
+use std::num::NonZeroU32;
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use wellgate_gateway::{
+    Gateway, LocalUsers, Redis, Relay, Server, ServerSettings, Settings, Store,
+};
+use wellgate_occi::Occi;
+use wellgate_transfer::{Callbacks, Transfer};
+use wellgate_view::View;
+use wellgate_web3s::Web3s;
+use wellgate_wixp::Wixp;
+
+use crate::cli::{GatewayArgs, ServerArgs};
+
+pub(crate) async fn server(arguments: &ServerArgs) -> Result<Server> {
+    let mut settings = ServerSettings::default();
+    settings.listen = arguments.listen;
+    settings.tls = match (&arguments.tls_cert, &arguments.tls_key) {
+        (Some(certificate), Some(key)) => Some((certificate.clone(), key.clone())),
+        (None, None) => None,
+        _ => bail!("--tls-cert and --tls-key go together"),
+    };
+    settings.body_timeout = arguments.body_timeout;
+    settings.header_timeout = arguments.header_timeout;
+    settings.drain_timeout = arguments.drain_timeout;
+    Server::bind(&settings).await
+}
+
+/// The gateway in front of `store`, for `server` to run.
+pub(crate) fn gateway(
+    arguments: &GatewayArgs,
+    mut store: Store,
+    server: &Server,
+) -> Result<Gateway> {
+    let GatewayArgs { access, replicas, occi, limits, .. } = arguments;
+    store.upstream.poll_interval = limits.poll_interval;
+    store.tags_file.clone_from(&occi.tags);
+
+    let mut gateway = Gateway::new(settings(arguments), store)
+        .with_door(Wixp::default())
+        .with_door(Transfer::new(Callbacks::new(access.allow_callback.clone(), server.tasks())?))
+        .with_door(Web3s::default())
+        .with_door(Occi { may_delete_collections: occi.allow_collection_delete })
+        .with_door(View::default())
+        .with_door(Relay::default());
+    for door in access.disable_door.iter().filter_map(ValueEnum::to_possible_value) {
+        gateway = gateway.without_door(door.get_name());
+    }
+
+    let redis = replicas
+        .redis
+        .as_ref()
+        .map(|url| Redis::new(url, replicas.lock_lease, server))
+        .transpose()?;
+    if let Some(file) = &access.users {
+        gateway = gateway.with_sign_in(LocalUsers::open(file, redis.clone())?);
+    }
+    if let Some(redis) = redis {
+        gateway = gateway.with_redis(redis);
+    }
+    Ok(gateway)
+}
+
+fn settings(arguments: &GatewayArgs) -> Settings {
+    let GatewayArgs { access, limits, .. } = arguments;
+    let mut settings = Settings::default();
+    settings.public_url.clone_from(&arguments.public_url);
+    settings.read_only = access.read_only;
+    settings.cors_origins.clone_from(&access.cors_origin);
+    settings.body.max_body_bytes = limits.max_body;
+    settings.body.max_depth = limits.max_depth.into();
+    settings.body.body_timeout = arguments.server.body_timeout;
+    settings.max_requests = limits.max_requests.into();
+    settings.max_followers = limits.max_followers.into();
+    settings.rate_limit = NonZeroU32::new(limits.rate_limit);
+    settings
+}
