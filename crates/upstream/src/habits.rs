@@ -30,10 +30,11 @@ pub(crate) enum Habit {
     MergesCustomData,
     DeletesCurvesByUid,
     LetsHeaderLag,
+    OverstatesHeader,
 }
 
 /// Each habit, in words for the store's operator.
-const DESCRIPTIONS: [(Habit, &str); 25] = [
+const DESCRIPTIONS: [(Habit, &str); 26] = [
     (Habit::RespellsNumbers, "respells numbers, such as 1.50 as 1.5"),
     (Habit::RoundsToFifteenDigits, "keeps only about 15 digits of a number"),
     (Habit::RoundsFloats, "keeps a float curve in single precision"),
@@ -59,6 +60,7 @@ const DESCRIPTIONS: [(Habit, &str); 25] = [
     (Habit::MergesCustomData, "merges customData; the gateway empties it and sends it again"),
     (Habit::DeletesCurvesByUid, "removes a curve only by its bare uid"),
     (Habit::LetsHeaderLag, "lets a header's end lag behind the rows"),
+    (Habit::OverstatesHeader, "gives a header a range that reaches beyond the rows"),
 ];
 
 /// A set of habits.

@@ -75,11 +75,11 @@ pub fn losses(habits: &Habits, before: &Content, wanted: &Content, after: &Conte
     found
 }
 
-/// How the state after a write that succeeded differs from the wanted one. `is_document` if the
-/// write was a PUT of the whole object.
+/// How the state after a write that succeeded differs from the wanted one. `known` is what the
+/// client had last asked for, and `is_document` says that the write was a PUT of the whole object.
 pub fn shortfalls(
     habits: &Habits,
-    before: &Content,
+    [known, before]: [&Content; 2],
     wanted: &Content,
     after: &Content,
     is_document: bool,
@@ -108,9 +108,10 @@ pub fn shortfalls(
         let is_silent = is_document
             && !(wanted.entries.iter())
                 .any(|asked| asked.group == stored.group && asked.is_null_row());
-        let was_hidden = (habits.has(Habit::NoIndexOnlyRows) || is_silent)
-            && before.twin(stored).is_some_and(Entry::is_null_row)
-            && stored.is_null_row();
+        let was_hidden =
+            (habits.has(Habit::NoIndexOnlyRows) || is_silent || known.twin(stored).is_none())
+                && before.twin(stored).is_some_and(Entry::is_null_row)
+                && stored.is_null_row();
         if !was_hidden {
             found.push(format!("not wanted, but stored: {stored}"));
         }

@@ -71,6 +71,8 @@ struct Run<'a> {
     habits: &'a Habits,
     path: String,
     uid: &'a str,
+    /// The object as the last write that succeeded wanted it.
+    known: Content,
     /// The object's ETag after the last write, if it could be had.
     tag: Option<String>,
     /// For the report: the steps so far, and the last request with its answer and store calls.
@@ -93,6 +95,7 @@ pub fn sequence(site: &Site, seed: u64, habits: Habits) -> Result<(), Failure> {
         habits: &habits,
         path: format!("{}/{}/{uid}", site.bore, model.kind),
         uid: &uid,
+        known: Content::default(),
         tag: None,
         history: Vec::new(),
         exchange: String::new(),
@@ -160,7 +163,9 @@ impl Run<'_> {
             return Ok(false);
         }
         let is_document = write.request.method == "PUT" && write.request.suffix.is_empty();
-        let shortfalls = judge::shortfalls(self.habits, before, &wanted, &after, is_document);
+        let shortfalls =
+            judge::shortfalls(self.habits, [&self.known, before], &wanted, &after, is_document);
+        self.known = wanted;
         require("a 2xx does not hold", shortfalls)?;
         let tag = self.current_tag();
         if tag.is_some() && tag == self.tag {

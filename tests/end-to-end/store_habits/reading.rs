@@ -257,9 +257,11 @@ fn rows_without_values_at_the_end_of_a_full_chunk_hide_none_that_follow() {
 
 #[test]
 fn a_header_whose_end_lags_does_not_end_the_read_at_a_pause() {
-    let site = Site::with_habits(&[SpanLimit, HeaderEndLags], &[]);
-    let rows = plain((0..15).chain([60]));
-    assert_eq!(site.rows(&load(&site, &log(&rows))), rows);
+    for after_the_pause in [60..61, 60..63] {
+        let site = Site::with_habits(&[SpanLimit, HeaderEndLags], &[]);
+        let rows = plain((0..15).chain(after_the_pause));
+        assert_eq!(site.rows(&load(&site, &log(&rows))), rows);
+    }
 }
 
 #[test]

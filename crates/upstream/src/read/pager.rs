@@ -119,6 +119,7 @@ struct Evidence {
     holds_back: bool,
     /// One reply held everything, whatever was asked.
     had_all_at_once: bool,
+    has_searched_onwards: bool,
     /// The last row that was read is no longer there.
     has_lost_its_place: bool,
 }
@@ -237,7 +238,8 @@ impl Pager {
         // With no end, any store that looks all the way settles the matter by its next row.
         let end = self.bounds.end.clone().filter(|_| self.size.span.is_some());
         let mut ask = self.ask_between(start.map(|start| self.clock.mark(start)), end);
-        if self.bounds.end.is_some() {
+        let looks_back = matches!(&self.state, State::Searching(search) if search.looks_back());
+        if self.bounds.end.is_some() || looks_back {
             ask.rows = ask.rows.min(PROBE_ROWS);
         }
         Some(ask)

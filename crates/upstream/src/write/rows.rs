@@ -83,6 +83,8 @@ impl Conversation {
         let comparison = target.compare(&before, &self.allowance_before());
         let mut planner = Planner::new(&comparison);
         let Some(first) = planner.next(&comparison, &before.around) else {
+            let finding = target.compare(&before, &self.allowance_after()).finding();
+            finding.conclude(&self.shared.observed)?;
             return self.delete_unseen_rows(now, &target, &before).await;
         };
         self.require_replaceable(&target, &first, &comparison).await?;
@@ -101,7 +103,7 @@ impl Conversation {
                 self.move_version(&now).await?;
                 self.require(&now.address, now.detail).await
             }
-            Ok(_) => Ok(now),
+            Ok(after) => self.delete_unseen_rows(now, &target, &after).await,
             Err(error) => {
                 let effects = self.journal(|journal| journal.effects);
                 if effects == Effects::Partial
@@ -246,15 +248,24 @@ impl Conversation {
         target: &Target<'_>,
         stored: &StoredRows,
     ) -> Result<Loaded> {
+        let observed = &self.shared.observed;
+        if !target.rows.is_empty()
+            || target.series.is_block()
+            || observed.has(Habit::OverstatesHeader)
+        {
+            return Ok(now);
+        }
         let comparison = target.compare(stored, &self.allowance_after());
-        comparison.finding().conclude(&self.shared.observed)?;
-        let ends = unseen_ends(&comparison, target.range, &stored.around);
-        let Some(ends) = ends.filter(|_| target.rows.is_empty() && !target.series.is_block())
-        else {
+        let Some(ends) = unseen_ends(&comparison, target.range, &stored.around) else {
             return Ok(now);
         };
         self.delete_rows(target.series, ends, &[], &[]).await?;
-        self.require_after_delete(&now).await
+        let after = self.require_after_delete(&now).await?;
+        let extent = |log: &Loaded| target.series.layout.extent(&log.object.element);
+        if extent(&after) == extent(&now) {
+            observed.note(Habit::OverstatesHeader);
+        }
+        Ok(after)
     }
 
     /// After a failure, sends again each old row that the store has lost without keeping the new

@@ -92,7 +92,10 @@ impl Pager {
                 match search.hear(last.map(|row| row.key), self.evidence.distances.spacing) {
                     Finding::Undecided => {}
                     Finding::Next => return Ok(self.resume_from(ask)),
-                    Finding::End => self.finish()?,
+                    Finding::End => {
+                        let cleared = search.cleared();
+                        self.look_past_the_headers_end(Some(cleared))?
+                    }
                     Finding::TooFar => {
                         return Err(incomplete(
                             "it has more rows after a pause that is too long to search",
@@ -116,8 +119,11 @@ impl Pager {
         let claimed_last = self.claims.last.filter(|_| !self.has_passed_the_headers_end());
         let goal = claimed_last.into_iter().chain(end).min();
         let is_at_goal = cleared.is_some() && goal.is_some() && cleared >= goal;
-        if is_at_goal || self.is_vouched_for() || self.claims.count == Some(0) {
+        if self.is_vouched_for() || self.claims.count == Some(0) {
             return self.finish();
+        }
+        if is_at_goal {
+            return self.look_past_the_headers_end(cleared);
         }
         // Where the index alone has brought rows, no other curve can bring more.
         let may_pause = self.layout.curves().len() > 1 || self.progress.seen == 0;
@@ -133,10 +139,25 @@ impl Pager {
                 Search::towards(clock, cleared, goal, last, distances)
             }
             (Some(cleared), None) if self.claims.count > Some(self.progress.seen) => {
+                self.evidence.has_searched_onwards = true;
                 Search::onwards(clock, cleared, end, distances)
             }
             _ => return self.finish(),
         };
+        self.state = State::Searching(search);
+        Ok(())
+    }
+
+    /// Ends a read that has reached the header's end, unless the header counts more rows. Its end may
+    /// lag, and the rest lie behind a pause.
+    fn look_past_the_headers_end(&mut self, cleared: Option<Key>) -> Result<()> {
+        let may_lag = self.lacks_rows() && self.size.span.is_none();
+        let Some(cleared) = cleared.filter(|_| may_lag && !self.evidence.has_searched_onwards)
+        else {
+            return self.finish();
+        };
+        self.evidence.has_searched_onwards = true;
+        let search = Search::onwards(self.clock.clone(), cleared, None, self.evidence.distances);
         self.state = State::Searching(search);
         Ok(())
     }

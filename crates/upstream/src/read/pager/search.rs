@@ -122,6 +122,10 @@ impl Search {
         }
     }
 
+    pub(super) fn cleared(&self) -> Key {
+        self.cleared
+    }
+
     /// Whether rows that have been read before count as an answer.
     pub(super) fn looks_back(&self) -> bool {
         matches!(self.phase, Phase::CheckingReach(_))
