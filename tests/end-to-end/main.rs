@@ -14,6 +14,7 @@
 
 mod addressing;
 mod appending;
+mod bounded;
 mod check;
 mod commands;
 mod conditions;

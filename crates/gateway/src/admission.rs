@@ -17,9 +17,12 @@ use governor::{DefaultKeyedRateLimiter, Quota};
 use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
-use wellgate_resource::{Caller, ErrorKind, Result, Setting};
+use wellgate_resource::{Caller, ErrorKind, MemoryShare, MemoryUse, Result, Setting};
 
 use crate::settings::Settings;
+
+/// A shorter response fits in the buffers of its connection.
+const LONG_RESPONSE: u64 = 64 << 10;
 
 pub(crate) struct Admission {
     places: Arc<Semaphore>,
@@ -51,7 +54,7 @@ impl Admission {
         }
     }
 
-    pub(crate) fn admit(&self, caller: &Caller, peer: Option<IpAddr>) -> Result<Place> {
+    pub(crate) fn check_rate(&self, caller: &Caller, peer: Option<IpAddr>) -> Result<()> {
         if let Some((rate, limiter)) = &self.rates {
             // The password is part of the key, so nobody can use up another's rate by giving their name.
             let is_anonymous = caller.credentials.is_none() && caller.proven_user.is_none();
@@ -70,6 +73,10 @@ impl Admission {
                 ))
             })?;
         }
+        Ok(())
+    }
+
+    pub(crate) fn take_place(&self) -> Result<Place> {
         let permit = Arc::clone(&self.places).try_acquire_owned();
         let permit = permit.map_err(|_| {
             ErrorKind::Busy.error(format!(
@@ -81,11 +88,20 @@ impl Admission {
         Ok(Place { _permit: permit, in_flight: self.in_flight.clone() })
     }
 
-    /// Keeps a place for as long as the response is still being read from the store. A live stream
-    /// gives it up for one among the followers, and ends when the gateway stops.
-    pub(crate) fn hold(&self, place: Place, response: Response) -> Result<Response> {
-        if response.body().size_hint().exact().is_some() {
-            return Ok(response);
+    /// Keeps a place for as long as the response is still being read from the store, and its memory
+    /// until it has been sent. A live stream gives the place up for one among the followers, and ends
+    /// when the gateway stops.
+    pub(crate) async fn hold(
+        &self,
+        place: Place,
+        memory: &MemoryShare,
+        response: Response,
+    ) -> Result<Response> {
+        memory.commit();
+        match response.body().size_hint().exact() {
+            Some(..LONG_RESPONSE) => return Ok(response),
+            Some(_) => return with_memory(response, memory).await,
+            None => {}
         }
         if response.headers().get(CONTENT_TYPE).is_none_or(|own| own != "text/event-stream") {
             return Ok(response.map(|body| holding(body.into_data_stream(), place)));
@@ -104,6 +120,25 @@ impl Admission {
             )
         }))
     }
+}
+
+/// A whole response that holds memory for its own bytes, and for nothing else, until they are gone.
+async fn with_memory(response: Response, memory: &MemoryShare) -> Result<Response> {
+    struct Held(Bytes, MemoryShare);
+    impl AsRef<[u8]> for Held {
+        fn as_ref(&self) -> &[u8] {
+            &self.0
+        }
+    }
+    let (head, body) = response.into_parts();
+    let bytes = axum::body::to_bytes(body, usize::MAX).await;
+    let held = Held(
+        bytes.map_err(|_| ErrorKind::Internal.error("A whole response broke off."))?,
+        memory.sibling(),
+    );
+    held.1.commit();
+    held.1.hold(MemoryUse::Body, held.0.len()).await?;
+    Ok(Response::from_parts(head, Bytes::from_owner(held).into()))
 }
 
 fn holding(

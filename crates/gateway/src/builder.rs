@@ -8,6 +8,7 @@ use tower_http::compression::{
     CompressionLayer, CompressionLevel, DefaultPredicate, Predicate, predicate::SizeAbove,
 };
 use wellgate_door::{Door, OpenDoors};
+use wellgate_resource::MemoryBudget;
 use wellgate_upstream::Upstream;
 use wellgate_witsml::Schema;
 
@@ -88,7 +89,8 @@ impl Gateway {
 
     /// The finished gateway, for `server` to run. No store is called yet.
     pub fn into_router(self, server: &Server) -> Result<Router> {
-        let metrics = Arc::new(Metrics::new());
+        let memory = MemoryBudget::new(self.settings.max_memory);
+        let metrics = Arc::new(Metrics::new(memory.clone()));
         let stores = self.stores(&metrics)?;
         let names: Vec<&str> = self.doors().map(|door| door.name()).collect();
         let pipeline = Pipeline {
@@ -99,6 +101,7 @@ impl Gateway {
             admission: Admission::new(&self.settings, metrics.in_flight.clone(), server.stopping()),
             origins: Origins::new(&self.settings.cors_origins),
             settings: self.settings,
+            memory,
             metrics,
             own_url: server.url(),
             tasks: server.tasks(),

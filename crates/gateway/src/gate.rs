@@ -40,8 +40,24 @@ struct Need {
 }
 
 impl Gate {
+    /// Whether a caller is known to be signed in, with no need to ask anybody.
+    pub(crate) fn knows(&self, caller: &Caller) -> bool {
+        match self.sign_in {
+            Some(_) => caller.proven_user.is_some() && caller.credentials.is_none(),
+            None => self.upstream.knows(caller),
+        }
+    }
+
+    /// Fails unless the gateway, or else the store, lets a caller in.
+    pub(crate) async fn require_sign_in(&self, caller: &Caller) -> Result<()> {
+        match self.permissions_of(caller).await? {
+            Some(_) => Ok(()),
+            None => Box::pin(self.upstream.require_sign_in(caller.clone())).await,
+        }
+    }
+
     /// What a caller may do. `None` if that is left to the store.
-    pub(crate) async fn permissions_of(&self, caller: &Caller) -> Result<Option<Permissions>> {
+    async fn permissions_of(&self, caller: &Caller) -> Result<Option<Permissions>> {
         match &self.sign_in {
             Some(sign_in) => sign_in.permissions_of(caller).await.map(Some),
             None => Ok(None),
@@ -74,6 +90,9 @@ impl Gate {
             _ => {}
         }
         let mut as_account = caller.clone();
+        // The name keeps one user from taking all the calls that the account may make.
+        let name = caller.credentials.as_ref().map(|credentials| credentials.user().into_owned());
+        as_account.proven_user = name.or(as_account.proven_user);
         as_account.credentials.clone_from(&self.account);
         Ok((as_account, user.wells))
     }

@@ -22,6 +22,7 @@ mod server;
 mod settings;
 mod sign_in;
 mod stores;
+mod strangers;
 mod tags;
 mod tls;
 mod toml_text;

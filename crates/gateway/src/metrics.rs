@@ -11,7 +11,7 @@ use prometheus_client::{
     },
     registry::Registry,
 };
-use wellgate_resource::Error;
+use wellgate_resource::{Error, MemoryBudget};
 use wellgate_witsml::Function;
 
 type Labels = Vec<(&'static str, String)>;
@@ -28,6 +28,7 @@ pub(crate) struct Metrics {
     operations: Measure,
     store_calls: Measure,
     pub(crate) in_flight: Gauge,
+    memory: (MemoryBudget, Gauge),
 }
 
 impl Measure {
@@ -59,12 +60,18 @@ impl Measure {
 }
 
 impl Metrics {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(budget: MemoryBudget) -> Self {
         let (mut registry, in_flight) = (Registry::with_prefix("wellgate"), Gauge::default());
         registry.register(
             "requests_in_flight",
             "Requests that a door is working on",
             in_flight.clone(),
+        );
+        let held = Gauge::default();
+        registry.register(
+            "memory_held_bytes",
+            "The part of the memory budget that requests hold",
+            held.clone(),
         );
         Self {
             requests: Measure::register(&mut registry, "request", "HTTP requests"),
@@ -72,6 +79,7 @@ impl Metrics {
             store_calls: Measure::register(&mut registry, "store_call", "Calls to the store"),
             registry,
             in_flight,
+            memory: (budget, held),
         }
     }
 
@@ -108,6 +116,8 @@ impl Metrics {
 
     /// All metrics, in the OpenMetrics text format.
     pub(crate) fn render(&self) -> String {
+        let (budget, held) = &self.memory;
+        held.set(i64::try_from(budget.used()).unwrap_or(i64::MAX));
         let mut text = String::new();
         // Writing to a string cannot fail.
         let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);

@@ -6,13 +6,13 @@ use std::{net::SocketAddr, sync::Arc, time::Instant};
 use axum::{
     body::Body,
     extract::{Request, State},
-    http::{Method, Uri, request::Parts},
+    http::{Uri, request::Parts},
     response::Response,
 };
 use tokio_util::task::TaskTracker;
 use tracing::Instrument;
 use wellgate_door::{Context, Door, OpenDoors, problem_response};
-use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result, Session};
+use wellgate_resource::{Caller, Effects, Error, ErrorKind, MemoryBudget, Result, Session};
 
 use crate::{
     admission::Admission,
@@ -23,6 +23,7 @@ use crate::{
     settings::Settings,
     sign_in::{Proof, SignIn},
     stores::{ServedStore, Stores},
+    strangers,
 };
 
 pub(crate) struct Pipeline {
@@ -32,6 +33,7 @@ pub(crate) struct Pipeline {
     pub(crate) open: OpenDoors,
     pub(crate) sign_in: Option<Arc<dyn SignIn>>,
     pub(crate) admission: Admission,
+    pub(crate) memory: MemoryBudget,
     pub(crate) origins: Origins,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) own_url: String,
@@ -77,6 +79,7 @@ impl Pipeline {
         let door_name = door.as_ref().map_or("none", |door| door.name());
         let mut caller = Caller::new(door_name, headers::request_id(&request.headers));
         caller.credentials = headers::basic_credentials(&request.headers);
+        caller.memory = self.memory.share();
         let context = Context {
             session: Session::new(Arc::clone(&store.gate) as _, caller),
             schema: store.gate.schema,
@@ -138,14 +141,13 @@ impl Pipeline {
         let caller = &context.session.caller;
         self.origins.check(request, &context.base_url)?;
         let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
-        let place = self.admission.admit(caller, peer)?;
-        if !door.takes_credentials_in_body() && request.method != Method::OPTIONS {
-            store.gate.permissions_of(caller).await?;
-        }
+        self.admission.check_rate(caller, peer)?;
+        let body = strangers::screen(&store.gate, door, context, request, body).await?;
+        let place = self.admission.take_place()?;
         let mut request = Request::from_parts(request.clone(), body);
         // The relay needs more of a store than its resources.
         request.extensions_mut().insert(Arc::clone(&store.gate));
         let response = door.answer(context.clone(), request).await;
-        self.admission.hold(place, response)
+        self.admission.hold(place, context.memory(), response).await
     }
 }

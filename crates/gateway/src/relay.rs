@@ -10,7 +10,7 @@ use axum::{
 };
 use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, Payload, REPOSITORY, problem_element, status_of, xml_body};
-use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, MemoryUse, Result, without_holding_up};
 use wellgate_soap::{Code, Fault, Version};
 use wellgate_upstream::RelayCall;
 
@@ -70,9 +70,14 @@ async fn forward(context: &Context, request: Request) -> Result<Response> {
     let gate = request.extensions.get::<Arc<Gate>>();
     let gate =
         gate.ok_or_else(|| ErrorKind::Internal.error("The relay is not part of a gateway."))?;
-    let payload = Payload::read(&request.headers, body, context.limits).await?;
-    let call =
-        RelayCall::inspect(context.schema, &request.headers, &payload.text()?, context.parser())?;
+    let payload = Payload::receive(context, &request.headers, body).await?;
+    let text = payload.text()?;
+    context
+        .memory()
+        .hold_more(MemoryUse::Body, wellgate_xml::tree_size(&text).saturating_add(text.len()))
+        .await?;
+    let inspect = || RelayCall::inspect(context.schema, &request.headers, &text, context.parser());
+    let call = without_holding_up(text.len(), inspect)?;
     let reply = gate.relay(&context.session.caller, call).await?;
     Ok(reply.map(Body::from))
 }

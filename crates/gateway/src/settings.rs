@@ -17,6 +17,8 @@ pub struct Settings {
     pub cors_origins: Vec<Url>,
     /// The limits on a request's body.
     pub body: Limits,
+    /// The bytes that the bodies, trees and replies of all requests may take together.
+    pub max_memory: usize,
     /// The most requests in flight.
     pub max_requests: usize,
     /// The most live streams.
@@ -36,6 +38,7 @@ impl Default for Settings {
                 max_depth: 64,
                 body_timeout: Duration::from_secs(30),
             },
+            max_memory: 1 << 30,
             max_requests: 1024,
             max_followers: 4096,
             rate_limit: None,

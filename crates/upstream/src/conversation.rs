@@ -10,7 +10,9 @@ use std::{
 
 use bytes::Bytes;
 use http::StatusCode;
-use wellgate_resource::{Caller, Credentials, Effects, Error, ErrorKind, Result};
+use wellgate_resource::{
+    Caller, Credentials, Effects, Error, ErrorKind, MemoryShare, MemoryUse, Result,
+};
 use wellgate_soap::{RpcMessage, Version};
 use wellgate_witsml::{Address, Function, Kind, Schema, Template};
 
@@ -18,14 +20,19 @@ use crate::{
     locks::Lock,
     rewrites::Rewrite,
     store::{
-        Capabilities, Found, HttpReply, Return, envelope, is_known_code, on_object, read_reply,
-        refusal, require_rights,
+        Capabilities, Found, HttpReply, Return, Size, envelope, is_known_code, on_object,
+        read_reply, refusal, require_rights,
     },
     upstream::Shared,
 };
 
 /// How long a read waits before each new try.
 const BACKOFF: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
+
+/// How many copies of a stored object's tree an operation holds at once. A write has it as it was, as
+/// it is read back, and as it is compared.
+const TREES_OF_A_READ: usize = 2;
+const TREES_OF_A_WRITE: usize = 3;
 
 /// The result by which a store says that it has more than it sent.
 const PARTIAL: i32 = 2;
@@ -85,10 +92,52 @@ impl Conversation {
         Self::new(Arc::clone(&self.shared), self.state.caller.clone())
     }
 
-    /// Takes the lock of an object, and holds it until the conversation is dropped.
+    /// A conversation for the same caller that outlives this operation, with memory of its own.
+    pub(crate) fn detached(&self) -> Self {
+        let mut caller = self.state.caller.clone();
+        caller.memory = caller.memory.sibling();
+        Self::new(Arc::clone(&self.shared), caller)
+    }
+
+    pub(crate) fn memory(&self) -> &MemoryShare {
+        &self.state.caller.memory
+    }
+
+    /// Holds the memory for text and trees from the store.
+    pub(crate) async fn hold(&self, purpose: MemoryUse, size: Size) -> Result<()> {
+        let copies =
+            if self.state.reading_since.is_some() { TREES_OF_A_READ } else { TREES_OF_A_WRITE };
+        let bytes = size.text.saturating_mul(2).saturating_add(size.tree.saturating_mul(copies));
+        self.memory().hold(purpose, bytes).await
+    }
+
+    /// Fails unless the store lets the caller at its data. Some tell anybody their version, so a
+    /// caller who is not known yet asks for a well that is not there.
+    pub(crate) async fn require_sign_in(&self) -> Result<()> {
+        if self.shared.signed_in.has(self.credentials()) {
+            return Ok(());
+        }
+        let well = self.schema().kind("well");
+        let well =
+            well.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
+        let query = Template::summary(well, &["wellgate-sign-in".to_owned()]);
+        match self.get(query, Return::Requested).await {
+            Err(error) if error.kind == ErrorKind::NotSignedIn || error.kind.is_passing() => {
+                Err(error)
+            }
+            // Whatever else the store has against this query, it has against one whom it knows.
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes the lock of an object, and holds it until the conversation is dropped. A stranger does
+    /// not get to queue for it.
     pub(crate) async fn lock(&self, address: &Address) -> Result<()> {
+        Box::pin(self.require_sign_in()).await?;
+        let settings = &self.shared.settings;
+        let longest_wait = settings.timeout.max(settings.lost_write_hold.unwrap_or_default());
         let lock =
-            self.shared.locks.acquire(address, self.shared.settings.leases.as_deref()).await?;
+            self.shared.locks.acquire(address, settings.leases.as_deref(), longest_wait).await?;
         self.state
             .lock
             .set(lock)
@@ -123,7 +172,7 @@ impl Conversation {
         if self.rewrite().is_some() {
             return Ok(());
         }
-        let rewrite = self.shared.rewrites.begin(address).await;
+        let rewrite = self.shared.rewrites.begin(address, self.shared.settings.timeout).await?;
         *self.rewrite() = Some(rewrite);
         match self.state.lock.get() {
             Some(lock) => lock.mark_rewrite(true).await,
@@ -218,13 +267,11 @@ impl Conversation {
             let reply = store.send(Function::GetFromStore, body).await?;
             match store.result_of(&reply).await {
                 Err(error) if error.kind == ErrorKind::NotFound => Ok(Found::default()),
-                result => Found::read(
-                    kind,
-                    &parents,
-                    items,
-                    result? == PARTIAL,
-                    reply.into_part("XMLout"),
-                ),
+                result => {
+                    let (partial, document) = (result? == PARTIAL, reply.into_part("XMLout"));
+                    let hold = |size| store.hold(MemoryUse::Reply, size);
+                    Found::read(kind, &parents, items, partial, document, hold).await
+                }
             }
         };
         let Some(since) = self.state.reading_since else { return Box::pin(call).await };
@@ -234,6 +281,9 @@ impl Conversation {
         if is_shared {
             self.state.caller.store_time.add_since(start);
             self.state.begun.fetch_or(found.is_ok(), Ordering::Relaxed);
+            if let Ok(found) = &found {
+                self.hold(MemoryUse::Reply, found.size).await?;
+            }
         }
         found
     }
@@ -245,17 +295,23 @@ impl Conversation {
         version: Version,
         body: Bytes,
     ) -> Result<HttpReply> {
-        let transport = &self.shared.transport;
-        let _turn = transport.turn(self.state.begun.load(Ordering::Relaxed)).await?;
+        let (Shared { transport, turns, signed_in, .. }, caller) =
+            (&*self.shared, &self.state.caller);
+        let (is_known, has_begun) =
+            (signed_in.has(self.credentials()), self.state.begun.load(Ordering::Relaxed));
+        let _turn = turns.take(caller, is_known, has_begun).await?;
         self.state.begun.store(true, Ordering::Relaxed);
         // Taken last, so that no wait comes between the proof that the lock is held and the write.
         let lock = self.state.lock.get().filter(|_| function.writes());
         if let Some(lock) = lock {
             Box::pin(lock.cover(self.shared.settings.timeout)).await?;
         }
-        let reply = transport.post(&self.state.caller, function, version, body).await;
-        if reply.as_ref().is_ok_and(|reply| reply.status.is_success()) {
-            self.shared.proven.add(self.credentials());
+        if function.writes() {
+            caller.memory.commit();
+        }
+        let reply = transport.post(caller, function, version, body).await;
+        if let Ok(reply) = &reply {
+            self.note_sign_in(function, reply.status);
         }
         let may_be_running = match &reply {
             Ok(reply) => !reply.is_from_the_store() && !self.may_be_wrong_password(reply),
@@ -269,11 +325,24 @@ impl Conversation {
         reply
     }
 
+    fn note_sign_in(&self, function: Function, status: StatusCode) {
+        let Shared { answered, signed_in, .. } = &*self.shared;
+        if status == StatusCode::UNAUTHORIZED {
+            signed_in.remove(self.credentials());
+        } else if status.is_success() {
+            answered.add(self.credentials());
+            if Function::ON_OBJECTS.contains(&function) {
+                signed_in.add(self.credentials());
+            }
+        }
+    }
+
     /// One vendor answers a wrong password with a bare HTTP 500, and may lock the account after a few.
     fn may_be_wrong_password(&self, reply: &HttpReply) -> bool {
         reply.status == StatusCode::INTERNAL_SERVER_ERROR
             && !reply.is_from_the_store()
-            && self.credentials().is_some_and(|credentials| !self.shared.proven.has(credentials))
+            && self.credentials().is_some()
+            && !self.shared.answered.has(self.credentials())
     }
 
     async fn call(
@@ -322,11 +391,15 @@ impl Conversation {
                     .ok()
             }
         };
-        Err(refusal(
+        let error = refusal(
             code,
             [base.as_ref().map_or("", RpcMessage::return_value), message],
             self.password(),
-        ))
+        );
+        if error.kind == ErrorKind::NotSignedIn {
+            self.shared.signed_in.remove(self.credentials());
+        }
+        Err(error)
     }
 
     fn password(&self) -> &[u8] {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub(crate) use feed::Feeds;
 use futures_util::{StreamExt, stream};
-use wellgate_resource::{ErrorKind, Following, News, Origin, Result};
+use wellgate_resource::{ErrorKind, Following, MemoryUse, News, Origin, Result};
 use wellgate_witsml::{Address, Growth, Layout, Position, Row};
 
 use self::feed::{Feed, Recent};
@@ -80,6 +80,9 @@ impl LogFollower {
             let position = self.position;
             let rows = match self.feed.look(|state| state.after(position))? {
                 Recent::Nothing => {
+                    self.catching_up = None;
+                    self.store.memory().release_down_to(MemoryUse::Reply, 0);
+                    self.store.memory().release_down_to(MemoryUse::ReadAhead, 0);
                     self.feed.changed().await;
                     continue;
                 }

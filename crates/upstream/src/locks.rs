@@ -8,7 +8,7 @@ use std::{
 
 use futures_util::future::BoxFuture;
 use tokio::sync::{OwnedRwLockReadGuard, OwnedRwLockWriteGuard, RwLock};
-use wellgate_resource::Result;
+use wellgate_resource::{ErrorKind, Result};
 use wellgate_witsml::Address;
 
 /// Locks that several gateways share.
@@ -94,13 +94,21 @@ impl Locks {
         &self,
         address: &Address,
         leases: Option<&dyn Leases>,
+        longest_wait: Duration,
     ) -> Result<Lock> {
         let address = address.folded();
-        let mut ancestors = Vec::new();
-        for ancestor in address.ancestors() {
-            ancestors.push(self.lock_for(&ancestor).read_owned().await);
-        }
-        let object = self.lock_for(&address).write_owned().await;
+        let wait = async {
+            let mut ancestors = Vec::new();
+            for ancestor in address.ancestors() {
+                ancestors.push(self.lock_for(&ancestor).read_owned().await);
+            }
+            (ancestors, self.lock_for(&address).write_owned().await)
+        };
+        let Ok((ancestors, object)) = tokio::time::timeout(longest_wait, wait).await else {
+            return Err(ErrorKind::LockUnavailable.error(format!(
+                "Other writes have held this object's lock for more than {longest_wait:?}."
+            )));
+        };
         // The local lock comes first, so that each gateway has one writer at a time asking the others.
         let lease = match leases {
             Some(leases) => Some(

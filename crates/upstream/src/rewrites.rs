@@ -53,11 +53,14 @@ pub(crate) struct Watch {
 }
 
 impl Rewrites {
-    pub(crate) async fn begin(&self, address: &Address) -> Rewrite {
+    pub(crate) async fn begin(&self, address: &Address, longest_wait: Duration) -> Result<Rewrite> {
         let history = self.history(address.folded().to_string());
-        let turn = Arc::clone(&history.turn).write_owned().await;
+        let turn =
+            tokio::time::timeout(longest_wait, Arc::clone(&history.turn).write_owned()).await;
+        let turn = turn
+            .map_err(|_| ErrorKind::Busy.error(format!("The data of {address} are being read.")))?;
         history.begun.fetch_add(1, SeqCst);
-        Rewrite { _turn: turn, _history: history }
+        Ok(Rewrite { _turn: turn, _history: history })
     }
 
     /// Waits until nobody is rewriting the object.

@@ -7,12 +7,14 @@ mod proven;
 mod reply;
 mod request;
 mod transport;
+mod turns;
 mod verdict;
 
 pub(crate) use capabilities::Capabilities;
-pub(crate) use found::{Found, Return};
+pub(crate) use found::{Found, Return, Size};
 pub(crate) use proven::Proven;
 pub(crate) use reply::read_reply;
 pub(crate) use request::{envelope, on_object};
 pub(crate) use transport::{HttpReply, Transport};
+pub(crate) use turns::Turns;
 pub(crate) use verdict::{is_known_code, refusal, require_rights};

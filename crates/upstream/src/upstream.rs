@@ -16,7 +16,7 @@ use crate::{
     joining::Flights,
     locks::Locks,
     rewrites::Rewrites,
-    store::{Proven, Transport, envelope, read_reply},
+    store::{Proven, Transport, Turns, envelope, read_reply},
     tails::Tails,
     write,
 };
@@ -39,7 +39,10 @@ pub(crate) struct Shared {
     pub(crate) flights: Flights,
     pub(crate) rewrites: Rewrites,
     pub(crate) tails: Tails,
-    pub(crate) proven: Proven,
+    pub(crate) turns: Turns,
+    /// The credentials that the store has answered at all, and those that it has let at its data.
+    pub(crate) answered: Proven,
+    pub(crate) signed_in: Proven,
     pub(crate) observed: Observed,
     pub(crate) data_version: OnceLock<String>,
     /// Whether a partial delete removes just its element, once that is known.
@@ -56,13 +59,15 @@ impl Upstream {
         let shared = Shared {
             schema,
             transport: Transport::new(&settings)?,
+            turns: Turns::new(&settings),
             settings,
             locks: Locks::default(),
             feeds: Feeds::default(),
             flights: Flights::default(),
             rewrites: Rewrites::default(),
             tails: Tails::default(),
-            proven: Proven::default(),
+            answered: Proven::default(),
+            signed_in: Proven::default(),
             observed: Observed::default(),
             data_version: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
@@ -70,6 +75,17 @@ impl Upstream {
             update_keeps_twins: OnceCell::new(),
         };
         Ok(Self { shared: Arc::new(shared) })
+    }
+
+    /// Whether the store has let `caller` at its data since the gateway started, and not refused them since.
+    pub fn knows(&self, caller: &Caller) -> bool {
+        self.shared.signed_in.has(caller.credentials.as_ref())
+    }
+
+    /// Fails unless the store lets `caller` in. That takes one small query, unless it [knows](Self::knows) them.
+    pub async fn require_sign_in(&self, caller: Caller) -> Result<()> {
+        let store = Conversation::for_reading(Arc::clone(&self.shared), caller);
+        store.require_sign_in().await.map_err(|error| store.account_for(error))
     }
 
     /// Asks the store for its version, to see whether it answers. This one call goes past the cap,
@@ -94,8 +110,12 @@ impl Resources for Upstream {
         );
         Box::pin(async move {
             let outcome = run(&store, operation).await;
-            let outcome =
-                outcome.map_err(|error| store.account_for(blame_long_reply(error, writes)));
+            let outcome = outcome.map_err(|error| {
+                store.account_for(blame_long_reply(
+                    error,
+                    writes || store.memory().has_been_too_large(),
+                ))
+            });
             if writes {
                 Box::pin(store.finish()).await;
             }
@@ -164,10 +184,11 @@ async fn lock(store: &Conversation, address: &Address) -> Result<()> {
     store.lock(address).await
 }
 
-/// A read that is too large even in its smallest pieces is nothing that the caller can mend.
-fn blame_long_reply(error: Error, writes: bool) -> Error {
+/// A read that is too large even in its smallest pieces is the store's fault, unless it is the
+/// caller who has asked for too much.
+fn blame_long_reply(error: Error, is_the_callers: bool) -> Error {
     match error.kind {
-        ErrorKind::TooLarge if !writes => Error { kind: ErrorKind::StoreFailed, ..error },
+        ErrorKind::TooLarge if !is_the_callers => Error { kind: ErrorKind::StoreFailed, ..error },
         _ => error,
     }
 }

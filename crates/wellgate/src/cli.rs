@@ -224,6 +224,9 @@ pub(crate) struct LimitArgs {
     /// The largest request body, after decompression
     #[arg(long, default_value = "64MiB", value_name = "SIZE", value_parser = size)]
     pub(crate) max_body: usize,
+    /// The memory that the bodies, documents and store replies of all requests may take together
+    #[arg(long, default_value = "1GiB", value_name = "SIZE", value_parser = size)]
+    pub(crate) max_memory: usize,
     /// How deeply the elements of a request may nest
     #[arg(long, default_value = "64", value_name = "N", value_parser = clap::value_parser!(u8).range(8..=120))]
     pub(crate) max_depth: u8,

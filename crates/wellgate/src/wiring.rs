@@ -73,6 +73,7 @@ fn settings(arguments: &GatewayArgs) -> Settings {
     settings.body.max_body_bytes = limits.max_body;
     settings.body.max_depth = limits.max_depth.into();
     settings.body.body_timeout = arguments.server.body_timeout;
+    settings.max_memory = limits.max_memory;
     settings.max_requests = limits.max_requests.into();
     settings.max_followers = limits.max_followers.into();
     settings.rate_limit = NonZeroU32::new(limits.rate_limit);

@@ -1,85 +1,110 @@
 //! WITSML in a request's body, which is known by how it begins: clients send any Content-Type.
+//!
+//! Each way to parse a body first holds the memory for what it builds.
 
-use tokio::runtime::RuntimeFlavor;
-use wellgate_format::{DecimalMark, Json, Purpose, Upload, from_json};
-use wellgate_resource::{Addition, Result, Supply, invalid};
-use wellgate_witsml::{Draft, Growth, Kind, Lines, Object};
+use wellgate_format::{DecimalMark, Json, Purpose, Sheet, Upload, from_json};
+use wellgate_resource::{Addition, MemoryUse, Result, Supply, invalid, without_holding_up};
+use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument};
+use wellgate_xml::Element;
 
-use crate::{Context, Payload};
+use crate::{context::Context, cost, payload::Payload};
 
 impl Payload {
-    /// The objects in an XML or JSON document. JSON that does not name its type is an `expected`.
-    pub fn drafts(self, context: &Context, expected: Option<Kind>) -> Result<Vec<Draft>> {
-        let (is_json, text, parser) = (self.is_json(), self.into_text()?, context.parser());
-        without_holding_up(text.len(), move || {
-            if is_json {
-                return Ok(from_json(context.schema, expected, &Json::parse(&text)?, parser)?
-                    .into_iter()
-                    .map(Draft::from)
-                    .collect());
+    /// The body as an XML document.
+    pub async fn xml(&self, context: &Context) -> Result<Element> {
+        let text = self.text()?;
+        self.hold_tree(context.memory(), cost::of_xml(&text)).await?;
+        Ok(without_holding_up(text.len(), || context.parser().document(&text))?)
+    }
+
+    /// The body as XML elements that follow one another.
+    pub async fn xml_fragment(&self, context: &Context) -> Result<Vec<Element>> {
+        let text = self.text()?;
+        self.hold_tree(context.memory(), cost::of_xml(&text)).await?;
+        Ok(without_holding_up(text.len(), || context.parser().fragment(&text))?)
+    }
+
+    /// The body as an XML document, and apart from that the rows of a log or wellLog in it. `find`
+    /// leads from the root to the WITSML document.
+    pub async fn xml_and_rows(
+        &self,
+        context: &Context,
+        find: fn(&mut Element) -> Option<&mut Element>,
+    ) -> Result<(Element, Option<Lines>)> {
+        let text = self.shared_text()?;
+        if let Some(split) = without_holding_up(text.len(), || SplitDocument::of(&text)) {
+            let rest = split.without_rows();
+            let bytes = cost::of_xml(rest).saturating_add(cost::of_rows(split.row_count()));
+            context.memory().hold_more(MemoryUse::Body, bytes).await?;
+            // An error is left for the whole text, which has the right line numbers.
+            if let Ok(mut root) = without_holding_up(rest.len(), || context.parser().document(rest))
+                && let Some(lines) = find(&mut root).and_then(|document| split.rows_of(document))
+            {
+                return Ok((root, Some(lines)));
             }
-            let (root, mut lines) = match Lines::lift(&text, |rest| parser.document(rest).ok()) {
-                Some((root, lines)) => (root, Some(lines)),
-                None => (parser.document(&text)?, None),
-            };
-            drop(text);
-            Ok(Object::from_document(context.schema, root)?
-                .into_iter()
-                .map(|object| Draft { object, lines: lines.take() })
-                .collect())
-        })
+        }
+        drop(text);
+        Ok((self.xml(context).await?, None))
+    }
+
+    /// The body as JSON.
+    pub async fn json(&self, context: &Context) -> Result<Json> {
+        let text = self.text()?;
+        self.hold_tree(context.memory(), cost::of_json(&text)).await?;
+        without_holding_up(text.len(), || Json::parse(&text))
+    }
+
+    /// The objects in an XML or JSON document. JSON that does not name its type is an `expected`.
+    pub async fn into_drafts(
+        self,
+        context: &Context,
+        expected: Option<Kind>,
+    ) -> Result<Vec<Draft>> {
+        let size = self.bytes.len();
+        if self.is_json() {
+            let json = self.json(context).await?;
+            let objects = without_holding_up(size, || {
+                from_json(context.schema, expected, &json, context.parser())
+            })?;
+            return Ok(objects.into_iter().map(Draft::from).collect());
+        }
+        let (root, mut lines) = self.xml_and_rows(context, |root| Some(root)).await?;
+        drop(self);
+        let objects = without_holding_up(size, || Object::from_document(context.schema, root))?;
+        Ok(objects.into_iter().map(|object| Draft { object, lines: lines.take() }).collect())
     }
 
     /// Rows or nodes for a growing object: an XML fragment, or a table in JSON or CSV.
-    pub fn rows(
+    pub async fn into_rows(
         self,
         context: &Context,
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
     ) -> Result<Supply> {
-        let (is_xml, text, parser) = (self.is_xml(), self.into_text()?, context.parser());
-        if is_xml {
-            let lines = Lines::of_fragment(&text);
-            let fragment = move || {
-                without_holding_up(text.len(), || parser.fragment(&text)).map(Addition::Elements)
-            };
-            let Some(lines) = lines else {
-                return Ok(fragment().map(|addition| Box::new(|_: &Object| Ok(addition)))?);
-            };
+        let text = self.shared_text()?;
+        if !self.is_xml() {
+            context.memory().hold_more(MemoryUse::Body, cost::of_table(&text)).await?;
             return Ok(Box::new(move |stored| {
-                Ok(if stored.kind.growth() == Growth::Rows {
-                    Addition::Lines(lines)
-                } else {
-                    fragment()?
+                if !Sheet::exists_for(stored.kind) {
+                    return Err(invalid(format!(
+                        "A {} grows by XML elements, not by a table.",
+                        stored.kind
+                    )));
+                }
+                without_holding_up(text.len(), || {
+                    Upload { text: &text, decimal_mark, purpose }.fit(stored)
                 })
             }));
         }
-        Ok(Box::new(move |stored| match wellgate_format::Sheet::exists_for(stored.kind) {
-            true => without_holding_up(text.len(), || {
-                Upload { text: &text, decimal_mark, purpose }.fit(stored)
-            }),
-            false => {
-                Err(invalid(format!("A {} grows by XML elements, not by a table.", stored.kind)))
-            }
+        let Some(lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
+            let elements = self.xml_fragment(context).await?;
+            return Ok(Box::new(|_| Ok(Addition::Elements(elements))));
+        };
+        context.memory().hold_more(MemoryUse::Body, cost::of_rows(lines.iter().len())).await?;
+        Ok(Box::new(move |stored| match stored.kind.growth() {
+            // One row is enough for the error that names what the object grows by.
+            Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", "data")])),
+            _ => Ok(Addition::Lines(lines)),
         }))
     }
-
-    /// Whether it begins as XML does.
-    pub fn is_xml(&self) -> bool {
-        self.first_character() == Some(b'<')
-    }
-
-    /// Whether it begins as a JSON object or array does.
-    pub fn is_json(&self) -> bool {
-        matches!(self.first_character(), Some(b'{' | b'['))
-    }
-}
-
-/// Does the work on a body of this size. If that will take long, other requests move to another thread.
-fn without_holding_up<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
-    let has_others = || {
-        tokio::runtime::Handle::try_current()
-            .is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread)
-    };
-    if bytes > 1 << 20 && has_others() { tokio::task::block_in_place(work) } else { work() }
 }

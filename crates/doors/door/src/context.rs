@@ -1,6 +1,6 @@
 use std::{fmt::Display, time::Duration};
 
-use wellgate_resource::Session;
+use wellgate_resource::{MemoryShare, Session};
 use wellgate_witsml::Schema;
 use wellgate_xml::Parser;
 
@@ -64,6 +64,11 @@ impl Context {
     /// As [`Context::url`], without the scheme and host.
     pub fn path(&self, route: &str, path: impl Display) -> String {
         format!("/{}", self.url(route, path).splitn(4, '/').nth(3).unwrap_or_default())
+    }
+
+    /// The memory that the request holds.
+    pub fn memory(&self) -> &MemoryShare {
+        &self.session.caller.memory
     }
 
     /// A parser for the request's body.

@@ -2,9 +2,9 @@
 
 use axum::{extract::Request, http::request::Parts, response::Response};
 use futures_util::future::BoxFuture;
-use wellgate_resource::Error;
+use wellgate_resource::{Credentials, Error};
 
-use crate::{Context, problem_response};
+use crate::{context::Context, problem::problem_response, receive::BodyStart};
 
 /// One protocol's way to the resources. It parses a request into operations, executes those through
 /// the context's session, and renders the outcome.
@@ -45,6 +45,12 @@ pub trait Door: Send + Sync {
     /// Whether credentials may come inside a request's body.
     fn takes_credentials_in_body(&self) -> bool {
         false
+    }
+
+    /// The credentials in the start of a body, so that a stranger's is not read to its end.
+    fn credentials_in(&self, context: &Context, start: &BodyStart) -> Option<Credentials> {
+        let _ = (context, start);
+        None
     }
 }
 

@@ -4,9 +4,11 @@
 //! body, streams its documents, and writes the listings and problems that more than one door uses.
 
 mod accept;
+mod compat;
 mod conditions;
 mod content;
 mod context;
+mod cost;
 mod creation;
 mod document;
 mod door;
@@ -15,6 +17,7 @@ mod multipart;
 mod payload;
 mod problem;
 mod query;
+mod receive;
 
 pub use accept::{accepts_by_name, preferred};
 pub use conditions::{conditions_for, conditions_in, validators};
@@ -29,3 +32,4 @@ pub use problem::{
     other_method, problem_element, problem_json, problem_response, problem_response_with, status_of,
 };
 pub use query::{Page, Query};
+pub use receive::BodyStart;

@@ -1,7 +1,10 @@
 use futures_util::stream;
-use wellgate_resource::{Result, invalid};
+use wellgate_resource::{MemoryShare, Result, invalid};
 
-use crate::{Limits, Payload};
+use crate::{
+    context::{Context, Limits},
+    payload::Payload,
+};
 
 /// More than any form has. Each part may cost a decompression.
 const MAX_PARTS: usize = 1000;
@@ -19,7 +22,15 @@ pub struct FormPart {
 
 impl Payload {
     /// The parts of a multipart body, which together keep within the limit on its size.
-    pub async fn parts(self, limits: Limits) -> Result<Vec<FormPart>> {
+    pub async fn into_parts(self, context: &Context) -> Result<Vec<FormPart>> {
+        self.parts_within(context.limits, context.memory()).await
+    }
+
+    pub(crate) async fn parts_within(
+        self,
+        limits: Limits,
+        memory: &MemoryShare,
+    ) -> Result<Vec<FormPart>> {
         let unusable = |error: multer::Error| {
             invalid(format!("The body is not usable multipart/form-data: {error}."))
         };
@@ -35,7 +46,9 @@ impl Payload {
             let (name, file) =
                 (field.name().unwrap_or_default().to_owned(), field.file_name().map(str::to_owned));
             let media_type = field.content_type().cloned();
-            let payload = Self::unpacked(field.bytes().await.map_err(unusable)?, media_type, room)?;
+            let payload =
+                Self::unpacked(field.bytes().await.map_err(unusable)?, media_type, room, memory)
+                    .await?;
             room = room.saturating_sub(payload.bytes.len());
             if parts.len() >= MAX_PARTS {
                 return Err(invalid(format!("The form has more than {MAX_PARTS} parts.")));

@@ -1,23 +1,24 @@
 //! A request's body, read within the limits and decoded in one way for every door.
 
-use std::{borrow::Cow, io::Read, time::Duration};
+use std::{
+    borrow::Cow,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use axum::{
     body::Body,
     http::{HeaderMap, HeaderName, header},
 };
 use bytes::Bytes;
-use futures_util::StreamExt;
 use mime::Mime;
-use tokio::time::{Instant, timeout_at};
-use wellgate_resource::{Error, ErrorKind, Result, Setting, invalid};
-
+use wellgate_resource::{ErrorKind, MemoryShare, MemoryUse, Result, invalid};
 use wellgate_witsml::Line;
 
-use crate::Limits;
-
-const SLOWEST_BYTES_PER_SECOND: u64 = 1024;
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+use crate::{
+    context::{Context, Limits},
+    cost,
+    receive::{decompress, is_gzip, receive, too_large},
+};
 
 /// A body that has arrived whole.
 #[derive(Debug)]
@@ -26,11 +27,22 @@ pub struct Payload {
     pub(crate) bytes: Bytes,
     /// Its Content-Type. Clients send anything here, so doors go by the content.
     pub media_type: Option<Mime>,
+    /// Whether the request holds the memory for its tree, which is counted once however often it is parsed.
+    has_room_for_tree: AtomicBool,
 }
 
 impl Payload {
-    /// Reads a body to its end.
-    pub async fn read(headers: &HeaderMap, body: Body, limits: Limits) -> Result<Self> {
+    /// Reads a body to its end, within the context's limits and memory.
+    pub async fn receive(context: &Context, headers: &HeaderMap, body: Body) -> Result<Self> {
+        Self::receive_within(headers, body, context.limits, context.memory()).await
+    }
+
+    pub(crate) async fn receive_within(
+        headers: &HeaderMap,
+        body: Body,
+        limits: Limits,
+        memory: &MemoryShare,
+    ) -> Result<Self> {
         let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
         let limit = limits.max_body_bytes;
         let announced =
@@ -44,27 +56,42 @@ impl Payload {
                 "The Content-Encoding {coding:?} is not supported; use gzip or none."
             )));
         }
-        let bytes = receive(body, announced, limits).await?;
-        if coding.ends_with("gzip") && !bytes.starts_with(&GZIP_MAGIC) {
+        let bytes = receive(body, announced, limits, memory).await?;
+        if coding.ends_with("gzip") && !is_gzip(&bytes) {
             return Err(invalid("The body is not valid gzip."));
         }
-        Self::unpacked(
-            bytes.into(),
-            text(header::CONTENT_TYPE).and_then(|value| value.parse().ok()),
-            limit,
-        )
+        let media_type = text(header::CONTENT_TYPE).and_then(|value| value.parse().ok());
+        Self::unpacked(bytes.into(), media_type, limit, memory).await
     }
 
     /// No text starts as gzip does, so a .gz file is known even if nothing labels it.
-    pub(crate) fn unpacked(bytes: Bytes, media_type: Option<Mime>, limit: usize) -> Result<Self> {
+    pub(crate) async fn unpacked(
+        bytes: Bytes,
+        media_type: Option<Mime>,
+        limit: usize,
+        memory: &MemoryShare,
+    ) -> Result<Self> {
         let bytes =
-            if bytes.starts_with(&GZIP_MAGIC) { decompress(&bytes, limit)?.into() } else { bytes };
-        Ok(Self { bytes, media_type })
+            if is_gzip(&bytes) { decompress(&bytes, limit, memory).await?.into() } else { bytes };
+        let payload = Self { bytes, media_type, has_room_for_tree: AtomicBool::new(false) };
+        let is_plain =
+            !(payload.is_xml() || payload.is_json() || payload.is("multipart/form-data"));
+        let fields = if is_plain { cost::of_fields(&payload.bytes) } else { 0 };
+        memory.hold_more(MemoryUse::Body, payload.bytes.len() + fields).await?;
+        Ok(payload)
     }
 
     /// A body that was found inside another.
     pub fn of_text(text: String) -> Self {
-        Self { bytes: text.into(), media_type: None }
+        Self { bytes: text.into(), media_type: None, has_room_for_tree: AtomicBool::new(false) }
+    }
+
+    /// Holds `bytes` for the tree of this body, unless that has been done.
+    pub(crate) async fn hold_tree(&self, memory: &MemoryShare, bytes: usize) -> Result<()> {
+        if self.has_room_for_tree.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        memory.hold_more(MemoryUse::Body, bytes).await
     }
 
     /// Whether it holds nothing but white space.
@@ -93,12 +120,22 @@ impl Payload {
     }
 
     /// As [`Payload::text`], for a text that rows can share.
-    pub(crate) fn into_text(self) -> Result<Line> {
+    pub(crate) fn shared_text(&self) -> Result<Line> {
         Ok(match self.text()? {
             Cow::Borrowed(text) => Line::try_from(self.bytes.slice_ref(text.as_bytes()))
                 .unwrap_or_else(|_| text.into()),
             Cow::Owned(text) => text.into(),
         })
+    }
+
+    /// Whether it begins as XML does.
+    pub fn is_xml(&self) -> bool {
+        self.first_character() == Some(b'<')
+    }
+
+    /// Whether it begins as a JSON object or array does.
+    pub fn is_json(&self) -> bool {
+        matches!(self.first_character(), Some(b'{' | b'['))
     }
 
     /// Its first character but for white space, in any encoding, if that is in ASCII.
@@ -122,52 +159,4 @@ impl Payload {
     pub fn is(&self, essence: &str) -> bool {
         self.media_type.as_ref().is_some_and(|media_type| media_type.essence_str() == essence)
     }
-}
-
-async fn receive(body: Body, announced: usize, limits: Limits) -> Result<Vec<u8>> {
-    let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
-    let start = Instant::now();
-    // A trickle would hold a place for ever, so the body must also keep up a least average speed.
-    let deadline = |received: usize| {
-        Instant::now().min(start + Duration::from_secs(received as u64 / SLOWEST_BYTES_PER_SECOND))
-            + limits.body_timeout
-    };
-    let stalled = |_| {
-        ErrorKind::ClientTooSlow.error(format!(
-            "The body stalled for longer than {}, {:?}.",
-            Setting::named("body-timeout"),
-            limits.body_timeout
-        ))
-    };
-    while let Some(chunk) =
-        timeout_at(deadline(bytes.len()), chunks.next()).await.map_err(stalled)?
-    {
-        let chunk =
-            chunk.map_err(|_| ErrorKind::Invalid.error("The body broke off before its end."))?;
-        if bytes.len() + chunk.len() > limits.max_body_bytes {
-            return Err(too_large(limits.max_body_bytes));
-        }
-        // Growing by halves would copy a long body, and for a moment hold it twice.
-        if bytes.len() > 1 << 20 {
-            bytes.reserve_exact(announced.saturating_sub(bytes.len()));
-        }
-        bytes.extend_from_slice(&chunk);
-    }
-    Ok(bytes)
-}
-
-fn decompress(compressed: &[u8], limit: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = flate2::read::MultiGzDecoder::new(compressed)
-        .take(limit as u64 + 1)
-        .read_to_end(&mut bytes);
-    read.map_err(|error| {
-        ErrorKind::Invalid.error(format!("The body is not valid gzip: {error}."))
-    })?;
-    if bytes.len() > limit { Err(too_large(limit)) } else { Ok(bytes) }
-}
-
-fn too_large(limit: usize) -> Error {
-    ErrorKind::TooLarge
-        .error(format!("The body is larger than {}, {limit} bytes.", Setting::named("max-body")))
 }

@@ -110,9 +110,9 @@ impl Occi {
         // The specification's example of paging has a semicolon between its parameters.
         let query =
             Query::parse(request.uri.query().map(|query| query.replace(';', "&")).as_deref())?;
-        let payload = Payload::read(&request.headers, body, context.limits).await?;
+        let payload = Payload::receive(context, &request.headers, body).await?;
         let rendering = Rendering::choose(&request.headers, &payload, target.is_listing())?;
-        let message = Message::read(&request.headers, &payload)?;
+        let message = Message::read(context, &request.headers, &payload).await?;
         let call = Call { context, method, headers: request.headers, query, message, rendering };
         let reply: Reply = match target {
             Target::Query => query::answer(&call).await?,

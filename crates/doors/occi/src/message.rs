@@ -4,8 +4,7 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Payload, preferred, validators};
-use wellgate_format::Json;
+use wellgate_door::{Context, Payload, preferred, validators};
 use wellgate_resource::{ErrorKind, Result, Version, invalid};
 
 use crate::{
@@ -108,12 +107,16 @@ impl Rendering {
 
 impl Message {
     /// Reads the fields in a request's headers and in its body.
-    pub(crate) fn read(headers: &HeaderMap, payload: &Payload) -> Result<Self> {
+    pub(crate) async fn read(
+        context: &Context,
+        headers: &HeaderMap,
+        payload: &Payload,
+    ) -> Result<Self> {
         if payload.is_xml() {
             return Err(ErrorKind::WrongMediaType.error("OCCI has no XML. Send text/plain, text/occi, text/uri-list or application/occi+json."));
         }
         let mut message = if payload.is_json() {
-            json::read(&Json::parse(&payload.text()?)?)?
+            json::read(&payload.json(context).await?)?
         } else {
             Self::default()
         };

@@ -6,12 +6,11 @@ use std::{
 };
 
 use wellgate_door::Context;
-use wellgate_resource::{Conditions, Detail, Error, ErrorKind};
+use wellgate_resource::{Conditions, Detail, Error, ErrorKind, IfMissing};
 use wellgate_witsml::{Address, Content, Layout, Object, Shape};
 use wellgate_xml::Element;
 
 use crate::{
-    execute::replace,
     expression::{Expression, Leaf, Step},
     failure::{Failure, FragmentFault},
     fragment::{self, Item, Matches, Mode, Refusal},
@@ -41,7 +40,16 @@ pub(crate) async fn edit(
         if let Some(Item::Element(document)) =
             value.pop_if(|item| matches!(item, Item::Element(_))).filter(|_| value.is_empty())
         {
-            return Ok(replace(context, address, document, conditions).await.map(drop)?);
+            return Ok(context
+                .session
+                .replace(
+                    address,
+                    Object::only_one_in(context.schema, document).map_err(Error::from)?,
+                    conditions,
+                    IfMissing::Fail,
+                )
+                .await
+                .map(drop)?);
         }
         return Err(ErrorKind::Invalid.error("The Value must be one element.").into());
     }

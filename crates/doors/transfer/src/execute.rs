@@ -4,7 +4,7 @@ use wellgate_door::{Context, Description, Item, REPOSITORY, name_parents, whole_
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection, Written,
 };
-use wellgate_witsml::{Address, Growth, Object, Path};
+use wellgate_witsml::{Growth, Object, Path};
 use wellgate_xml::{Element, Name};
 
 use crate::{
@@ -56,7 +56,8 @@ pub(crate) async fn execute(
             })
         }
         (Resource::Path(Path::Object(address)), Request::Put(document)) => {
-            let written = replace(context, address, document, conditions).await?;
+            let draft = document.into_draft(context.schema)?;
+            let written = session.replace(address, draft, conditions, IfMissing::Fail).await?;
             Ok(Reply::Written { created: None, stored: representation(context, written).await })
         }
         (Resource::Path(Path::Object(address)), Request::Delete) => {
@@ -68,13 +69,11 @@ pub(crate) async fn execute(
             Ok(Reply::Written { created: (mode == Mode::Create).then_some(address), stored: None })
         }
         (Resource::Path(within), Request::Create(document)) => {
-            let object = match document {
-                Some(document) => {
-                    Object::only_one_in(context.schema, document).map_err(Error::from)?
-                }
-                None => defaults(context, &within).await?,
+            let draft = match document {
+                Some(document) => document.into_draft(context.schema)?,
+                None => defaults(context, &within).await?.into(),
             };
-            let written = session.create(within, object).await?;
+            let written = session.create(within, draft).await?;
             Ok(Reply::Written {
                 created: Some(written.address.clone()),
                 stored: representation(context, written).await,
@@ -119,16 +118,6 @@ async fn listing(context: &Context, resource: Resource) -> Result<Element, Error
         }
     }
     Ok(document)
-}
-
-pub(crate) async fn replace(
-    context: &Context,
-    address: Address,
-    document: Element,
-    conditions: Conditions,
-) -> Result<Written, Error> {
-    let object = Object::only_one_in(context.schema, document)?;
-    context.session.replace(address, object, conditions, IfMissing::Fail).await
 }
 
 /// The stored object, if it differs from the one that was sent. A new log that the store has only

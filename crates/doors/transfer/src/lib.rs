@@ -25,9 +25,10 @@ use axum::{
 };
 pub use callback::Callbacks;
 use futures_util::future::BoxFuture;
-use wellgate_door::{Context, Door, Payload, conditions_in, is_under, problem_response};
-use wellgate_resource::{Error, ErrorKind};
+use wellgate_door::{BodyStart, Context, Door, Payload, conditions_in, is_under, problem_response};
+use wellgate_resource::{Credentials, Error, ErrorKind};
 use wellgate_soap::{Envelope, EnvelopeError, Fault, Version};
+use wellgate_witsml::Lines;
 
 use crate::{
     addressing::Addressing,
@@ -80,6 +81,10 @@ impl Door for Transfer {
     fn takes_credentials_in_body(&self) -> bool {
         true
     }
+
+    fn credentials_in(&self, context: &Context, start: &BodyStart) -> Option<Credentials> {
+        security::credentials_in_start(&start.unpacked(), context.parser())
+    }
 }
 
 impl Transfer {
@@ -95,7 +100,7 @@ impl Transfer {
             return describe(&context, &http);
         }
         let mut exchange = Exchange::new(&http);
-        let outcome = match Payload::read(&http.headers, body, context.limits).await {
+        let outcome = match Payload::receive(&context, &http.headers, body).await {
             Ok(payload) => self.serve(&mut context, &mut exchange, &http, payload).await,
             Err(error) => Err(Failure::Transport(error)),
         };
@@ -117,7 +122,7 @@ impl Transfer {
         http: &Parts,
         payload: Payload,
     ) -> Result<Reply, Failure> {
-        let envelope = read_envelope(context, exchange, &payload)?;
+        let (envelope, rows) = read_envelope(context, exchange, &payload).await?;
         exchange.addressing = Addressing::read(&envelope.headers);
         require_understood(&envelope, &exchange.addressing)?;
         exchange.addressing.validate(&envelope.headers, |address| self.callbacks.allow(address))?;
@@ -131,7 +136,7 @@ impl Transfer {
             context.session.caller.credentials = Some(credentials);
         }
         let target = Target::resolve(context, &http.uri, &exchange.addressing, &envelope.headers)?;
-        let request = Request::read(generation, verb, envelope.body)?;
+        let request = Request::read(generation, verb, envelope.body, rows)?;
         execute::execute(context, target, request, conditions_in(&http.headers)?).await
     }
 }
@@ -164,26 +169,25 @@ fn describe(context: &Context, http: &Parts) -> Response {
     }
 }
 
-fn read_envelope(
+/// The envelope, and apart from it the rows of a log that it puts or creates.
+async fn read_envelope(
     context: &Context,
     exchange: &mut Exchange,
     payload: &Payload,
-) -> Result<Envelope, Failure> {
+) -> Result<(Envelope, Option<Lines>), Failure> {
     if payload.media_type.as_ref().is_some_and(|media_type| media_type.type_() == "multipart") {
         return Err(Failure::Transport(
             ErrorKind::WrongMediaType
                 .error("Attachments and MTOM are not supported; send a plain envelope."),
         ));
     }
-    let root = payload
-        .text()
-        .and_then(|text| Ok(context.parser().document(&text)?))
-        .map_err(Failure::Transport)?;
+    let (root, rows) =
+        payload.xml_and_rows(context, request::whole_document).await.map_err(Failure::Transport)?;
     let envelope = Envelope::read(root);
     if let Ok(Envelope { version, .. }) | Err(EnvelopeError::Misshapen(version)) = &envelope {
         exchange.soap = *version;
     }
-    envelope.map_err(|error| Failure::Soap(error.into()))
+    Ok((envelope.map_err(|error| Failure::Soap(error.into()))?, rows))
 }
 
 fn require_understood(envelope: &Envelope, addressing: &Addressing) -> Result<(), Failure> {

@@ -1,6 +1,7 @@
 //! The body of a request, in whichever generation, as one of four things to do.
 
-use wellgate_resource::ErrorKind;
+use wellgate_resource::{Error, ErrorKind};
+use wellgate_witsml::{Draft, Lines, Object, Schema};
 use wellgate_xml::{Element, Node};
 
 use crate::{
@@ -12,12 +13,30 @@ use crate::{
 
 pub(crate) enum Request {
     Get(Option<Selector>),
-    Put(Element),
+    Put(Representation),
     Delete,
     /// With no document, an object of default values is asked for.
-    Create(Option<Element>),
+    Create(Option<Representation>),
     /// A Put, Delete or Create of a fragment.
     Change(Selector, Mode, Vec<Item>),
+}
+
+/// A whole document, and the rows that have been split off it.
+pub(crate) struct Representation {
+    pub(crate) document: Element,
+    pub(crate) rows: Option<Lines>,
+}
+
+/// The document in the envelope of a whole Put or Create, in any generation.
+pub(crate) fn whole_document(envelope: &mut Element) -> Option<&mut Element> {
+    let mut inner = envelope.child_mut("Body")?.elements_mut().next()?;
+    while matches!(inner.local(), "Put" | "Create" | "Representation") {
+        if inner.attributes.iter().any(|attribute| attribute.name.local() == "Dialect") {
+            return None;
+        }
+        inner = inner.elements_mut().next()?;
+    }
+    Some(inner)
 }
 
 /// An expression, and how it is to be read.
@@ -29,15 +48,22 @@ pub(crate) struct Selector {
     pub(crate) source: Element,
 }
 
+impl Representation {
+    pub(crate) fn into_draft(self, schema: &'static Schema) -> Result<Draft, Error> {
+        Ok(Draft { object: Object::only_one_in(schema, self.document)?, lines: self.rows })
+    }
+}
+
 impl Request {
     pub(crate) fn read(
         generation: Generation,
         verb: Verb,
         body: Vec<Element>,
+        rows: Option<Lines>,
     ) -> Result<Self, Failure> {
         let first = body.into_iter().next();
         let wrapper = match (generation, first) {
-            (Generation::Submission, first) => return Self::whole(verb, first),
+            (Generation::Submission, first) => return Self::whole(verb, first, rows),
             (_, Some(wrapper)) if wrapper.name == generation.name(verb.name()) => wrapper,
             (_, other) => {
                 let found = other.map_or_else(
@@ -64,11 +90,12 @@ impl Request {
                 FragmentFault::Dialect(dialect.to_owned()),
                 format!("{dialect:?} is not a dialect of this operation."),
             )),
-            None => Self::whole(verb, representation(generation, wrapper)),
+            None => Self::whole(verb, representation(generation, wrapper), rows),
         }
     }
 
-    fn whole(verb: Verb, document: Option<Element>) -> Result<Self, Failure> {
+    fn whole(verb: Verb, document: Option<Element>, rows: Option<Lines>) -> Result<Self, Failure> {
+        let document = document.map(|document| Representation { document, rows });
         Ok(match verb {
             Verb::Get => Self::Get(None),
             Verb::Put => {

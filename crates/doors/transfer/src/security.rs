@@ -2,7 +2,7 @@
 
 use wellgate_resource::Credentials;
 use wellgate_witsml::parse_instant;
-use wellgate_xml::{Element, Name};
+use wellgate_xml::{Element, Name, Parser, decode};
 
 use crate::failure::Failure;
 
@@ -57,4 +57,21 @@ pub(crate) fn credentials(headers: &[Element]) -> Result<Option<Credentials>, Fa
             "Send one UsernameToken, with a Password and a Username that has no colon.",
         ),
     }
+}
+
+/// The credentials in the start of a message, if that holds its whole Header.
+pub(crate) fn credentials_in_start(start: &[u8], parser: Parser) -> Option<Credentials> {
+    // The start may end inside a character.
+    let text =
+        (0..4).find_map(|cut| decode(start.get(..start.len().checked_sub(cut)?)?, None).ok());
+    let text = text.unwrap_or_else(|| String::from_utf8_lossy(start));
+    let is_called = |tag: &str, local: &str| tag.rsplit(':').next() == Some(local);
+    let mut names =
+        text.split('<').filter_map(|tag| tag.split([' ', '\t', '\r', '\n', '>']).next());
+    let envelope = names.find(|name| is_called(name, "Envelope"))?;
+    let header = names.find(|name| is_called(name, "Header"))?;
+    let (before, _) = text.split_once(&format!("</{header}"))?;
+    let root = parser.document(&format!("{before}</{header}></{envelope}>")).ok()?;
+    let blocks: Vec<Element> = root.child("Header")?.elements().cloned().collect();
+    credentials(&blocks).ok()?
 }

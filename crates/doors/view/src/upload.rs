@@ -28,7 +28,7 @@ struct Uploaded {
 pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> Result<Response> {
     let (request, body) = request.into_parts();
     let parts =
-        Payload::read(&request.headers, body, context.limits).await?.parts(context.limits).await?;
+        Payload::receive(context, &request.headers, body).await?.into_parts(context).await?;
     let decimal = parts
         .iter()
         .find(|part| part.name == "decimal")
@@ -42,14 +42,8 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
                 .pop()
                 .filter(|_| files.is_empty())
                 .ok_or_else(|| invalid("Rows are appended one file at a time."))?;
-            context
-                .session
-                .append(
-                    address.clone(),
-                    file.rows(context, Purpose::Append, decimal)?,
-                    Conditions::default(),
-                )
-                .await?;
+            let rows = file.into_rows(context, Purpose::Append, decimal).await?;
+            context.session.append(address.clone(), rows, Conditions::default()).await?;
             return Ok(Redirect::to(&context.path(ROUTE, address)).into_response());
         }
         Path::Collection(collection) => Some(collection.kind),
@@ -57,7 +51,7 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
     };
     let mut objects = Vec::new();
     for file in files {
-        objects.extend(file.drafts(context, expected)?);
+        objects.extend(file.into_drafts(context, expected).await?);
     }
     // Parents first, in whatever order the files were picked.
     objects.sort_by_key(|draft| (draft.object.kind.ancestors().count(), draft.object.kind.name()));

@@ -86,12 +86,12 @@ async fn answer(context: &Context, request: Request) -> Result<Response> {
         _ => return Ok(other_method(context, &request.method, allowed)),
     };
     query.require_known(&[])?;
-    let payload = Payload::read(&request.headers, body, context.limits).await?;
+    let payload = Payload::receive(context, &request.headers, body).await?;
     let is = |media_type: &str| payload.is(&media_type.to_lowercase());
     if payload.is_json() || is(PAGED) || (is(DELTA) && method != Method::Update) {
         return Err(ErrorKind::WrongMediaType
             .error(format!("PUT and POST take {PLAIN}, and UPDATE takes {DELTA}.")));
     }
-    let source = Item::parse(&context.parser().document(&payload.text()?)?)?;
+    let source = Item::parse(&payload.xml(context).await?)?;
     write::write(context, method, target, source, &request.headers).await
 }

@@ -52,7 +52,7 @@ impl<'a> Call<'a> {
             if call.headers.contains_key(header::CONTENT_RANGE) {
                 return Err(invalid("A body is taken whole, so it cannot have a Content-Range."));
             }
-            call.unpack(route, Payload::read(&call.headers, body, context.limits).await?).await?;
+            call.unpack(route, Payload::receive(context, &call.headers, body).await?).await?;
             call.sort_fields(route, target)?;
         }
         let mut offers = route.formats().to_vec();
@@ -87,9 +87,10 @@ impl<'a> Call<'a> {
 
     async fn unpack(&mut self, route: Route, payload: Payload) -> Result<()> {
         if payload.is(Encoding::Multipart.media_type()) {
-            for part in payload.parts(self.context.limits).await? {
+            for part in payload.into_parts(self.context).await? {
                 let payload = self
-                    .input_element(&part.payload)?
+                    .input_element(&part.payload)
+                    .await?
                     .map_or(part.payload, |element| Payload::of_text(content(&element)));
                 match part.is_file || part.name == DOCUMENT {
                     true => self.documents.push(payload),
@@ -97,7 +98,7 @@ impl<'a> Call<'a> {
                     false => self.fields.0.push((part.name, payload.text()?.into_owned())),
                 }
             }
-        } else if let Some(input) = self.input_element(&payload)? {
+        } else if let Some(input) = self.input_element(&payload).await? {
             for child in input.elements() {
                 match child.local() {
                     DOCUMENT => self.documents.push(Payload::of_text(content(child))),
@@ -113,18 +114,17 @@ impl<'a> Call<'a> {
     }
 
     /// The body as an element of the WSDL's own schema, if it is one.
-    fn input_element(&self, payload: &Payload) -> Result<Option<Element>> {
+    async fn input_element(&self, payload: &Payload) -> Result<Option<Element>> {
         if !payload.is_xml() || payload.is("text/plain") {
             return Ok(None);
         }
         let text = payload.text()?;
         let first_tag =
             text.split('<').find(|tag| tag.starts_with(char::is_alphabetic)).unwrap_or_default();
-        let root = first_tag
-            .contains(NAMESPACE)
-            .then(|| self.context.parser().document(&text))
-            .transpose()?;
-        Ok(root.filter(|root| root.name.namespace() == NAMESPACE))
+        if !first_tag.contains(NAMESPACE) {
+            return Ok(None);
+        }
+        Ok(Some(payload.xml(self.context).await?).filter(|root| root.name.namespace() == NAMESPACE))
     }
 
     /// Takes out the fields that repeat the path, as the binding has them do, or are parameters.

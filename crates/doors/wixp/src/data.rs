@@ -122,8 +122,8 @@ pub(crate) async fn write(
     let mark = call.query.decimal_mark()?;
     let supply: Supply = match action {
         Action::Delete => Box::new(|_| Ok(Addition::Elements(Vec::new()))),
-        Action::Post => call.document()?.rows(call.context, Purpose::Append, mark)?,
-        _ => call.document()?.rows(call.context, Purpose::Replace, mark)?,
+        Action::Post => call.document()?.into_rows(call.context, Purpose::Append, mark).await?,
+        _ => call.document()?.into_rows(call.context, Purpose::Replace, mark).await?,
     };
     // These writes name their own range, so the tag from a read of that range may guard them.
     let (mut conditions, session) = (call.conditions()?, &call.context.session);

@@ -19,7 +19,7 @@ pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
 }
 
 pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response> {
-    let object = only_one(call.document()?.drafts(call.context, Some(address.kind()))?)?;
+    let object = only_one(call.document()?.into_drafts(call.context, Some(address.kind())).await?)?;
     let written = call
         .context
         .session
@@ -36,7 +36,7 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
             Encoding::MergePatch.media_type()
         )));
     }
-    let patch @ Json::Object(_) = Json::parse(&payload.text()?)? else {
+    let patch @ Json::Object(_) = payload.json(call.context).await? else {
         return Err(invalid("A merge patch is a JSON object of the members that are to change."));
     };
     let detail = if patch.get("logData").is_some() { Detail::Everything } else { Detail::Header };

@@ -26,45 +26,37 @@ pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
             }
             (true, Growth::None) => None,
             // A trajectory both grows by stations and holds the objects of the type trajectoryStation.
-            (true, _) if holds_objects(&call, &call.documents)? => None,
+            (true, _) if holds_objects(&call, &call.documents).await? => None,
             _ => return append(call, address.clone()).await,
         },
     };
     let mut objects = Vec::new();
     for document in std::mem::take(&mut call.documents) {
-        objects.extend(document.drafts(call.context, expected)?);
+        objects.extend(document.into_drafts(call.context, expected).await?);
     }
     create(&call, path, objects).await
 }
 
 async fn append(mut call: Call<'_>, address: Address) -> Result<Response> {
     let payload = call.document()?;
-    if payload.is(WITSML)
-        && !call.context.parser().fragment(&payload.text()?)?.iter().all(is_document)
-    {
+    if payload.is(WITSML) && !payload.xml_fragment(call.context).await?.iter().all(is_document) {
         return Err(ErrorKind::WrongMediaType.error(format!(
             "A fragment is not {WITSML}; send it as application/xml or text/plain."
         )));
     }
-    call.context
-        .session
-        .append(
-            address,
-            payload.rows(call.context, Purpose::Append, call.query.decimal_mark()?)?,
-            call.conditions()?,
-        )
-        .await?;
+    let rows = payload.into_rows(call.context, Purpose::Append, call.query.decimal_mark()?).await?;
+    call.context.session.append(address, rows, call.conditions()?).await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
-fn holds_objects(call: &Call<'_>, documents: &[Payload]) -> Result<bool> {
+async fn holds_objects(call: &Call<'_>, documents: &[Payload]) -> Result<bool> {
     match documents.first() {
         Some(xml) if xml.is_xml() => {
-            Ok(call.context.parser().fragment(&xml.text()?)?.iter().any(is_document))
+            Ok(xml.xml_fragment(call.context).await?.iter().any(is_document))
         }
-        Some(json) if json.is_json() => {
-            Ok(matches!(Json::parse(&json.text()?)?, Json::Object(members) if members.len() == 1))
-        }
+        Some(json) if json.is_json() => Ok(
+            matches!(json.json(call.context).await?, Json::Object(members) if members.len() == 1),
+        ),
         _ => Ok(false),
     }
 }

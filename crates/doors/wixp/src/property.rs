@@ -35,7 +35,7 @@ pub(crate) async fn put(
 ) -> Result<Response> {
     if !call.documents.is_empty() {
         let payload = call.document()?;
-        call.fields.0 = fields_in(&call, &payload, &property)?;
+        call.fields.0 = fields_in(&call, &payload, &property).await?;
     }
     if call.fields.single(VALUE)?.is_none_or(|value| value.trim().is_empty()) {
         return Err(invalid("The value is missing. DELETE removes a property."));
@@ -72,14 +72,14 @@ pub(crate) async fn delete(
 }
 
 /// The value and attributes in a body of plain text, JSON or XML.
-fn fields_in(
+async fn fields_in(
     call: &Call<'_>,
     payload: &Payload,
     property: &Property,
 ) -> Result<Vec<(String, String)>> {
     let (text, is_plain) = (payload.text()?, payload.is(Encoding::Text.media_type()));
     if !is_plain && payload.is_xml() {
-        let element = call.context.parser().document(&text)?;
+        let element = payload.xml(call.context).await?;
         if element.local() != leaf(property) || element.elements().next().is_some() {
             return Err(invalid(format!(
                 "The body must be one <{}> that holds a value.",
@@ -92,7 +92,7 @@ fn fields_in(
     if is_plain || !(payload.is_json() || payload.is(Encoding::Json.media_type())) {
         return Ok(vec![(VALUE.to_owned(), text.trim_end_matches(['\r', '\n']).to_owned())]);
     }
-    let members = match Json::parse(&text)? {
+    let members = match payload.json(call.context).await? {
         Json::Object(members) => members,
         value => vec![(VALUE.to_owned(), value)],
     };

@@ -30,7 +30,7 @@ impl SignIn for LocalUsers {
     fn permissions_of<'a>(&'a self, caller: &'a Caller) -> BoxFuture<'a, Result<Permissions>> {
         Box::pin(async move {
             let user = match (&caller.credentials, &caller.proven_user) {
-                (Some(credentials), _) => self.users.verify(credentials).await,
+                (Some(credentials), _) => self.users.verify(credentials).await?,
                 (None, Some(name)) => self.users.current().users.get(name).cloned(),
                 (None, None) => None,
             };

@@ -4,7 +4,7 @@ use std::{
     collections::HashMap,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, PoisonError},
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use anyhow::Result;
@@ -15,12 +15,13 @@ use argon2::{
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 use tokio::sync::Semaphore;
-use wellgate_resource::Credentials;
+use wellgate_resource::{Credentials, Error, ErrorKind};
 
 use super::users_file::{User, UsersFile};
 
 /// Each check of a password takes 19 MiB and a core for some tens of milliseconds.
 const CHECKS_AT_ONCE: usize = 2;
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 /// The users file of a running gateway. A change to it takes effect at the next request.
 pub(crate) struct Users {
@@ -58,7 +59,13 @@ impl Users {
         Arc::clone(file)
     }
 
-    pub(crate) async fn verify(&self, credentials: &Credentials) -> Option<User> {
+    /// The user whom `credentials` prove, if any. Fails if too many others wait for their check.
+    pub(crate) async fn verify(&self, credentials: &Credentials) -> Result<Option<User>, Error> {
+        let user = tokio::time::timeout(LONGEST_WAIT, self.check(credentials)).await;
+        user.map_err(|_| ErrorKind::Busy.error("Too many passwords are waiting to be checked."))
+    }
+
+    async fn check(&self, credentials: &Credentials) -> Option<User> {
         let (file, name) = (self.current(), credentials.user().into_owned());
         let user = file.users.get(&name);
         // An unknown name is checked against somebody's hash, so that it takes as long as a known one.

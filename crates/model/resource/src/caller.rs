@@ -5,6 +5,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crate::memory::MemoryShare;
+
 /// Who asks for an operation.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -19,6 +21,8 @@ pub struct Caller {
     pub door: &'static str,
     /// How long the store has kept them waiting.
     pub store_time: Stopwatch,
+    /// The memory that their request holds.
+    pub memory: MemoryShare,
 }
 
 impl Caller {
@@ -30,6 +34,7 @@ impl Caller {
             request_id,
             door,
             store_time: Stopwatch::default(),
+            memory: MemoryShare::default(),
         }
     }
 }

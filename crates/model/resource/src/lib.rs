@@ -6,6 +6,8 @@
 mod caller;
 mod conditions;
 mod error;
+mod long_work;
+mod memory;
 mod operation;
 mod outcome;
 mod session;
@@ -15,6 +17,8 @@ mod tags;
 pub use caller::{Caller, Credentials, Stopwatch};
 pub use conditions::{Conditions, Tags, Version};
 pub use error::{Effects, Error, ErrorKind, Result, Verdict, invalid};
+pub use long_work::without_holding_up;
+pub use memory::{MemoryBudget, MemoryShare, MemoryUse};
 pub use operation::{
     Addition, Change, Detail, IfMissing, Listing, Operation, Origin, Selection, Supply,
 };

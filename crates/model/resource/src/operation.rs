@@ -103,7 +103,7 @@ pub type Supply = Box<dyn FnOnce(&Object) -> Result<Addition> + Send>;
 pub enum Addition {
     /// `data` rows, growing nodes or `realtimes` documents.
     Elements(Vec<Element>),
-    /// The rows of a log, with their cells in the order of its header.
+    /// The rows of a log or wellLog, with their cells in the order of its header.
     Lines(Lines),
 }
 

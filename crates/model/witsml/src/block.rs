@@ -2,7 +2,7 @@
 
 use wellgate_xml::Element;
 
-use crate::{Error, Layout, Row};
+use crate::{Error, Layout, Lines, Row};
 
 /// The `blockInfo` that a wellLog's row belongs to. With a single block, a row need not say.
 pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element> {
@@ -21,4 +21,21 @@ pub fn block_rows(well_log: &Element, block: &Element, layout: &Layout) -> Resul
             .is_some_and(|holder| holder.attribute("uid") == block.attribute("uid"))
     });
     own.enumerate().map(|(position, row)| layout.row(position, row.text())).collect()
+}
+
+impl Lines {
+    /// As [`block_rows`], for rows that have been split off the wellLog.
+    pub fn block_rows(
+        &self,
+        well_log: &Element,
+        block: &Element,
+        layout: &Layout,
+    ) -> Result<Vec<Row>, Error> {
+        let (uid, is_only) = (block.attribute("uid"), well_log.children("blockInfo").count() == 1);
+        let own = self.with_blocks().filter(|(named, line)| {
+            let is_own = if named.is_some() { *named == uid } else { is_only };
+            is_own && (named.is_some() || !line.is_empty())
+        });
+        own.enumerate().map(|(position, (_, line))| layout.row(position, line)).collect()
+    }
 }

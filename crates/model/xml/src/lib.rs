@@ -11,6 +11,7 @@ mod name;
 mod parse;
 mod repair;
 mod scan;
+mod size;
 mod write;
 
 pub use decode::{charset_of, decode, decode_literally};
@@ -20,4 +21,5 @@ pub use name::Name;
 pub use parse::{Parser, parse, redeclared};
 pub use repair::parse_repairing;
 pub use scan::is_xml_text;
+pub use size::tree_size;
 pub use write::{DECLARATION, escape_text, is_xml_char};

@@ -6,7 +6,9 @@ use std::{
 };
 
 use tokio::sync::watch;
-use wellgate_resource::{Credentials, Detail, Error, ErrorKind, Result, Version};
+use wellgate_resource::{
+    Credentials, Detail, Error, ErrorKind, MemoryShare, MemoryUse, Result, Version,
+};
 use wellgate_witsml::{Address, Growth, Layout, Object, Position, Row};
 
 use crate::{
@@ -70,7 +72,7 @@ impl Feeds {
             .entry(key.clone())
             .or_insert_with(|| {
                 let sender = watch::Sender::new(None);
-                tokio::spawn(run(store.aside(), address.clone(), key, sender.clone()));
+                tokio::spawn(run(store.detached(), address.clone(), key, sender.clone()));
                 sender
             })
             .subscribe();
@@ -125,7 +127,7 @@ impl State {
         self.batches.get(next).cloned().map_or(Recent::Nothing, Recent::Batch)
     }
 
-    fn add(&mut self, rows: Vec<Row>) {
+    fn add(&mut self, rows: Vec<Row>, memory: &MemoryShare) {
         let start = self.end;
         rows.iter().for_each(|row| _ = self.end.pass(row.key));
         let mut room = REMEMBERED_ROWS.saturating_sub(rows.len());
@@ -135,6 +137,12 @@ impl State {
         let surplus = self.batches.len() - fitting.count();
         self.batches.drain(..surplus);
         self.batches.push_back(Batch { start, rows: rows.into(), end: self.end });
+        let rows = self.batches.iter().flat_map(|batch| batch.rows.iter());
+        let bytes = rows.map(|row| row.line.len() + size_of::<Row>()).sum();
+        // A follower who needs older rows then reads them from the store.
+        if !memory.try_hold(MemoryUse::Collected, bytes) {
+            self.batches.drain(..self.batches.len() - 1);
+        }
     }
 }
 
@@ -145,6 +153,10 @@ async fn run(store: Conversation, address: Address, key: Key, sender: watch::Sen
         sender.send_replace(Some(Ok(state)));
         let mut hurry = false;
         loop {
+            if matches!(source, Source::Rows(_)) {
+                store.memory().release_down_to(MemoryUse::Reply, 0);
+                store.memory().release_down_to(MemoryUse::ReadAhead, 0);
+            }
             if !hurry {
                 tokio::time::sleep(store.shared.settings.poll_interval).await;
             }
@@ -226,7 +238,7 @@ async fn poll(
             };
             let count = rows.len();
             if count > 0 {
-                publish(sender, |state| state.add(rows));
+                publish(sender, |state| state.add(rows, store.memory()));
             }
             Ok(has_more || count >= FULL_PAGE)
         }

@@ -8,7 +8,7 @@ use std::{collections::VecDeque, sync::Arc};
 
 use tokio_util::task::AbortOnDropHandle;
 use tracing::Instrument;
-use wellgate_resource::Result;
+use wellgate_resource::{MemoryUse, Result};
 use wellgate_witsml::{Key, Layout, Row};
 
 use super::{
@@ -102,7 +102,12 @@ impl ReadAhead {
         if self.last_start.is_none() && axis.distance(stride.from, stride.until) <= span {
             return;
         }
-        while self.flights.len() < most.min((MAX_BYTES / bytes.max(1)).max(3)) {
+        let most = most.min((MAX_BYTES / bytes.max(1)).max(3));
+        // A page is held twice while it is read, and the one that is being used stays too.
+        if !source.store.memory().try_hold(MemoryUse::ReadAhead, (most + 1) * bytes * 2) {
+            return;
+        }
+        while self.flights.len() < most {
             let here = axis.advance(stride.from, -span * self.overlap);
             let start = self
                 .last_start

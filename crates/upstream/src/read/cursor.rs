@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Detail, ErrorKind, Result, Selection};
+use wellgate_resource::{Detail, ErrorKind, MemoryUse, Result, Selection};
 use wellgate_witsml::{Address, Key, Layout, Row};
 use wellgate_xml::Element;
 
@@ -18,11 +18,15 @@ use crate::{
     clock::{Clock, Mark},
     conversation::Conversation,
     habits::Habit,
+    store::Size,
     verify::{may_be_rounded, same_index},
 };
 
 /// After this many polls that bring nothing, a follower looks further even without a row count.
 const IDLE_POLLS: usize = 16;
+
+/// The bytes that a row takes as an element, beside its text.
+const ELEMENT_OF_A_ROW: usize = 200;
 
 /// The rows of one series, in some or all of its curves. Any number of reads can begin from it.
 #[derive(Clone)]
@@ -158,7 +162,13 @@ impl RowSource {
     pub(crate) async fn collect(&self, bounds: Bounds) -> Result<Vec<Row>> {
         self.with_retry(bounds, |mut cursor| async move {
             let mut rows = Vec::new();
+            let mut size = Size::default();
             while let Some(page) = cursor.next().await? {
+                // Whoever collects rows makes elements of them.
+                size.text += page.iter().map(|row| row.line.len()).sum::<usize>();
+                size.tree +=
+                    page.iter().map(|row| row.line.len() + ELEMENT_OF_A_ROW).sum::<usize>();
+                self.source.store.hold(MemoryUse::Collected, size).await?;
                 rows.extend(page);
             }
             Ok(rows)
@@ -168,6 +178,11 @@ impl RowSource {
 }
 
 impl Cursor {
+    /// Holds the memory for so many bytes of rows that the reader keeps.
+    pub(crate) async fn hold(&self, text: usize) -> Result<()> {
+        self.source.store.hold(MemoryUse::Collected, Size { text, tree: 0 }).await
+    }
+
     /// The same read without the recount at its end.
     pub(crate) fn unchecked(self) -> Self {
         Self { recounts: false, ..self }

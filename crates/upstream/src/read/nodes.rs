@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, NodeType, Object, Template, Unit};
 use wellgate_xml::Element;
 
@@ -10,7 +10,10 @@ use super::{
     incomplete,
     stretches::{FINEST, Stretch, Stretches},
 };
-use crate::{conversation::Conversation, store::Return};
+use crate::{
+    conversation::Conversation,
+    store::{Return, Size},
+};
 
 /// The nodes of one kind that have been read so far.
 struct NodeReader<'a> {
@@ -21,6 +24,8 @@ struct NodeReader<'a> {
     stretches: Stretches,
     nodes: Vec<Element>,
     seen: HashSet<String>,
+    /// The bytes that they take, with those of the other kinds.
+    size: usize,
 }
 
 /// One reply's nodes of the kind.
@@ -59,12 +64,13 @@ impl Conversation {
         let claimed_end = header.child(range[1]);
         let unit = NodeType::unit_of(types, &object.element);
         let unit = unit.or(claimed_end.and_then(|end| end.attribute("uom"))).map(str::to_owned);
-        let mut has_grown = false;
+        let (mut has_grown, mut size) = (false, 0);
         for of in types {
             let first: Vec<Element> = object.element.children(of.name).cloned().collect();
             let (had, stretches) = (first.len(), Stretches::new(*of, unit.clone(), capacity));
             let (nodes, seen) = (Vec::new(), HashSet::new());
-            let mut reader = NodeReader { store: self, address, range, of, stretches, nodes, seen };
+            let mut reader =
+                NodeReader { store: self, address, range, of, stretches, nodes, seen, size };
             // With one kind of node, the first reply is that for the whole range.
             let whole = (had == capacity && had > 0).then(|| reader.stretches.next()).flatten();
             match whole {
@@ -72,6 +78,7 @@ impl Conversation {
                 None => _ = reader.add(first),
             }
             reader.run(claimed_end).await?;
+            size = reader.size;
             if reader.nodes.len() > had {
                 has_grown = true;
                 object.kind.shape().put(&mut object.element, of.name, reader.into_sorted());
@@ -110,6 +117,7 @@ impl NodeReader<'_> {
                 Ok(page) => news += self.accept(stretch, page),
                 Err(error) => self.stretches.failed(stretch, error)?,
             }
+            self.store.hold(MemoryUse::Collected, Size { text: 0, tree: self.size }).await?;
         }
         Ok(news)
     }
@@ -281,6 +289,7 @@ impl NodeReader<'_> {
     fn add(&mut self, mut nodes: Vec<Element>) -> usize {
         nodes.retain(|node| self.is_new(node));
         self.seen.extend(nodes.iter().map(|node| identity(node, self.of)));
+        self.size += nodes.iter().map(Element::size_in_memory).sum::<usize>();
         let added = nodes.len();
         self.nodes.extend(nodes);
         added

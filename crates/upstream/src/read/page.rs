@@ -51,7 +51,7 @@ impl Source {
         }
         let mut template = self.template(ask);
         ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
-        let Found { objects, partial, lines } =
+        let Found { objects, partial, lines, .. } =
             self.store.query(&self.address, template, Return::Rows).await?;
         let Some(mut header) = pick(objects, &self.address).map(|log| log.element) else {
             return Ok(Page { reply: Reply { partial, ..Reply::default() }, ..Page::default() });
@@ -81,7 +81,9 @@ impl Source {
             asked.set_attribute("uid", uid.unwrap_or_default());
             ask.narrow(asked, self.address.kind().block_shape(), &self.layout);
         }
-        let (found, partial) = self.store.find(&self.address, template, Return::All).await?;
+        let Found { objects, partial, lines, .. } =
+            self.store.query(&self.address, template, Return::Rows).await?;
+        let found = pick(objects, &self.address);
         let well_log = found.as_ref().map(|found| &found.element);
         let block = well_log.and_then(|well_log| {
             well_log.children("blockInfo").find(|block| block.attribute("uid") == uid)
@@ -89,7 +91,11 @@ impl Source {
         let mut page = Page::default();
         if let Some((well_log, block)) = well_log.zip(block) {
             let columns = self.page_layout(Layout::of_block(well_log, block))?;
-            let rows = block_rows(well_log, block, &columns).map_err(incomplete)?;
+            let rows = match &lines {
+                Some(lines) => lines.block_rows(well_log, block, &columns),
+                None => block_rows(well_log, block, &columns),
+            };
+            let rows = rows.map_err(incomplete)?;
             page = self.decode(&columns, rows.into_iter().map(Ok))?;
             (page.header, page.reply.count) = (Some(block.clone()), row_count(block));
         }

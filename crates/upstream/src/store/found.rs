@@ -1,6 +1,6 @@
-use wellgate_resource::{ErrorKind, Result};
-use wellgate_witsml::{Kind, Line, Lines, Object};
-use wellgate_xml::{Attribute, parse_repairing};
+use wellgate_resource::{ErrorKind, Result, without_holding_up};
+use wellgate_witsml::{Kind, Line, Lines, Object, Row, SplitDocument};
+use wellgate_xml::{Attribute, parse_repairing, tree_size};
 
 /// Which items a query asks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -9,7 +9,7 @@ pub(crate) enum Return {
     Requested,
     /// Those and every other, a vendor's too. For a log that always includes rows.
     All,
-    /// As `All`, for one log, whose rows may come apart from it.
+    /// As `All`, for one log or wellLog, whose rows may come apart from it.
     Rows,
 }
 
@@ -17,36 +17,59 @@ pub(crate) enum Return {
 #[derive(Default, Clone)]
 pub(crate) struct Found {
     pub(crate) objects: Vec<Object>,
-    /// The rows of the only object, if they have been lifted out of it.
+    /// The rows of the only object, if they have been split off it.
     pub(crate) lines: Option<Lines>,
     /// Whether the store said that there is more. Most stores do not say.
     pub(crate) partial: bool,
+    pub(crate) size: Size,
+}
+
+/// The bytes that an answer takes as text, and as a tree.
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Size {
+    pub(crate) text: usize,
+    pub(crate) tree: usize,
 }
 
 impl Found {
-    /// Reads the document that a query for objects under `parents` gave.
-    pub(crate) fn read(
+    /// Reads the document that a query for objects under `parents` gave. Before it builds a tree, it
+    /// awaits `hold` with the size that it will have.
+    pub(crate) async fn read<F: Future<Output = Result<()>>>(
         kind: Kind,
         parents: &[Attribute],
         items: Return,
         partial: bool,
         document: String,
+        hold: impl Fn(Size) -> F,
     ) -> Result<Self> {
         let unreadable = |cause: String| {
             ErrorKind::StoreFailed.error(format!("The store's document cannot be read: {cause}."))
         };
         let text = Line::from(document);
-        let (root, lines) = match (items == Return::Rows)
-            .then(|| Lines::lift(&text, |rest| parse_repairing(rest).ok()))
-            .flatten()
+        // No match is an empty root. Some stores answer so when their database has failed.
+        if text.trim_ascii().is_empty() {
+            let message = "The store reported success, but sent no document, so nothing is known of what it holds.";
+            return Err(ErrorKind::StoreFailed.error(message));
+        }
+        let mut parsed = None;
+        if items == Return::Rows
+            && let Some(split) = SplitDocument::of(&text)
         {
-            Some((root, lines)) => (root, Some(lines)),
-            // No match is an empty root. Some stores answer so when their database has failed.
-            None if text.trim_ascii().is_empty() => {
-                let message = "The store reported success, but sent no document, so nothing is known of what it holds.";
-                return Err(ErrorKind::StoreFailed.error(message));
+            let (rest, rows) = (split.without_rows(), split.row_count());
+            let size = Size { text: text.len() + rows * size_of::<Row>(), tree: tree_size(rest) };
+            hold(size).await?;
+            if let Ok(mut root) = without_holding_up(rest.len(), || parse_repairing(rest)) {
+                parsed = split.rows_of(&mut root).map(|lines| (root, Some(lines), size));
             }
-            None => (parse_repairing(&text).map_err(|error| unreadable(error.to_string()))?, None),
+        }
+        let (root, lines, size) = match parsed {
+            Some(parsed) => parsed,
+            None => {
+                let size = Size { text: text.len(), tree: tree_size(&text) };
+                hold(size).await?;
+                let root = without_holding_up(text.len(), || parse_repairing(&text));
+                (root.map_err(|error| unreadable(error.to_string()))?, None, size)
+            }
         };
         let mut objects =
             Object::from_reply(kind, root).map_err(|error| unreadable(error.to_string()))?;
@@ -59,6 +82,6 @@ impl Found {
                 object.element.attributes.push(parent.clone());
             }
         }
-        Ok(Self { objects, lines, partial })
+        Ok(Self { objects, lines, partial, size })
     }
 }

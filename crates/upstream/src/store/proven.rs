@@ -1,4 +1,4 @@
-//! Which credentials the store has answered. Only a keyed hash of each is kept.
+//! A set of credentials that the store has accepted. Only a keyed hash of each is kept.
 
 use std::{
     collections::HashSet,
@@ -18,19 +18,27 @@ pub(crate) struct Proven {
 }
 
 impl Proven {
-    pub(crate) fn has(&self, credentials: &Credentials) -> bool {
+    /// `None` stands for a caller who gives no credentials.
+    pub(crate) fn has(&self, credentials: Option<&Credentials>) -> bool {
         let hashes = self.hashes.read().unwrap_or_else(PoisonError::into_inner);
         hashes.contains(&self.key.hash_one(credentials))
     }
 
     pub(crate) fn add(&self, credentials: Option<&Credentials>) {
-        let Some(credentials) = credentials.filter(|credentials| !self.has(credentials)) else {
+        if self.has(credentials) {
             return;
-        };
+        }
         let mut hashes = self.hashes.write().unwrap_or_else(PoisonError::into_inner);
         if hashes.len() >= MAX_CREDENTIALS {
             hashes.clear();
         }
         hashes.insert(self.key.hash_one(credentials));
+    }
+
+    pub(crate) fn remove(&self, credentials: Option<&Credentials>) {
+        if self.has(credentials) {
+            let mut hashes = self.hashes.write().unwrap_or_else(PoisonError::into_inner);
+            hashes.remove(&self.key.hash_one(credentials));
+        }
     }
 }

@@ -1,30 +1,23 @@
-//! One HTTP exchange with the store, within the cap on concurrent calls.
+//! One HTTP exchange with the store.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use tokio::{
-    sync::{Semaphore, SemaphorePermit},
-    time::timeout,
-};
-use wellgate_resource::{Caller, Effects, Error, ErrorKind, Result, Setting};
+use wellgate_resource::{Caller, Effects, Error, ErrorKind, MemoryUse, Result, Setting};
 use wellgate_soap::Version;
 use wellgate_witsml::Function;
 
 use super::client;
 use crate::Settings;
 
-/// How long a request waits for a place in a full queue. Were it turned away at once, clients that
-/// retry at once would take the CPU from those that are being served.
-const QUEUE_GRACE: Duration = Duration::from_millis(250);
+/// A reply is held as it came, and as the document that is unescaped from it.
+const COPIES_OF_A_REPLY: usize = 2;
 
 pub(crate) struct Transport {
     client: reqwest::Client,
     settings: Settings,
-    calls: Semaphore,
-    queue: Semaphore,
 }
 
 /// What the store answered, unread.
@@ -50,23 +43,8 @@ impl HttpReply {
 impl Transport {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
         let client = client::build(settings)?;
-        let (calls, queue) =
-            (Semaphore::new(settings.max_calls), Semaphore::new(settings.max_queue));
-        Ok(Self { client, settings: settings.clone(), calls, queue })
-    }
 
-    /// Waits for a free call. Only an operation that has not begun can be turned away, so that load
-    /// never cuts a write or a download short.
-    pub(crate) async fn turn(&self, begun: bool) -> Result<SemaphorePermit<'_>> {
-        if let Ok(turn) = self.calls.try_acquire() {
-            return Ok(turn);
-        }
-        let busy = || ErrorKind::Busy.error("Too many requests are waiting for the store.");
-        let _place = match begun {
-            true => None,
-            false => Some(timeout(QUEUE_GRACE, self.queue.acquire()).await.map_err(|_| busy())?),
-        };
-        self.calls.acquire().await.map_err(|_| busy())
+        Ok(Self { client, settings: settings.clone() })
     }
 
     /// Posts `body`. An error has [`Effects::Unknown`] if the store may have received it.
@@ -86,7 +64,7 @@ impl Transport {
             .filter_map(|(name, value)| Some((name, value.try_into().ok()?)))
             .collect();
         let start = Instant::now();
-        let reply = self.exchange(caller, headers, body).await;
+        let reply = self.exchange(caller, function, headers, body).await;
         caller.store_time.add_since(start);
         let status = reply.as_ref().ok().map(|reply| reply.status.as_u16());
         tracing::debug!(
@@ -105,6 +83,7 @@ impl Transport {
     async fn exchange(
         &self,
         caller: &Caller,
+        function: Function,
         mut headers: HeaderMap,
         body: Bytes,
     ) -> Result<HttpReply> {
@@ -123,7 +102,7 @@ impl Transport {
             request.send().await.map_err(|error| client::explain(&error, &self.settings))?;
         let announced =
             response.content_length().and_then(|length| usize::try_from(length).ok()).unwrap_or(0);
-        let mut body = Vec::with_capacity(announced.min(self.settings.max_reply_bytes));
+        let mut body = Vec::new();
         while let Some(chunk) =
             response.chunk().await.map_err(|error| client::explain(&error, &self.settings))?
         {
@@ -138,6 +117,14 @@ impl Transport {
                     ..ErrorKind::TooLarge.error(message)
                 });
             }
+            let expected = announced.min(limit).max(body.len() + chunk.len());
+            if !function.writes() {
+                caller
+                    .memory
+                    .hold(MemoryUse::Reply, expected.saturating_mul(COPIES_OF_A_REPLY))
+                    .await?;
+            }
+            body.reserve(expected - body.len());
             body.extend_from_slice(&chunk);
         }
         Ok(HttpReply {

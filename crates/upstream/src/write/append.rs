@@ -281,7 +281,7 @@ pub(super) fn receive(
         Addition::Lines(lines) => Series::receive_lines(all, &lines),
         Addition::Elements(fragment) => {
             let data = data_elements(stored, &all, fragment)?;
-            Series::receive(all, &stored.object, &data)
+            Series::receive(all, &data)
         }
     }
 }

@@ -63,7 +63,7 @@ pub(super) fn take_rows(
     let data: Vec<Element> = data.into_elements().collect();
     match Series::all_in(address, object) {
         Err(_) if data.is_empty() => Ok(Some(Vec::new())),
-        series => Ok(Some(Series::receive(series?, object, &data)?)),
+        series => Ok(Some(Series::receive(series?, &data)?)),
     }
 }
 

@@ -1,7 +1,7 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
-use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{Address, Growth, Key, Layout, Lines, Object, Row, block_of, curve_uid};
+use wellgate_resource::{Detail, ErrorKind, Result, invalid};
+use wellgate_witsml::{Address, Growth, Key, Layout, Line, Lines, Object, Row, curve_uid};
 use wellgate_xml::Element;
 
 use super::stored_rows::widened;
@@ -58,54 +58,59 @@ impl Series {
         only.ok_or_else(|| ErrorKind::Internal.error("A log has no series."))
     }
 
-    /// Sorts a client's `data` elements into their series. One bad row refuses them all.
-    pub(super) fn receive(
-        all: Vec<Self>,
-        object: &Object,
-        data: &[Element],
-    ) -> Result<Vec<SentRows>> {
-        let mut owners = Vec::with_capacity(data.len());
+    /// Sorts a client's rows, which came as elements, into their series. One bad row refuses them all.
+    pub(super) fn receive(all: Vec<Self>, data: &[Element]) -> Result<Vec<SentRows>> {
         for (row, number) in data.iter().zip(1..) {
-            let block = block_of(&object.element, row);
-            let fault = match object.kind.growth() {
-                _ if row.local() != "data" => format!("is <{}>, not <data>", row.name),
-                _ if row.elements().next().is_some() => {
-                    "holds elements, where only cells belong".to_owned()
-                }
-                Growth::Blocks if block.is_none() => {
-                    "needs an id that is the uid of a blockInfo".to_owned()
-                }
-                _ => {
-                    owners.push(block.and_then(|block| block.attribute("uid")));
-                    continue;
-                }
-            };
-            return Err(ErrorKind::Invalid.error(format!("Row {number} {fault}.")));
-        }
-        let sorted = all.into_iter().map(|mut series| {
-            let own = || {
-                data.iter()
-                    .zip(&owners)
-                    .enumerate()
-                    .filter(|(_, (_, owner))| **owner == series.block_uid())
-            };
-            let rows = series
-                .layout
-                .checked_rows(own().map(|(position, (row, _))| (position, row.text())))?;
-            if own().next().is_some_and(|(_, (row, _))| row.attribute("id").is_none()) {
-                series.row_id = None;
+            if row.local() != "data" {
+                return Err(invalid(format!("Row {number} is <{}>, not <data>.", row.name)));
             }
-            Ok(SentRows { series, rows })
-        });
-        sorted.collect()
+            if row.elements().next().is_some() {
+                return Err(invalid(format!(
+                    "Row {number} holds elements, where only cells belong."
+                )));
+            }
+        }
+        Self::sort_rows(all, || data.iter().map(|row| (row.attribute("id"), row.text().into())))
     }
 
-    /// Checks a client's rows for a log, which is one series, and puts them in order.
+    /// The same for rows that came as lines.
     pub(super) fn receive_lines(all: Vec<Self>, lines: &Lines) -> Result<Vec<SentRows>> {
-        let receive = |series: Self| {
-            Ok(SentRows { rows: series.layout.checked_rows(lines.iter().enumerate())?, series })
+        Self::sort_rows(all, || lines.with_blocks())
+    }
+
+    /// `rows` gives each row with the block that it names.
+    fn sort_rows<'a, I: Iterator<Item = (Option<&'a str>, Line)>>(
+        all: Vec<Self>,
+        rows: impl Fn() -> I,
+    ) -> Result<Vec<SentRows>> {
+        if let [log] = all.as_slice()
+            && !log.is_block()
+        {
+            let rows = log.layout.checked_rows(rows().map(|(_, line)| line).enumerate())?;
+            return Ok(vec![SentRows { series: log.clone(), rows }]);
+        }
+        let is_only = all.len() == 1;
+        let owns = |series: &Self, block: Option<&str>| match block {
+            Some(_) => block == series.block_uid(),
+            None => is_only,
         };
-        all.into_iter().take(1).map(receive).collect()
+        if let Some(stray) = rows().position(|(block, _)| !all.iter().any(|one| owns(one, block))) {
+            let number = stray + 1;
+            return Err(invalid(format!(
+                "Row {number} needs an id that is the uid of a blockInfo."
+            )));
+        }
+        let mut sorted = Vec::new();
+        for mut series in all {
+            let own = rows().enumerate().filter(|(_, (block, _))| owns(&series, *block));
+            let own =
+                series.layout.checked_rows(own.map(|(position, (_, line))| (position, line)))?;
+            if is_only && rows().next().is_some_and(|(block, _)| block.is_none()) {
+                series.row_id = None;
+            }
+            sorted.push(SentRows { series, rows: own });
+        }
+        Ok(sorted)
     }
 
     pub(super) fn is_block(&self) -> bool {

@@ -1,0 +1,49 @@
+//! Released items that others have superseded.
+
+use axum::{body::Body, http::HeaderMap};
+use futures_util::FutureExt;
+use wellgate_format::{DecimalMark, Purpose};
+use wellgate_resource::{ErrorKind, MemoryShare, Result, Supply};
+use wellgate_witsml::{Draft, Kind};
+
+use crate::{
+    context::{Context, Limits},
+    multipart::FormPart,
+    payload::Payload,
+};
+
+impl Payload {
+    /// Reads a body to its end.
+    #[deprecated(note = "use `Payload::receive`, which keeps within the memory budget")]
+    pub async fn read(headers: &HeaderMap, body: Body, limits: Limits) -> Result<Self> {
+        Self::receive_within(headers, body, limits, &MemoryShare::default()).await
+    }
+
+    /// The parts of a multipart body.
+    #[deprecated(note = "use `Payload::into_parts`, which keeps within the memory budget")]
+    pub async fn parts(self, limits: Limits) -> Result<Vec<FormPart>> {
+        self.parts_within(limits, &MemoryShare::default()).await
+    }
+
+    /// The objects in an XML or JSON document.
+    #[deprecated(note = "use `Payload::into_drafts`, which waits for memory")]
+    pub fn drafts(self, context: &Context, expected: Option<Kind>) -> Result<Vec<Draft>> {
+        without_waiting(self.into_drafts(context, expected))
+    }
+
+    /// Rows or nodes for a growing object.
+    #[deprecated(note = "use `Payload::into_rows`, which waits for memory")]
+    pub fn rows(
+        self,
+        context: &Context,
+        purpose: Purpose,
+        decimal_mark: Option<DecimalMark>,
+    ) -> Result<Supply> {
+        without_waiting(self.into_rows(context, purpose, decimal_mark))
+    }
+}
+
+fn without_waiting<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    work.now_or_never()
+        .unwrap_or_else(|| Err(ErrorKind::Busy.error("Other requests are using the memory.")))
+}

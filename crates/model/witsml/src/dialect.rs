@@ -1,0 +1,4 @@
+//! How WITSML 1.3.1 spells a table of rows. No other code of the gateway knows these names.
+
+pub(crate) mod names;
+pub(crate) mod split;
