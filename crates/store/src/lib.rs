@@ -3,6 +3,7 @@
 //! [`Store`] answers the STORE functions, each in one transaction; [`router`] serves it. It asks
 //! for no sign-in.
 
+mod budget;
 mod database;
 mod delete;
 mod nodes;

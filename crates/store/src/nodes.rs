@@ -4,7 +4,7 @@ use wellgate_witsml::{NodeType, Object, Unit};
 use wellgate_xml::Element;
 
 use crate::{
-    query::Budget,
+    budget::Budget,
     refusal::{Code, Refusal},
 };
 

@@ -6,19 +6,13 @@ use wellgate_witsml::{
 use wellgate_xml::Element;
 
 use crate::{
+    budget::Budget,
     database::{Record, Tables},
     nodes,
     refusal::{Code, Refusal},
     select::select,
     series::{self, Series},
 };
-
-/// How many more rows or nodes a reply may hold.
-pub(crate) struct Budget {
-    pub(crate) left: usize,
-    /// Whether any were left out for lack of room.
-    pub(crate) exceeded: bool,
-}
 
 /// The elements that the templates select, and whether the row limit cut them short.
 pub(crate) fn run(

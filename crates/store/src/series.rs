@@ -6,9 +6,9 @@ use wellgate_witsml::{Curve, Growth, Layout, Row, Shape, drop_extents};
 use wellgate_xml::Element;
 
 use crate::{
+    budget::Budget,
     database::{Record, RowSet, Span, Tables},
     nodes::require_unit,
-    query::Budget,
     refusal::{Code, Refusal},
 };
 

@@ -11,7 +11,7 @@ use std::{
 use wellgate_resource::{Caller, Error, ErrorKind, Listing, Result};
 use wellgate_witsml::{Collection, Function, Kind};
 
-use crate::{Removal, Upstream, conversation::Conversation};
+use crate::{Removal, Upstream, session::StoreSession};
 
 /// What was learnt about a store.
 #[derive(Debug, Default)]
@@ -41,7 +41,7 @@ impl Upstream {
     /// Examines the store. It only reads, unless `write` lets it use a scratch well.
     pub async fn diagnose(&self, caller: Caller, write: bool) -> Diagnosis {
         let signed_in = caller.credentials.is_some();
-        let store = Conversation::new(Arc::clone(&self.shared), caller);
+        let store = StoreSession::new(Arc::clone(&self.shared), caller);
         let mut diagnosis = Diagnosis::default();
         diagnosis.examine(&store, signed_in, write).await;
         diagnosis
@@ -49,7 +49,7 @@ impl Upstream {
 }
 
 impl Diagnosis {
-    async fn examine(&mut self, store: &Conversation, signed_in: bool, write: bool) -> Option<()> {
+    async fn examine(&mut self, store: &StoreSession, signed_in: bool, write: bool) -> Option<()> {
         let versions = self.connect(store, signed_in).await?;
         let version = store
             .data_version()
@@ -80,7 +80,7 @@ impl Diagnosis {
     }
 
     /// One GetVersion shows whether the store is there, whether TLS works and whether we may come in.
-    async fn connect(&mut self, store: &Conversation, signed_in: bool) -> Option<Vec<String>> {
+    async fn connect(&mut self, store: &StoreSession, signed_in: bool) -> Option<Vec<String>> {
         let (answer, secure) =
             (store.versions().await, store.shared.settings.url.scheme() == "https");
         let kind = answer.as_ref().err().map(|error| error.kind);
@@ -124,7 +124,7 @@ impl Diagnosis {
         answer.ok()
     }
 
-    async fn types(&mut self, store: &Conversation) -> Option<()> {
+    async fn types(&mut self, store: &StoreSession) -> Option<()> {
         let capabilities = match store.capabilities().await {
             Ok(capabilities) if capabilities.is_silent() => {
                 return self.note(
@@ -158,7 +158,7 @@ impl Diagnosis {
         Some(())
     }
 
-    async fn removals(&mut self, store: &Conversation) -> Option<()> {
+    async fn removals(&mut self, store: &StoreSession) -> Option<()> {
         let mut best = Removal::Never;
         // Where both work, a delete is the better: it also removes elements that have a uid.
         for (method, subject) in
@@ -175,7 +175,7 @@ impl Diagnosis {
         Some(())
     }
 
-    async fn habits(&mut self, store: &Conversation) -> Option<()> {
+    async fn habits(&mut self, store: &StoreSession) -> Option<()> {
         let trial = match habits::try_out(store).await {
             Ok(trial) => trial,
             Err(error) => return self.note("Habits", Err(error), "This needs an account that may add and delete logs. Delete any well named wellgate-scratch-… that is left."),
@@ -214,7 +214,7 @@ impl Diagnosis {
     }
 }
 
-async fn latency(store: &Conversation) -> Result<String> {
+async fn latency(store: &StoreSession) -> Result<String> {
     let mut times = [Duration::ZERO; 5];
     for time in &mut times {
         let start = Instant::now();

@@ -4,23 +4,22 @@
 //! store and keeps the latest rows. Each follower only has a position. One who is further back than
 //! the feed remembers reads from the store until they have caught up, and so holds up nobody.
 
-mod feed;
+mod poll;
 
 use std::sync::Arc;
 
-pub(crate) use feed::Feeds;
 use futures_util::{StreamExt, stream};
-use wellgate_resource::{ErrorKind, Following, MemoryUse, News, Origin, Result};
+use wellgate_resource::{ErrorKind, Following, LiveEvent, MemoryUse, Origin, Result};
 use wellgate_witsml::{Address, Growth, Layout, Position, Row};
 
-use self::feed::{Feed, Recent};
 use crate::{
-    conversation::Conversation,
-    read::{Cursor, RowSource},
+    feeds::{Feed, Recent},
+    read::{Cursor, RowReader},
+    session::StoreSession,
 };
 
 struct LogFollower {
-    store: Conversation,
+    store: StoreSession,
     feed: Feed,
     layout: Layout,
     position: Position,
@@ -28,18 +27,22 @@ struct LogFollower {
     catching_up: Option<(Cursor, Position)>,
 }
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn follow(&self, address: &Address, from: Origin) -> Result<Following> {
         let growth = address.kind().growth();
         if growth == Growth::None {
             return Err(ErrorKind::NotAllowed.error(format!("A {} does not grow.", address.kind())));
         }
-        let mut feed = self.shared.feeds.join(self, address).await?;
+        let key = (self.credentials().cloned(), address.to_string());
+        let start_polling = |key, sender| {
+            tokio::spawn(poll::run(self.detached(), address.clone(), key, sender));
+        };
+        let mut feed = self.shared.feeds.join(key, start_polling).await;
         let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
         if growth != Growth::Rows {
             let news = stream::try_unfold(feed, |mut feed| async move {
                 feed.changed().await;
-                Ok(Some((News::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
+                Ok(Some((LiveEvent::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
             });
             return Ok(Following { object, position: end, news: news.boxed() });
         }
@@ -51,15 +54,15 @@ impl Conversation {
                 let place = Position::parse(layout.axis(), &text)?;
                 if place > end
                     && place.rows_at_key() > 0
-                    && feed.cursor(self, &layout, place).await?.next().await?.is_none()
+                    && poll::cursor(self, &object, &layout, place).await?.next().await?.is_none()
                 {
-                    return Err(feed::changed());
+                    return Err(poll::changed());
                 }
                 place
             }
             Origin::Index(start) => {
                 let mut source =
-                    RowSource::new(self, address, &object.element, layout.clone(), layout.clone());
+                    RowReader::new(self, address, &object.element, layout.clone(), layout.clone());
                 source.set_clock().await?;
                 Position::before(source.clock.bound("start", &start)?.key)
             }
@@ -68,7 +71,7 @@ impl Conversation {
             LogFollower { store: self.clone(), feed, layout, position, catching_up: None };
         let news = stream::try_unfold(follower, |mut follower| async move {
             let rows = follower.next().await?;
-            Ok(Some((News::Rows(rows, follower.position), follower)))
+            Ok(Some((LiveEvent::Rows(rows, follower.position), follower)))
         });
         Ok(Following { object, position, news: news.boxed() })
     }
@@ -103,10 +106,13 @@ impl LogFollower {
     async fn catch_up(&mut self, goal: Position) -> Result<Vec<Row>> {
         let (mut cursor, mut place) = match self.catching_up.take() {
             Some(begun) => begun,
-            None => (
-                self.feed.cursor(&self.store, &self.layout, self.position).await?,
-                Position::default(),
-            ),
+            None => {
+                let header = self.feed.look(|state| Arc::clone(&state.object))?;
+                (
+                    poll::cursor(&self.store, &header, &self.layout, self.position).await?,
+                    Position::default(),
+                )
+            }
         };
         let Some(page) = cursor.next().await? else {
             self.position = self.position.max(goal);

@@ -1,25 +1,30 @@
 //! Carries out resource operations as calls to a WITSML store.
 //!
-//! [`Upstream`] takes an operation's lock and hands it to `read` or `write`. Those speak to the
-//! store through a `Conversation`, which knows the seven STORE functions and keeps account of what
-//! a failed write had already changed.
+//! | Part | Does |
+//! |---|---|
+//! | `client` | one HTTP and SOAP exchange with the store |
+//! | `plan` | decides each call and judges each reply, with no I/O |
+//! | `read`, `write`, `follow` | run those plans, through a `StoreSession` |
+//! | `verify` | ends every write, by comparing what is stored with what was asked |
 //!
-//! What is decided makes no calls: `read::pager` and `read::stretches` judge whether a read is
-//! complete, `write::row_plan` plans the change of rows, and `verify` ends every write.
+//! [`Upstream`] takes an operation's lock and hands it to its runner. A `StoreSession` makes the
+//! calls of one operation, and keeps account of what a failed write had already changed.
 
+mod client;
 mod clock;
-mod conversation;
 mod diagnosis;
+mod feeds;
 mod follow;
 mod habits;
-mod joining;
 mod locks;
+mod plan;
 mod read;
 mod relay;
 mod rewrites;
+mod session;
 mod settings;
-mod settle;
-mod store;
+mod shared;
+mod single_flight;
 mod tails;
 #[cfg(test)]
 mod testing;

@@ -2,20 +2,14 @@
 
 mod ahead;
 mod blocks;
-mod bounds;
-mod claims;
 mod cursor;
 mod listing;
 mod log;
 mod narrow;
 mod nodes;
 mod page;
-mod pager;
-mod stretches;
 
-pub(crate) use bounds::Bounds;
-pub(crate) use claims::row_count;
-pub(crate) use cursor::{Cursor, Polled, RowSource};
+pub(crate) use cursor::{Cursor, Polled, RowReader};
 pub(crate) use listing::Unnamed;
 pub(crate) use narrow::contains_node;
 use wellgate_resource::{
@@ -24,9 +18,10 @@ use wellgate_resource::{
 use wellgate_witsml::{Address, Growth, Object, Template};
 
 use crate::{
-    conversation::Conversation,
+    client::{Found, Return, pick},
+    plan::incomplete::incomplete,
     rewrites::Watch,
-    store::{Found, Return},
+    session::StoreSession,
 };
 
 /// An object as the store has it: a log's header, or all of any other type.
@@ -40,7 +35,7 @@ pub(crate) struct Loaded {
     pub(crate) detail: Detail,
 }
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn read(
         &self,
         address: &Address,
@@ -180,26 +175,4 @@ impl Conversation {
         }
         false
     }
-}
-
-/// The object at `address` among those that a store returned. A store may return more than was
-/// asked, such as objects whose uids differ only in case; then only the exact one will do.
-fn pick(mut objects: Vec<Object>, address: &Address) -> Option<Object> {
-    if let [only] = objects.as_slice()
-        && only.address().as_ref() == Ok(address)
-    {
-        return objects.pop();
-    }
-    let folded = address.folded();
-    let alike = objects
-        .into_iter()
-        .filter_map(|object| Some((object.address().ok()?, object)))
-        .filter(|(at, _)| at.folded() == folded);
-    let (mut exact, mut others): (Vec<_>, Vec<_>) = alike.partition(|(at, _)| at == address);
-    exact.pop().or_else(|| others.pop().filter(|_| others.is_empty())).map(|(_, object)| object)
-}
-
-/// The error for data that cannot be shown to be whole.
-fn incomplete(cause: impl std::fmt::Display) -> Error {
-    ErrorKind::StoreFailed.error(format!("The data cannot be read whole from the store: {cause}."))
 }

@@ -13,8 +13,8 @@ use wellgate_xml::{Element, Parser};
 
 use crate::{
     Upstream,
-    conversation::Conversation,
-    store::{HttpReply, read_reply, refusal},
+    client::{HttpReply, read_reply, refusal},
+    session::StoreSession,
 };
 
 /// What a relayed call asks for.
@@ -113,7 +113,7 @@ fn has_range(object: &Element) -> bool {
 impl Upstream {
     /// Sends a call to the store and returns its answer. A write takes its object's lock.
     pub async fn relay(&self, caller: Caller, call: RelayCall) -> Result<Response<Vec<u8>>> {
-        let store = Conversation::new(Arc::clone(&self.shared), caller);
+        let store = StoreSession::new(Arc::clone(&self.shared), caller);
         if let Some(address) = &call.address {
             store.lock(address).await?;
             store.shared.tails.take(address);

@@ -4,7 +4,7 @@ use wellgate_witsml::{Layout, Object, Row, Schema};
 
 use crate::{
     clock::Clock,
-    read::Bounds,
+    plan::bounds::Bounds,
     verify::{Allowance, RowComparison},
 };
 

@@ -1,7 +1,6 @@
-use std::sync::{Arc, OnceLock, atomic::AtomicBool};
+use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
-use tokio::sync::OnceCell;
 use wellgate_resource::{
     Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
 };
@@ -10,14 +9,9 @@ use wellgate_witsml::{Address, Function, Schema};
 
 use crate::{
     Settings,
-    conversation::Conversation,
-    follow::Feeds,
-    habits::Observed,
-    joining::Flights,
-    locks::Locks,
-    rewrites::Rewrites,
-    store::{Proven, Transport, Turns, envelope, read_reply},
-    tails::Tails,
+    client::{envelope, read_reply},
+    session::StoreSession,
+    shared::Shared,
     write,
 };
 
@@ -29,52 +23,10 @@ pub struct Upstream {
     pub(crate) shared: Arc<Shared>,
 }
 
-/// What all callers share. Whatever in it holds data is keyed by credentials.
-pub(crate) struct Shared {
-    pub(crate) schema: &'static Schema,
-    pub(crate) settings: Settings,
-    pub(crate) transport: Transport,
-    pub(crate) locks: Locks,
-    pub(crate) feeds: Feeds,
-    pub(crate) flights: Flights,
-    pub(crate) rewrites: Rewrites,
-    pub(crate) tails: Tails,
-    pub(crate) turns: Turns,
-    /// The credentials that the store has answered at all, and those that it has let at its data.
-    pub(crate) answered: Proven,
-    pub(crate) signed_in: Proven,
-    pub(crate) observed: Observed,
-    pub(crate) data_version: OnceLock<String>,
-    /// Whether a partial delete removes just its element, once that is known.
-    pub(crate) partial_delete_works: OnceCell<bool>,
-    /// Whether one has taken a whole object all the same.
-    pub(crate) partial_delete_destroys: AtomicBool,
-    /// Whether an update has left two rows at one index of a scratch log.
-    pub(crate) update_keeps_twins: OnceCell<bool>,
-}
-
 impl Upstream {
     /// Prepares to call a store, without calling it.
     pub fn new(schema: &'static Schema, settings: Settings) -> Result<Self> {
-        let shared = Shared {
-            schema,
-            transport: Transport::new(&settings)?,
-            turns: Turns::new(&settings),
-            settings,
-            locks: Locks::default(),
-            feeds: Feeds::default(),
-            flights: Flights::default(),
-            rewrites: Rewrites::default(),
-            tails: Tails::default(),
-            answered: Proven::default(),
-            signed_in: Proven::default(),
-            observed: Observed::default(),
-            data_version: OnceLock::new(),
-            partial_delete_works: OnceCell::new(),
-            partial_delete_destroys: AtomicBool::new(false),
-            update_keeps_twins: OnceCell::new(),
-        };
-        Ok(Self { shared: Arc::new(shared) })
+        Ok(Self { shared: Arc::new(Shared::new(schema, settings)?) })
     }
 
     /// Whether the store has let `caller` at its data since the gateway started, and not refused them since.
@@ -84,7 +36,7 @@ impl Upstream {
 
     /// Fails unless the store lets `caller` in. That takes one small query, unless it [knows](Self::knows) them.
     pub async fn require_sign_in(&self, caller: Caller) -> Result<()> {
-        let store = Conversation::for_reading(Arc::clone(&self.shared), caller);
+        let store = StoreSession::for_reading(Arc::clone(&self.shared), caller);
         store.require_sign_in().await.map_err(|error| store.account_for(error))
     }
 
@@ -104,7 +56,7 @@ impl Upstream {
 impl Resources for Upstream {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
         let writes = operation.writes();
-        let store = if writes { Conversation::new } else { Conversation::for_reading }(
+        let store = if writes { StoreSession::new } else { StoreSession::for_reading }(
             Arc::clone(&self.shared),
             caller,
         );
@@ -124,7 +76,7 @@ impl Resources for Upstream {
     }
 }
 
-async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
+async fn run(store: &StoreSession, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
         Operation::Describe => Outcome::Described(Box::pin(store.kinds()).await?),
         Operation::List { listing, with } => {
@@ -141,10 +93,10 @@ async fn run(store: &Conversation, operation: Operation) -> Result<Outcome> {
     })
 }
 
-async fn run_write(store: &Conversation, operation: Operation) -> Result<Outcome> {
+async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
         Operation::Create { within, mut draft } => {
-            let address = write::address_within(&within, &mut draft.object)?;
+            let address = write::create::address_within(&within, &mut draft.object)?;
             lock(store, &address).await?;
             Outcome::Written(store.create(&within, draft).await?)
         }
@@ -179,7 +131,7 @@ async fn run_write(store: &Conversation, operation: Operation) -> Result<Outcome
     })
 }
 
-async fn lock(store: &Conversation, address: &Address) -> Result<()> {
+async fn lock(store: &StoreSession, address: &Address) -> Result<()> {
     write::require_writable(address.kind())?;
     store.lock(address).await
 }

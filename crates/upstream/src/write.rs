@@ -4,8 +4,7 @@
 mod append;
 mod append_nodes;
 mod appended;
-mod batch;
-mod create;
+pub(crate) mod create;
 mod curves;
 mod custom_data;
 mod delete;
@@ -13,21 +12,20 @@ mod removal;
 mod replace;
 mod replace_rows;
 mod row_calls;
-mod row_plan;
 mod rows;
 mod scratch;
 mod series;
+mod settle;
 mod splice;
 mod stored_rows;
 mod update;
 mod version;
 
-pub(crate) use create::address_within;
 use wellgate_resource::{Error, ErrorKind, Fidelity, Result, Written};
 use wellgate_witsml::{Address, Diff, Kind, Object, is_maintained};
 use wellgate_xml::Element;
 
-use crate::{conversation::Conversation, read::Loaded, verify::Allowance};
+use crate::{read::Loaded, session::StoreSession, verify::Allowance};
 
 pub(crate) fn require_writable(kind: Kind) -> Result<()> {
     match kind.is_snapshot() {
@@ -55,7 +53,7 @@ fn names_another(name: &str, given: &str, uid: &str) -> Error {
         .error(format!("The document has {name}={given:?}, but its address says {uid:?}."))
 }
 
-impl Conversation {
+impl StoreSession {
     fn allowance_before(&self) -> Allowance {
         Allowance::before_writing(&self.shared.observed, self.shared.settings.zone.clone())
     }

@@ -3,7 +3,7 @@
 use axum::{body::Body, http::HeaderMap};
 use futures_util::FutureExt;
 use wellgate_format::{DecimalMark, Purpose};
-use wellgate_resource::{ErrorKind, MemoryShare, Result, Supply};
+use wellgate_resource::{ErrorKind, MemoryShare, Result, RowSource};
 use wellgate_witsml::{Draft, Kind};
 
 use crate::{
@@ -38,7 +38,7 @@ impl Payload {
         context: &Context,
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
-    ) -> Result<Supply> {
+    ) -> Result<RowSource> {
         without_waiting(self.into_rows(context, purpose, decimal_mark))
     }
 }

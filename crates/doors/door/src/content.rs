@@ -3,7 +3,7 @@
 //! Each way to parse a body first holds the memory for what it builds.
 
 use wellgate_format::{DecimalMark, Json, Purpose, Sheet, Upload, from_json};
-use wellgate_resource::{Addition, MemoryUse, Result, Supply, invalid, without_holding_up};
+use wellgate_resource::{Addition, MemoryUse, Result, RowSource, invalid, without_holding_up};
 use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument};
 use wellgate_xml::Element;
 
@@ -80,7 +80,7 @@ impl Payload {
         context: &Context,
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
-    ) -> Result<Supply> {
+    ) -> Result<RowSource> {
         let text = self.shared_text()?;
         if !self.is_xml() {
             context.memory().hold_more(MemoryUse::Body, cost::of_table(&text)).await?;

@@ -44,7 +44,7 @@ pub async fn create_each(
                 return Err(error);
             }
             Err(error) => {
-                fatal = error.kind.is_passing().then_some(error.kind);
+                fatal = error.kind.is_transient().then_some(error.kind);
                 Err(Refused { kind, name, error })
             }
         });

@@ -4,7 +4,7 @@ use wellgate_door::Context;
 use wellgate_resource::Tag;
 use wellgate_witsml::{Content, Kind, Property};
 
-use crate::ROUTE;
+use crate::route::ROUTE;
 
 pub(crate) const CORE: &str = "http://schemas.ogf.org/occi/core#";
 pub(crate) const OWN: &str = "urn:wellgate:occi:";

@@ -5,17 +5,20 @@ use std::collections::HashMap;
 use axum::http::Method;
 use wellgate_door::Context;
 use wellgate_resource::{Conditions, Effects, Error, ErrorKind, Listing, Result, Setting, invalid};
-use wellgate_witsml::{Address, Collection, Kind};
+use wellgate_witsml::{Collection, Kind};
 
 use crate::{
-    Call,
+    call::Call,
     catalogue::{SET_STATUS, status_of},
     entity::Entity,
     id,
+    in_turn::{after, in_turn},
     instance::{create, new_object, set_status, status_in},
     members::{chosen, link_passes, members},
-    message::{Message, Rendering, Reply},
+    message::Message,
     mixin,
+    rendering::Rendering,
+    reply::Reply,
     target::Scope,
 };
 
@@ -147,34 +150,4 @@ async fn create_all(call: &Call<'_>, kind: Kind) -> Result<Reply> {
         }
     }
     Ok(Reply::Created(created))
-}
-
-/// Changes objects one by one. It stops at the first failure, which then says which were changed.
-pub(crate) async fn in_turn<T, F: Future<Output = Result<T>>>(
-    addresses: Vec<Address>,
-    change: impl Fn(Address) -> F,
-) -> Result<()> {
-    let mut done = Vec::new();
-    for address in addresses {
-        if let Err(error) = change(address.clone()).await {
-            return Err(after(
-                done,
-                Error { message: format!("At {address}: {}", error.message), ..error },
-            ));
-        }
-        done.push(address);
-    }
-    Ok(())
-}
-
-fn after(done: Vec<Address>, error: Error) -> Error {
-    if done.is_empty() {
-        return error;
-    }
-    let message = format!(
-        "{} The {} objects that are listed were done before it, and the rest were not tried.",
-        error.message,
-        done.len()
-    );
-    Error { message, effects: error.effects.max(Effects::Partial), objects: done.into(), ..error }
 }

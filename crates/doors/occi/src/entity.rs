@@ -7,13 +7,13 @@ use wellgate_witsml::{Address, Kind, Object, Property, excerpt};
 use wellgate_xml::Element;
 
 use crate::{
-    ROUTE,
     catalogue::{ACTIONS, CONTAINS, Class, KINDS, SET_STATUS, STATES, WITSML, status_of},
     id,
     message::Message,
-    mixin::{NO_STATE, STATE, mixins_of, set_tags, tags_of},
+    pictures::{restored, visible},
+    route::ROUTE,
+    stored_mixins::{NO_STATE, STATE, mixins_of, set_tags, tags_of},
     target::location_of,
-    text::{restored, visible},
 };
 
 const ID: &str = "occi.core.id";

@@ -9,11 +9,12 @@ use wellgate_witsml::{Address, Kind, Object, Path, excerpt};
 use wellgate_xml::Element;
 
 use crate::{
-    Call,
+    call::Call,
     catalogue::{ACTIONS, Class, SET_STATUS, STATUS, WITSML, status_of},
     entity::{Entity, Extent, apply},
-    message::{Message, Reply},
+    message::Message,
     mixin::require_defined,
+    reply::Reply,
     target::resource_at,
 };
 

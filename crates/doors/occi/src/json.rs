@@ -7,7 +7,8 @@ use wellgate_witsml::{Content, excerpt};
 use crate::{
     catalogue::{Attribute, Category, Class},
     entity::Entity,
-    message::{Message, Reply},
+    message::Message,
+    reply::Reply,
 };
 
 pub(crate) fn write(reply: &Reply) -> Json {

@@ -3,16 +3,23 @@
 //! `text` and `json` are the renderings, `catalogue` has the categories, and `entity` maps an object
 //! to its attributes. `query`, `instance`, `collection` and `mixin` carry out the methods.
 
+mod call;
 mod catalogue;
 mod collection;
 mod entity;
 mod id;
+mod in_turn;
 mod instance;
 mod json;
 mod members;
 mod message;
 mod mixin;
+mod pictures;
 mod query;
+mod rendering;
+mod reply;
+mod route;
+mod stored_mixins;
 mod target;
 mod text;
 
@@ -25,13 +32,9 @@ use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, Payload, Query, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Result};
 
-use crate::{
-    message::{Message, Rendering, Reply},
-    target::Target,
-};
+use crate::{call::Call, message::Message, rendering::Rendering, reply::Reply, target::Target};
 
-/// The first segment of the paths of kinds and mixins. The query interface is at `/-/`.
-pub const ROUTE: &str = "occi";
+pub use route::ROUTE;
 
 const VERSION: (u64, u64) = (1, 2);
 
@@ -40,16 +43,6 @@ const VERSION: (u64, u64) = (1, 2);
 pub struct Occi {
     /// Whether one DELETE may remove every object of a type.
     pub may_delete_collections: bool,
-}
-
-/// A request that has been read.
-struct Call<'a> {
-    context: &'a Context,
-    method: Method,
-    headers: HeaderMap,
-    query: Query,
-    message: Message,
-    rendering: Rendering,
 }
 
 impl Door for Occi {

@@ -5,12 +5,12 @@ use wellgate_resource::{Detail, Entry, Listing, Result, Selection, invalid};
 use wellgate_witsml::{Address, Collection, Kind, Property, excerpt};
 
 use crate::{
-    Call,
+    call::Call,
     catalogue::{Category, Class},
     entity::{Entity, kind_id, property_name},
     id,
     message::Message,
-    mixin::mixins_of,
+    stored_mixins::mixins_of,
     target::{Scope, resource_at},
 };
 

@@ -6,11 +6,12 @@ use wellgate_resource::{ErrorKind, Result, Tag, TagRequest, invalid};
 use wellgate_witsml::excerpt;
 
 use crate::{
-    Call, ROUTE,
+    call::Call,
     catalogue::{self, Category, Class, OWN},
-    collection::in_turn,
-    message::Reply,
+    in_turn::in_turn,
     mixin::{all_members, set_membership},
+    reply::Reply,
+    route::ROUTE,
     target::is_reserved,
 };
 

@@ -4,9 +4,9 @@ use wellgate_resource::{ErrorKind, Result, TagRequest, invalid};
 use wellgate_witsml::{Address, Kind, excerpt};
 
 use crate::{
-    ROUTE,
     catalogue::{CONTAINS, ITEM_STATE, ITEM_STATES, STATES},
     id,
+    route::ROUTE,
 };
 
 /// What a path names.

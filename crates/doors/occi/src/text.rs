@@ -1,5 +1,6 @@
 //! The text renderings: the same fields, in the body or in the headers.
 
+mod fields;
 mod read;
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
@@ -7,16 +8,13 @@ pub(crate) use read::{read_body, read_headers};
 use wellgate_format::Json;
 use wellgate_resource::{ErrorKind, Result};
 
+use self::fields::{ATTRIBUTE, CATEGORY, LINK, LOCATION};
 use crate::{
     catalogue::{Attribute, Category, Class},
     entity::Entity,
-    message::Reply,
+    pictures::visible,
+    reply::Reply,
 };
-
-const CATEGORY: &str = "Category";
-const LINK: &str = "Link";
-const ATTRIBUTE: &str = "X-OCCI-Attribute";
-const LOCATION: &str = "X-OCCI-Location";
 
 /// Common clients take no more headers than this. Values are joined until a line has this length.
 const MAX_HEADER_LINES: usize = 80;
@@ -59,26 +57,6 @@ pub(crate) fn headers(fields: &[(&'static str, String)]) -> Result<HeaderMap> {
             "The answer is too large for headers. Ask for a page of it, or accept text/plain.",
         )
     })
-}
-
-/// A value as a field can hold it: each control character becomes its picture, such as `␊`.
-pub(crate) fn visible(text: &str) -> String {
-    let picture = |c: char| {
-        if c == '\x7f' {
-            Some('\u{2421}')
-        } else {
-            char::from_u32(0x2400 + u32::from(c)).filter(|_| c < ' ')
-        }
-    };
-    text.chars().map(|c| picture(c).unwrap_or(c)).collect()
-}
-
-/// An edit of what was shown for `stored`, with the control characters back that the pictures stood for.
-pub(crate) fn restored(edit: &str, stored: &str) -> String {
-    let controls = ["\t", "\n", "\r", "\x7f"]
-        .into_iter()
-        .filter(|own| stored.contains(own) && !stored.contains(&visible(own)));
-    controls.fold(edit.to_owned(), |text, own| text.replace(&visible(own), own))
 }
 
 fn quoted(text: &str) -> String {

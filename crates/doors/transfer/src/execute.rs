@@ -8,13 +8,13 @@ use wellgate_witsml::{Growth, Object, Path};
 use wellgate_xml::{Element, Name};
 
 use crate::{
-    ROUTE,
     edit::edit,
     failure::{AddressingFault, Failure},
     fragment::{self, Mode},
     reach::Reach,
     reply::Reply,
     request::Request,
+    route::ROUTE,
     target::{self, Resource, Target},
 };
 

@@ -6,15 +6,18 @@
 mod addressing;
 mod callback;
 mod edit;
+mod exchange;
 mod execute;
 mod expression;
 mod failure;
+mod fault;
 mod fragment;
 mod generation;
 mod management;
 mod reach;
 mod reply;
 mod request;
+mod route;
 mod security;
 mod target;
 
@@ -31,16 +34,11 @@ use wellgate_soap::{Envelope, EnvelopeError, Fault, Version};
 use wellgate_witsml::Lines;
 
 use crate::{
-    addressing::Addressing,
-    failure::Failure,
-    management::Management,
-    reply::{Exchange, Reply},
-    request::Request,
-    target::Target,
+    addressing::Addressing, exchange::Exchange, failure::Failure, management::Management,
+    reply::Reply, request::Request, target::Target,
 };
 
-/// The first segment of this door's paths.
-pub const ROUTE: &str = "transfer";
+pub use route::ROUTE;
 
 /// The WS-Transfer door.
 #[derive(Clone)]

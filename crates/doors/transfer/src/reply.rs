@@ -2,24 +2,19 @@
 
 use axum::{
     body::Body,
-    http::{StatusCode, header, request::Parts},
+    http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
 use futures_util::StreamExt;
 use wellgate_door::{Context, document_body, validators, xml_body};
 use wellgate_resource::{self as resource, ErrorKind, Reading};
-use wellgate_soap::{Envelope, Version};
+use wellgate_soap::Envelope;
 use wellgate_witsml::Address;
 use wellgate_xml::Element;
 
 use crate::{
-    Callbacks, ROUTE,
-    addressing::{Addressing, AddressingVersion, Destination},
-    failure::{Failure, Outgoing},
-    fragment::Item,
-    generation::{Generation, Verb},
-    management::Management,
-    target,
+    addressing::Destination, callback::Callbacks, exchange::Exchange, failure::Failure,
+    fault::Outgoing, fragment::Item, generation::Generation, route::ROUTE, target,
 };
 
 /// What an operation gave.
@@ -34,44 +29,7 @@ pub(crate) enum Reply {
     },
 }
 
-/// What is known of a request so far. A fault can come at any stage, and must use all of it.
-pub(crate) struct Exchange {
-    pub(crate) soap: Version,
-    pub(crate) addressing: Addressing,
-    pub(crate) action: Option<(Generation, Verb)>,
-    pub(crate) management: Management,
-}
-
 impl Exchange {
-    /// Until the envelope has been read, its media type is all that tells its version.
-    pub(crate) fn new(http: &Parts) -> Self {
-        let is_soap12 = http
-            .headers
-            .get(header::CONTENT_TYPE)
-            .is_some_and(|value| value.as_bytes().starts_with(b"application/soap+xml"));
-        let soap = if is_soap12 { Version::Soap12 } else { Version::Soap11 };
-        Self {
-            soap,
-            addressing: Addressing::default(),
-            action: None,
-            management: Management::default(),
-        }
-    }
-
-    pub(crate) fn generation(&self) -> Generation {
-        self.action.map_or(Generation::Draft, |(generation, _)| generation)
-    }
-
-    /// The request's version of WS-Addressing, or else the one that goes with its generation.
-    pub(crate) fn addressing_version(&self) -> AddressingVersion {
-        let usual = if self.generation() == Generation::Submission {
-            AddressingVersion::V2004
-        } else {
-            AddressingVersion::V10
-        };
-        self.addressing.version.unwrap_or(usual)
-    }
-
     pub(crate) async fn answer(
         &self,
         context: &Context,

@@ -6,7 +6,7 @@ use wellgate_resource::{Error, ErrorKind};
 use wellgate_witsml::{Address, Collection, Kind, Path};
 use wellgate_xml::{Element, Name};
 
-use crate::{ROUTE, addressing::Addressing, failure::Failure, management};
+use crate::{addressing::Addressing, failure::Failure, management, route::ROUTE};
 
 /// The namespace of the reference parameters.
 pub(crate) const NAMESPACE: &str = "urn:wellgate:resource";

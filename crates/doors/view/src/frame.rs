@@ -10,7 +10,7 @@ use wellgate_resource::{Error, ErrorKind};
 use wellgate_witsml::{Growth, Path};
 use wellgate_xml::Element;
 
-use crate::{ROUTE, details::label};
+use crate::{details::label, route::ROUTE};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";

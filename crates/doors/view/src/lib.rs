@@ -6,6 +6,7 @@ mod frame;
 mod list;
 mod object;
 mod plot;
+mod route;
 mod upload;
 
 use axum::{
@@ -19,8 +20,7 @@ use wellgate_door::{Context, Door, Query, is_under};
 use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::Path;
 
-/// The first segment of this door's paths.
-pub const ROUTE: &str = wellgate_door::VIEW;
+pub use route::ROUTE;
 
 /// The web view, as a door.
 #[derive(Debug, Default, Clone, Copy)]

@@ -7,9 +7,9 @@ use wellgate_resource::{Entry, ErrorKind, Listing, Result};
 use wellgate_witsml::{Collection, Growth, Path};
 
 use crate::{
-    ROUTE,
     details::{label, value},
     frame::{Frame, Link, respond},
+    route::ROUTE,
 };
 
 /// What a list shows of each object, as far as its type has it.

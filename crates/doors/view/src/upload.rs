@@ -12,9 +12,9 @@ use wellgate_resource::{Conditions, Result, invalid};
 use wellgate_witsml::{Growth, Path};
 
 use crate::{
-    ROUTE,
     frame::{Frame, respond},
     list::Group,
+    route::ROUTE,
 };
 
 #[derive(Template)]

@@ -5,7 +5,9 @@
 
 mod infoset;
 mod mapping;
+mod media_types;
 mod read;
+mod route;
 mod target;
 mod version;
 mod write;
@@ -19,14 +21,14 @@ use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, Payload, Query, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Result};
 
-use crate::{infoset::Item, target::Target, write::Method};
+use crate::{
+    infoset::Item,
+    media_types::{DELTA, PAGED, PLAIN},
+    target::Target,
+    write::Method,
+};
 
-/// The first segment of this door's paths.
-pub const ROUTE: &str = "web3s";
-
-const PLAIN: &str = "Application/Web3S+xml";
-const PAGED: &str = "Application/Web3SDefPage+xml";
-const DELTA: &str = "Application/Web3SDelta+xml";
+pub use route::ROUTE;
 
 /// The Web3S door.
 #[derive(Debug, Default, Clone, Copy)]

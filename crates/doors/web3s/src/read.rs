@@ -16,9 +16,10 @@ use wellgate_resource::{Detail, Entry, ErrorKind, Listing, Reading, Result, Sele
 use wellgate_witsml::{Address, Collection, Growth, Layout, Position};
 
 use crate::{
-    PAGED, PLAIN, ROUTE,
     infoset::{FullName, Item, Rest},
     mapping::{ROWS, Role, local, name, object_name, row_items, to_item},
+    media_types::{PAGED, PLAIN},
+    route::ROUTE,
     target::Target,
     version::{below, covering},
 };

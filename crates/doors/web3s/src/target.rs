@@ -5,9 +5,9 @@ use wellgate_resource::{Error, ErrorKind, Result, invalid};
 use wellgate_witsml::{Address, Growth, Kind, Schema, excerpt};
 
 use crate::{
-    ROUTE,
     infoset::FullName,
     mapping::{ROWS, Role, kind_name, local, name, object_name},
+    route::ROUTE,
 };
 
 /// What a path names: an object, or the repository, and the steps from there to an element in it.

@@ -17,24 +17,19 @@ use wellgate_witsml::{Address, Growth, Layout, Object, Path, Position};
 
 use wellgate_xml::Element;
 
+pub(crate) use self::plan::Method;
 use self::{
     checks::{keeps_rows, require_next_positions, require_same_columns},
-    plan::{Step, plan},
+    plan::{Step, enclose, plan},
 };
 use crate::{
-    PLAIN, ROUTE,
     infoset::{FullName, Item},
-    mapping::{ROWS, local, object_name, to_item, to_object},
+    mapping::{ROWS, local, to_item, to_object},
+    media_types::PLAIN,
+    route::ROUTE,
     target::Target,
     version::{below, conditions, covering},
 };
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Method {
-    Put,
-    Post,
-    Update,
-}
 
 pub(crate) async fn write(
     context: &Context,
@@ -133,16 +128,6 @@ pub(crate) async fn delete(
         }
     }
     Ok(StatusCode::OK.into_response())
-}
-
-/// An element at `steps` in an object, inside empty elements for the steps before it.
-fn enclose(address: &Address, steps: &[FullName], item: Item) -> Item {
-    let names = [object_name(address)]
-        .into_iter()
-        .chain(steps.iter().cloned())
-        .take(steps.len())
-        .collect::<Vec<_>>();
-    names.into_iter().rfold(item, |inner, name| Item { children: vec![inner], ..Item::new(name) })
 }
 
 /// Merges `source` into a stored object, which must have the element `required`.

@@ -9,9 +9,9 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_door::streamed;
 use wellgate_format::{LasRange, LogTable, Purpose, Sheet, Writer};
 use wellgate_resource::{
-    Addition, Error, ErrorKind, Read, Reading, Result, Rows, Selection, Supply, Tags, Version,
+    Addition, Read, Reading, Result, RowSource, Rows, Selection, Tags, Version,
 };
-use wellgate_witsml::{Address, Curve, Growth, Layout, Object, Row};
+use wellgate_witsml::{Address, Curve, Growth, Object, Row};
 
 use crate::{call::Call, format::Format, live, render, routes::Action};
 
@@ -58,7 +58,7 @@ async fn log_body(
 ) -> Result<Body> {
     let Rows { layout, mut pages } = match rows {
         Some(rows) => rows,
-        None => Rows { layout: layout_of(&object)?, pages: stream::empty().boxed() },
+        None => Rows { layout: render::layout_of(&object)?, pages: stream::empty().boxed() },
     };
     // The first page is written before the answer begins, so that a fault in it can be told.
     let (mut first, mut bytes): (Vec<Row>, usize) = (Vec::new(), 0);
@@ -108,19 +108,13 @@ fn writer(columns: &[Curve], format: Format) -> Writer {
     if format == Format::Csv { Writer::csv(columns) } else { Writer::json(columns) }
 }
 
-pub(crate) fn layout_of(log: &Object) -> Result<Layout> {
-    Layout::of_log(&log.element).map_err(|cause| {
-        Error::caused_by(ErrorKind::DataConflict, format!("the log has no table, since {cause}"))
-    })
-}
-
 pub(crate) async fn write(
     mut call: Call<'_>,
     action: Action,
     address: Address,
 ) -> Result<Response> {
     let mark = call.query.decimal_mark()?;
-    let supply: Supply = match action {
+    let supply: RowSource = match action {
         Action::Delete => Box::new(|_| Ok(Addition::Elements(Vec::new()))),
         Action::Post => call.document()?.into_rows(call.context, Purpose::Append, mark).await?,
         _ => call.document()?.into_rows(call.context, Purpose::Replace, mark).await?,

@@ -13,6 +13,7 @@ mod object;
 mod post;
 mod property;
 mod render;
+mod route;
 mod routes;
 mod target;
 
@@ -29,8 +30,7 @@ use wellgate_witsml::Path;
 
 use crate::{call::Call, routes::Action, target::Target};
 
-/// The first segment of this door's paths.
-pub const ROUTE: &str = wellgate_door::REPOSITORY;
+pub use route::ROUTE;
 
 /// The WIXP door.
 #[derive(Debug, Default, Clone, Copy)]

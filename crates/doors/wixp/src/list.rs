@@ -5,7 +5,7 @@ use wellgate_door::{Description, Item};
 use wellgate_resource::{Listing, Result, invalid};
 use wellgate_witsml::{excerpt, parse_instant};
 
-use crate::{ROUTE, call::Call, render};
+use crate::{call::Call, render, route::ROUTE};
 
 pub(crate) async fn repository(call: Call<'_>) -> Result<Response> {
     let kinds = call.context.session.describe().await?;

@@ -11,16 +11,16 @@ use axum::{
 use futures_util::{StreamExt, stream};
 use wellgate_door::problem_json;
 use wellgate_format::{LogTable, Sheet, curves_json, push_json_row};
-use wellgate_resource::{Following, News, Origin, Result, Selection, invalid};
+use wellgate_resource::{Following, LiveEvent, Origin, Result, Selection, invalid};
 use wellgate_witsml::{Address, ColumnMap, Curve, Growth, Object, Position, Row, excerpt};
 
-use crate::{call::Call, data::layout_of, format::Format};
+use crate::{call::Call, format::Format, render::layout_of};
 
 /// A comment this often keeps proxies from closing a quiet stream, and finds clients that have gone.
 const HEARTBEAT: Duration = Duration::from_secs(15);
 
-/// Turns news into events.
-enum Narrator {
+/// Writes what the store has gained as server-sent events.
+enum EventWriter {
     Log(Box<(LogTable, ColumnMap)>),
     /// A wellLog or trajectory, with the place that has been reached in each of its parts.
     Sheet {
@@ -51,21 +51,21 @@ pub(crate) async fn follow(
         .unwrap_or(Origin::Now);
     let Following { object, position, news } =
         call.context.session.follow(address, origin.clone()).await?;
-    let (narrator, opening) = match object.kind.growth() {
-        Growth::Rows => Narrator::of_log(&object, &selection.mnemonics, position)?,
-        _ => Narrator::of_sheet(&object, selection.mnemonics, &origin)?,
+    let (writer_of_events, opening) = match object.kind.growth() {
+        Growth::Rows => EventWriter::of_log(&object, &selection.mnemonics, position)?,
+        _ => EventWriter::of_sheet(&object, selection.mnemonics, &origin)?,
     };
     let context = Arc::new(call.context.clone());
-    let events = stream::unfold(Some((narrator, news)), move |state| {
+    let events = stream::unfold(Some((writer_of_events, news)), move |state| {
         let context = Arc::clone(&context);
         async move {
-            let (mut narrator, mut news) = state?;
+            let (mut writer_of_events, mut news) = state?;
             let text = match tokio::time::timeout(HEARTBEAT, news.next()).await {
-                Ok(next) => next?.and_then(|news| narrator.tell(&news)),
+                Ok(next) => next?.and_then(|news| writer_of_events.tell(&news)),
                 Err(_) => Ok(":\n\n".to_owned()),
             };
             Some(match text {
-                Ok(text) => (text, Some((narrator, news))),
+                Ok(text) => (text, Some((writer_of_events, news))),
                 Err(error) => {
                     (format!("event: problem\ndata: {}\n\n", problem_json(&context, &error)), None)
                 }
@@ -80,7 +80,7 @@ pub(crate) async fn follow(
         .into_response())
 }
 
-impl Narrator {
+impl EventWriter {
     fn of_log(log: &Object, mnemonics: &[String], position: Position) -> Result<(Self, String)> {
         let stored = layout_of(log)?;
         let layout = stored.with_curves(mnemonics)?;
@@ -111,20 +111,20 @@ impl Narrator {
                 invalid(format!("The start {} is not {}.", excerpt(start), part.axis.expectation()))
             }),
         });
-        let mut narrator =
+        let mut writer_of_events =
             Self::Sheet { mnemonics, columns: Vec::new(), places: places.collect::<Result<_>>()? };
-        let opening = narrator.tell(&News::Object(Arc::new(object.clone())))?;
-        Ok((narrator, opening))
+        let opening = writer_of_events.tell(&LiveEvent::Object(Arc::new(object.clone())))?;
+        Ok((writer_of_events, opening))
     }
 
-    fn tell(&mut self, news: &News) -> Result<String> {
+    fn tell(&mut self, news: &LiveEvent) -> Result<String> {
         let (mut events, mut rows) = (String::new(), String::new());
         let mut add = |columns: &[Curve], cells: &[&str]| {
             rows.push(if rows.is_empty() { '[' } else { ',' });
             push_json_row(columns, cells, &mut rows);
         };
         let id = match (self, news) {
-            (Self::Log(log), News::Rows(page, position)) => {
+            (Self::Log(log), LiveEvent::Rows(page, position)) => {
                 let (table, map) = &**log;
                 let page: Vec<Row> = page
                     .iter()
@@ -133,7 +133,7 @@ impl Narrator {
                 table.each_row(&page, |_, cells| add(table.columns(), cells))?;
                 position.text(table.layout().axis())
             }
-            (Self::Sheet { mnemonics, columns, places }, News::Object(object)) => {
+            (Self::Sheet { mnemonics, columns, places }, LiveEvent::Object(object)) => {
                 let mut sheet = Sheet::of(object)?;
                 sheet.narrow(mnemonics)?;
                 places.resize(sheet.parts.len(), Position::default());

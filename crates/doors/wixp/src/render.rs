@@ -6,13 +6,13 @@ use axum::{
 use futures_util::TryStreamExt;
 use wellgate_door::{Context, Description, document_body, streamed, xml_body};
 use wellgate_format::{Json, push_json_string, to_json};
-use wellgate_resource::{Reading, Version, Written};
-use wellgate_witsml::{Address, Growth};
+use wellgate_resource::{Error, ErrorKind, Reading, Result, Version, Written};
+use wellgate_witsml::{Address, Growth, Layout, Object};
 
 use crate::{
-    ROUTE,
     call::Call,
     format::{Format, WITSML},
+    route::ROUTE,
 };
 
 pub(crate) fn document(reading: Reading, format: Format) -> Response {
@@ -75,4 +75,10 @@ pub(crate) fn description(call: &Call<'_>, description: &Description) -> Respons
         _ => xml_body(&description.to_xml(call.context)),
     };
     (next, [(header::CONTENT_TYPE, call.format.media_type())], body).into_response()
+}
+
+pub(crate) fn layout_of(log: &Object) -> Result<Layout> {
+    Layout::of_log(&log.element).map_err(|cause| {
+        Error::caused_by(ErrorKind::DataConflict, format!("the log has no table, since {cause}"))
+    })
 }

@@ -4,7 +4,7 @@ use axum::http::Method;
 use wellgate_format::Sheet;
 use wellgate_witsml::{Content, Growth, Kind, Property, Schema};
 
-use crate::{ROUTE, format::Format};
+use crate::{format::Format, route::ROUTE};
 
 /// A kind of resource.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,7 +3,7 @@ use wellgate_format::Sheet;
 use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Path, Property, Schema};
 
-use crate::{ROUTE, routes::Place};
+use crate::{route::ROUTE, routes::Place};
 
 /// What a request's path names.
 pub(crate) enum Target {

@@ -119,7 +119,7 @@ impl ErrorKind {
     }
 
     /// Whether it says nothing of the request, which may well succeed later.
-    pub fn is_passing(self) -> bool {
+    pub fn is_transient(self) -> bool {
         matches!(
             self,
             Self::StoreUnavailable | Self::StoreTooSlow | Self::Busy | Self::LockUnavailable

@@ -4,6 +4,7 @@
 //! [`Session`], and renders the [`Outcome`] or the [`Error`]. Nothing here knows HTTP or SOAP.
 
 mod caller;
+mod compat;
 mod conditions;
 mod error;
 mod long_work;
@@ -15,14 +16,16 @@ mod setting;
 mod tags;
 
 pub use caller::{Caller, Credentials, Stopwatch};
+#[allow(deprecated, reason = "they are exported for released programs")]
+pub use compat::{News, Supply};
 pub use conditions::{Conditions, Tags, Version};
 pub use error::{Effects, Error, ErrorKind, Result, Verdict, invalid};
 pub use long_work::without_holding_up;
 pub use memory::{MemoryBudget, MemoryShare, MemoryUse};
 pub use operation::{
-    Addition, Change, Detail, IfMissing, Listing, Operation, Origin, Selection, Supply,
+    Addition, Change, Detail, IfMissing, Listing, Operation, Origin, RowSource, Selection,
 };
-pub use outcome::{Entry, Fidelity, Following, News, Outcome, Read, Reading, Rows, Written};
+pub use outcome::{Entry, Fidelity, Following, LiveEvent, Outcome, Read, Reading, Rows, Written};
 pub use session::{Resources, Session};
 pub use setting::Setting;
 pub use tags::{Tag, TagRequest};

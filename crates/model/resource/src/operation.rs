@@ -64,7 +64,7 @@ pub enum Operation {
         /// The object.
         address: Address,
         /// What to add.
-        supply: Supply,
+        supply: RowSource,
         /// When to go ahead.
         conditions: Conditions,
     },
@@ -75,7 +75,7 @@ pub enum Operation {
         /// The first and the last index, inclusive.
         range: [Option<String>; 2],
         /// What the range is to hold.
-        supply: Supply,
+        supply: RowSource,
         /// When to go ahead.
         conditions: Conditions,
     },
@@ -96,7 +96,7 @@ pub enum Operation {
 pub type Change = Box<dyn FnOnce(Object) -> Result<Object> + Send>;
 
 /// Makes rows or nodes fit the object as it is stored, under its lock. A log comes without its rows.
-pub type Supply = Box<dyn FnOnce(&Object) -> Result<Addition> + Send>;
+pub type RowSource = Box<dyn FnOnce(&Object) -> Result<Addition> + Send>;
 
 /// Rows or nodes for a growing object.
 #[derive(Debug)]

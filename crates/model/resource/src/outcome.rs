@@ -69,11 +69,11 @@ pub struct Following {
     /// The place in a log after which the news begin.
     pub position: Position,
     /// What comes. It ends only with an error.
-    pub news: BoxStream<'static, Result<News>>,
+    pub news: BoxStream<'static, Result<LiveEvent>>,
 }
 
 /// What has become of an object that is followed.
-pub enum News {
+pub enum LiveEvent {
     /// The next rows of a log, in the layout of its header, and the place after them.
     Rows(Arc<[Row]>, Position),
     /// The new state of an object of another type.

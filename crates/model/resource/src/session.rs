@@ -5,7 +5,7 @@ use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
     Caller, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing, Listing, Operation,
-    Origin, Outcome, Read, Reading, Result, Selection, Supply, Tag, TagRequest, Written,
+    Origin, Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest, Written,
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
@@ -100,7 +100,7 @@ impl Session {
     pub async fn append(
         &self,
         address: Address,
-        supply: Supply,
+        supply: RowSource,
         conditions: Conditions,
     ) -> Result<()> {
         execute!(self, Operation::Append { address, supply, conditions }, Outcome::Done => ())
@@ -111,7 +111,7 @@ impl Session {
         &self,
         address: Address,
         range: [Option<String>; 2],
-        supply: Supply,
+        supply: RowSource,
         conditions: Conditions,
     ) -> Result<()> {
         execute!(self, Operation::Splice { address, range, supply, conditions }, Outcome::Done => ())

@@ -1,11 +1,6 @@
-use std::{
-    fmt,
-    sync::{LazyLock, OnceLock},
-};
+use std::{fmt, sync::OnceLock};
 
 use wellgate_xml::{Element, Node};
-
-use crate::table;
 
 /// The attributes that identify an object, outermost first.
 const IDENTIFIERS: [(&str, &str); 3] =
@@ -34,7 +29,7 @@ pub struct Shape {
     pub attributes: Vec<AttributeShape>,
     /// Its children, in schema order.
     pub children: Vec<Shape>,
-    /// The escaped text of the items in its whole and its header [`Template`](crate::Template).
+    /// The escaped text of the items in its whole and its header template.
     pub(crate) templates: [OnceLock<String>; 2],
 }
 
@@ -82,13 +77,6 @@ pub struct Kind {
 }
 
 impl Schema {
-    /// WITSML 1.3.1.1.
-    pub fn v1311() -> &'static Self {
-        static SCHEMA: LazyLock<Schema> =
-            LazyLock::new(|| table::read(include_str!("../tables/1.3.1.1.txt")));
-        &SCHEMA
-    }
-
     /// The data version, as a document's `version` gives it.
     pub fn version(&self) -> &'static str {
         self.version

@@ -10,13 +10,22 @@
 //! The name ends in `?` (optional), `*` (optional, recurring), `+` (recurring) or nothing. Then
 //! come its [`Content`] or section, and its attributes, which are text unless they name a type.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::LazyLock};
 
 use crate::{AttributeShape, Content, Schema, Shape};
 
 type Sections = HashMap<&'static str, Vec<&'static str>>;
 
-pub(crate) fn read(table: &'static str) -> Schema {
+impl Schema {
+    /// WITSML 1.3.1.1.
+    pub fn v1311() -> &'static Self {
+        static SCHEMA: LazyLock<Schema> =
+            LazyLock::new(|| read(include_str!("../tables/1.3.1.1.txt")));
+        &SCHEMA
+    }
+}
+
+fn read(table: &'static str) -> Schema {
     let mut sections = Sections::new();
     let mut section = "";
     for line in table.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {

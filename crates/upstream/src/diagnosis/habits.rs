@@ -5,11 +5,7 @@ use wellgate_resource::{Conditions, Detail, ErrorKind, IfMissing, Result};
 use wellgate_witsml::{Address, Layout, Object};
 use wellgate_xml::Element;
 
-use crate::{
-    clock::offset_of,
-    conversation::Conversation,
-    read::{Bounds, RowSource},
-};
+use crate::{clock::offset_of, plan::bounds::Bounds, read::RowReader, session::StoreSession};
 
 /// What the scratch logs have shown, beyond the habits that the gateway notes for itself.
 #[derive(Default)]
@@ -20,7 +16,7 @@ pub(super) struct Trial {
     pub(super) zone: Option<Offset>,
 }
 
-pub(super) async fn try_out(store: &Conversation) -> Result<Trial> {
+pub(super) async fn try_out(store: &StoreSession) -> Result<Trial> {
     if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
         return Ok(Trial::default());
     }
@@ -30,7 +26,7 @@ pub(super) async fn try_out(store: &Conversation) -> Result<Trial> {
     trial
 }
 
-async fn in_well(store: &Conversation, well: &Address) -> Result<Trial> {
+async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     let wellbore = store.add_scratch_wellbore(well).await?;
     let (by_depth, by_time) = (
         store.add_scratch_log(&wellbore, "measured depth").await?,
@@ -58,7 +54,7 @@ async fn in_well(store: &Conversation, well: &Address) -> Result<Trial> {
         let draft = Object::from_client(object.kind, object.element)?.into();
         // Each is an operation of its own, with its own effects.
         match store.aside().replace(log, draft, &Conditions::default(), IfMissing::Fail).await {
-            Err(error) if error.kind.is_passing() || error.kind == ErrorKind::Forbidden => {
+            Err(error) if error.kind.is_transient() || error.kind == ErrorKind::Forbidden => {
                 return Err(error);
             }
             Err(error) => trial.failures.push(format!("cannot {what}: {}", error.message)),
@@ -81,7 +77,7 @@ async fn in_well(store: &Conversation, well: &Address) -> Result<Trial> {
 
     let header = store.require(&by_time, Detail::NoRows).await?.object.element;
     let layout = Layout::of_log(&header)?;
-    let source = RowSource::new(store, &by_time, &header, layout.clone(), layout.clone());
+    let source = RowReader::new(store, &by_time, &header, layout.clone(), layout.clone());
     trial.zone = source
         .peek(&Bounds::default())
         .await?

@@ -5,7 +5,7 @@ use std::fmt;
 use wellgate_resource::{Conditions, Detail, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Layout, Object, Path, Template};
 
-use crate::{conversation::Conversation, store::Return};
+use crate::{client::Return, session::StoreSession};
 
 /// How many logs are looked at to find a long one, and the most rows that are asked of it.
 const LOGS_SAMPLED: usize = 25;
@@ -50,7 +50,7 @@ impl fmt::Display for RowCap {
 }
 
 /// A scratch log is the surer way, since nobody else changes it; but a stored one may be longer.
-pub(super) async fn find(store: &Conversation, may_write: bool) -> Result<RowCap> {
+pub(super) async fn find(store: &StoreSession, may_write: bool) -> Result<RowCap> {
     let scratch = if may_write { in_scratch_log(store).await? } else { RowCap::NotReached(0) };
     let RowCap::NotReached(tried) = scratch else { return Ok(scratch) };
     Ok(match in_stored_logs(store).await? {
@@ -59,7 +59,7 @@ pub(super) async fn find(store: &Conversation, may_write: bool) -> Result<RowCap
     })
 }
 
-async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
+async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
     let Some(kind) = store.kinds().await?.into_iter().find(|kind| kind.name() == "log") else {
         return Ok(RowCap::NotReached(0));
     };
@@ -90,10 +90,10 @@ async fn in_stored_logs(store: &Conversation) -> Result<RowCap> {
 }
 
 fn row_count(log: &Object) -> usize {
-    crate::read::row_count(&log.element).unwrap_or(0)
+    crate::plan::claims::row_count(&log.element).unwrap_or(0)
 }
 
-async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
+async fn in_scratch_log(store: &StoreSession) -> Result<RowCap> {
     if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
         return Ok(RowCap::NotReached(0));
     }
@@ -103,7 +103,7 @@ async fn in_scratch_log(store: &Conversation) -> Result<RowCap> {
     cap
 }
 
-async fn fill_and_measure(store: &Conversation, well: &Address) -> Result<RowCap> {
+async fn fill_and_measure(store: &StoreSession, well: &Address) -> Result<RowCap> {
     let (uid, names) =
         (well.uid(), "<nameWell>Wellgate scratch well</nameWell><name>Scratch</name>");
     let curve = |(name, column): (&str, u8)| {
@@ -128,7 +128,7 @@ async fn fill_and_measure(store: &Conversation, well: &Address) -> Result<RowCap
 }
 
 /// Asks for `total` rows; and if that is refused, searches for the most that is not.
-async fn measure(store: &Conversation, log: &Object, total: usize) -> Result<RowCap> {
+async fn measure(store: &StoreSession, log: &Object, total: usize) -> Result<RowCap> {
     match ask(store, log, total).await? {
         Some((rows, _)) if rows >= total => return Ok(RowCap::NotReached(total)),
         Some((rows, true)) => return Ok(RowCap::Announced(rows)),
@@ -145,7 +145,7 @@ async fn measure(store: &Conversation, log: &Object, total: usize) -> Result<Row
 
 /// The number of rows in the reply and whether it was called partial, or `None` for a refusal. The
 /// index alone is asked for first, so that no row is left out for being null.
-async fn ask(store: &Conversation, log: &Object, rows: usize) -> Result<Option<(usize, bool)>> {
+async fn ask(store: &StoreSession, log: &Object, rows: usize) -> Result<Option<(usize, bool)>> {
     match ask_for(store, log, rows, true).await? {
         Some((0, _)) => ask_for(store, log, rows, false).await,
         answer => Ok(answer),
@@ -153,7 +153,7 @@ async fn ask(store: &Conversation, log: &Object, rows: usize) -> Result<Option<(
 }
 
 async fn ask_for(
-    store: &Conversation,
+    store: &StoreSession,
     log: &Object,
     rows: usize,
     index_alone: bool,

@@ -11,10 +11,8 @@ use tracing::Instrument;
 use wellgate_resource::{MemoryUse, Result};
 use wellgate_witsml::{Key, Layout, Row};
 
-use super::{
-    page::{Page, Source},
-    pager::{Pager, Stride},
-};
+use super::page::{Page, Source};
+use crate::plan::pager::{Pager, Stride};
 
 /// About how many bytes of rows may be asked for ahead.
 const MAX_BYTES: usize = 6 << 20;

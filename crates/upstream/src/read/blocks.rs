@@ -4,10 +4,13 @@ use wellgate_resource::{Error, Result};
 use wellgate_witsml::{Address, Layout, Object, Row, block_of, block_rows, graft_vendor_content};
 use wellgate_xml::{Element, Node};
 
-use super::{Bounds, RowSource, incomplete};
-use crate::conversation::Conversation;
+use super::cursor::RowReader;
+use crate::{
+    plan::{bounds::Bounds, incomplete::incomplete},
+    session::StoreSession,
+};
 
-impl Conversation {
+impl StoreSession {
     pub(super) async fn with_blocks(&self, address: &Address) -> Result<Option<Object>> {
         let (found, is_cut) = self.first_attempt(address).await?;
         let Some(mut object) = found else { return Ok(None) };
@@ -26,7 +29,7 @@ impl Conversation {
                 Err(_) => continue,
             };
             let stored = Layout::of_block(&header.element, block).map_err(incomplete)?;
-            let source = RowSource::new(self, address, block, stored.clone(), stored.clone());
+            let source = RowReader::new(self, address, block, stored.clone(), stored.clone());
             let rows = source.collect(Bounds::default()).await?;
             let is_unlike = !first_page.is_sorted_by_key(|row| row.key)
                 || !layout

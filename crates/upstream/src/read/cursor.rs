@@ -9,16 +9,18 @@ use wellgate_xml::Element;
 
 use super::{
     ahead::ReadAhead,
-    bounds::{Ask, Bounds},
-    incomplete,
     page::{Page, Source},
-    pager::{Pager, Recount, Reply},
 };
 use crate::{
+    client::Size,
     clock::{Clock, Mark},
-    conversation::Conversation,
     habits::Habit,
-    store::Size,
+    plan::{
+        bounds::{Ask, Bounds},
+        incomplete::incomplete,
+        pager::{Pager, Recount, Reply},
+    },
+    session::StoreSession,
     verify::{may_be_rounded, same_index},
 };
 
@@ -30,7 +32,7 @@ const ELEMENT_OF_A_ROW: usize = 200;
 
 /// The rows of one series, in some or all of its curves. Any number of reads can begin from it.
 #[derive(Clone)]
-pub(crate) struct RowSource {
+pub(crate) struct RowReader {
     source: Arc<Source>,
     pub(crate) clock: Clock,
 }
@@ -61,10 +63,10 @@ pub(crate) enum Polled {
     Changed,
 }
 
-impl RowSource {
+impl RowReader {
     /// The rows of `header`, a log's or a block, in `layout`, which is `stored` or part of it.
     pub(crate) fn new(
-        store: &Conversation,
+        store: &StoreSession,
         address: &Address,
         header: &Element,
         stored: Layout,

@@ -6,8 +6,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_resource::{Entry, Error, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Kind, Template};
 
-use super::incomplete;
-use crate::{conversation::Conversation, store::Return};
+use crate::{client::Return, plan::incomplete::incomplete, session::StoreSession};
 
 /// How many types are listed at once.
 const CONCURRENCY: usize = 4;
@@ -19,7 +18,7 @@ pub(crate) enum Unnamed {
     Refuse,
 }
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn list(&self, listing: &Listing, with: &[&str]) -> Result<Vec<Entry>> {
         let locate = async |parent: &Address| {
             self.locate(parent).await?.ok_or_else(|| Error::not_found(parent))

@@ -4,10 +4,15 @@ use futures_util::{StreamExt, stream};
 use wellgate_resource::{Detail, Result, Rows, Selection};
 use wellgate_witsml::{Address, Layout, Object, Template, graft_vendor_content};
 
-use super::{Bounds, Cursor, RowSource, incomplete};
-use crate::{conversation::Conversation, rewrites::Watch, store::Return};
+use super::cursor::{Cursor, RowReader};
+use crate::{
+    client::Return,
+    plan::{bounds::Bounds, incomplete::incomplete},
+    rewrites::Watch,
+    session::StoreSession,
+};
 
-impl Conversation {
+impl StoreSession {
     /// Makes `header` describe the selection, and returns its rows. The first page is read here, so
     /// that most failures come before any byte of an answer.
     pub(super) async fn open_log(
@@ -28,7 +33,7 @@ impl Conversation {
             Err(_) => return Ok(None),
         };
         let layout = stored.with_curves(&selection.mnemonics)?;
-        let mut source = RowSource::new(self, address, &header.element, stored, layout.clone());
+        let mut source = RowReader::new(self, address, &header.element, stored, layout.clone());
         let bounds = source.bounds_of(selection).await?;
         let first_page = |mut cursor: Cursor| async move { Ok((cursor.next().await?, cursor)) };
         let (first, cursor) = source.with_retry(bounds, first_page).await?;
@@ -71,7 +76,7 @@ impl Conversation {
             return self.complete_header_without_layout(address, header).await.map(drop);
         };
         let (layout, shape) = (stored.with_curves(&selection.mnemonics)?, header.kind.shape());
-        let source = RowSource::new(self, address, &header.element, stored.clone(), stored);
+        let source = RowReader::new(self, address, &header.element, stored.clone(), stored);
         Bounds::of(selection, &source.clock)?;
         if let (Some(reply), _) = source.peek(&Bounds::default()).await? {
             graft_vendor_content(&mut header.element, &reply, shape);

@@ -7,8 +7,10 @@ use wellgate_resource::{Detail, ErrorKind, Result, Selection};
 use wellgate_witsml::{Axis, Growth, Key, Kind, Layout, NodeType, Object, block_of, block_rows};
 use wellgate_xml::Element;
 
-use super::{Bounds, incomplete};
-use crate::clock::Clock;
+use crate::{
+    clock::Clock,
+    plan::{bounds::Bounds, incomplete::incomplete},
+};
 
 /// Refuses a selection that makes no sense for the type.
 pub(super) fn check(kind: Kind, selection: &Selection) -> Result<()> {

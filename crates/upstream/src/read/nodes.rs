@@ -6,18 +6,18 @@ use wellgate_resource::{Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, NodeType, Object, Template, Unit};
 use wellgate_xml::Element;
 
-use super::{
-    incomplete,
-    stretches::{FINEST, Stretch, Stretches},
-};
 use crate::{
-    conversation::Conversation,
-    store::{Return, Size},
+    client::{Return, Size},
+    plan::{
+        incomplete::incomplete,
+        stretches::{FINEST, Stretch, Stretches},
+    },
+    session::StoreSession,
 };
 
 /// The nodes of one kind that have been read so far.
 struct NodeReader<'a> {
-    store: &'a Conversation,
+    store: &'a StoreSession,
     address: &'a Address,
     range: [&'static str; 2],
     of: &'a NodeType,
@@ -35,7 +35,7 @@ struct Page {
     partial: bool,
 }
 
-impl Conversation {
+impl StoreSession {
     /// Asks for all of a growing object, or for its header if that is too much for the store. Also
     /// tells whether the answer is known to be cut short.
     pub(super) async fn first_attempt(&self, address: &Address) -> Result<(Option<Object>, bool)> {

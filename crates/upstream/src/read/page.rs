@@ -6,15 +6,15 @@ use wellgate_resource::Result;
 use wellgate_witsml::{Address, Curve, Layout, Line, Row, Template, block_rows};
 use wellgate_xml::Element;
 
-use super::{bounds::Ask, claims::row_count, incomplete, pager::Reply, pick};
 use crate::{
-    conversation::Conversation,
-    store::{Found, Return},
+    client::{Found, Return, pick},
+    plan::{bounds::Ask, claims::row_count, incomplete::incomplete, pager::Reply},
+    session::StoreSession,
 };
 
 /// Where pages come from.
 pub(super) struct Source {
-    pub(super) store: Conversation,
+    pub(super) store: StoreSession,
     pub(super) address: Address,
     /// The header of the log, or the block of the wellLog.
     pub(super) header: Element,

@@ -8,7 +8,7 @@ use super::{Allowance, Finding, Shortfall, is_empty_row, same_index, spelling};
 use crate::{
     clock::{Clock, offset_of},
     habits::{Habit, Habits},
-    read::Bounds,
+    plan::bounds::Bounds,
 };
 
 /// Both sides, in the order of their indexes.

@@ -1,30 +1,29 @@
 //! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
 
-use wellgate_resource::{Addition, Conditions, Detail, Error, ErrorKind, Result, Supply};
+use wellgate_resource::{Addition, Conditions, Detail, Error, ErrorKind, Result, RowSource};
 use wellgate_witsml::{Address, Growth, Key, Object, Row, realtime_rows};
 use wellgate_xml::Element;
 
 use super::{
     appended::Appended,
-    batch::Batches,
     bind,
-    row_plan::SLACK,
     series::{SentRows, Series},
     stored_rows::{StoredRows, keys_near},
 };
 use crate::{
     clock::Clock,
-    conversation::Conversation,
     habits::Habit,
-    read::{Bounds, Cursor, Loaded, row_count},
+    plan::{batch::Batches, bounds::Bounds, claims::row_count, rows::SLACK},
+    read::{Cursor, Loaded},
+    session::StoreSession,
     verify::{RowComparison, State, decimals, is_empty_row, same_index},
 };
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn append(
         &self,
         address: &Address,
-        supply: Supply,
+        supply: RowSource,
         conditions: &Conditions,
     ) -> Result<()> {
         let stored = self.require_growing(address, conditions).await?;

@@ -6,14 +6,15 @@ use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{NodeType, Object, supply_uids};
 use wellgate_xml::Element;
 
-use super::{append::does_not_grow_by, batch::Batches};
+use super::append::does_not_grow_by;
 use crate::{
-    conversation::Conversation,
+    plan::batch::Batches,
     read::Loaded,
+    session::StoreSession,
     verify::{Allowance, Expectation},
 };
 
-impl Conversation {
+impl StoreSession {
     pub(super) async fn append_nodes(
         &self,
         stored: &Loaded,

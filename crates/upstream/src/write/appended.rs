@@ -3,11 +3,12 @@
 use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
 use wellgate_witsml::{Key, Row};
 
-use super::{row_plan::SLACK, rows::Target, series::Series};
+use super::{rows::Target, series::Series};
 use crate::{
     clock::Clock,
-    conversation::Conversation,
-    read::{Bounds, Loaded},
+    plan::{bounds::Bounds, rows::SLACK},
+    read::Loaded,
+    session::StoreSession,
     verify::{RowComparison, State, is_empty_row, same_index},
 };
 
@@ -31,7 +32,7 @@ struct Repair {
     error: Option<Error>,
 }
 
-impl Conversation {
+impl StoreSession {
     /// Verifies rows that were added to a log, and remembers where it now ends.
     pub(super) async fn verify_appended(&self, appended: Appended<'_>) -> Result<()> {
         let Appended { series, clock, rows, .. } = appended;

@@ -9,13 +9,13 @@ use wellgate_xml::Element;
 
 use super::{
     appended::Appended,
-    batch::Batches,
     bind, require_writable,
     series::{SentRows, Series},
+    settle::Landed,
     written,
 };
 use crate::{
-    clock::Clock, conversation::Conversation, read::Loaded, settle::Landed, verify::Expectation,
+    clock::Clock, plan::batch::Batches, read::Loaded, session::StoreSession, verify::Expectation,
 };
 
 /// Completes the uids of an object that was sent to `within`, and returns its address.
@@ -67,7 +67,7 @@ pub(super) fn take_rows(
     }
 }
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn create(&self, within: &Path, draft: Draft) -> Result<Written> {
         let Draft { mut object, lines } = draft;
         let address = object.address()?;

@@ -6,7 +6,7 @@ use wellgate_resource::Result;
 use wellgate_witsml::{Address, Diff, Growth, Object, curve_uid};
 use wellgate_xml::Element;
 
-use crate::{conversation::Conversation, habits::Habit, read::Loaded};
+use crate::{habits::Habit, read::Loaded, session::StoreSession};
 
 /// Gives each stored curve its stored uid, and each new one a uid that is free.
 ///
@@ -44,7 +44,7 @@ pub(super) fn settle_curve_uids(wanted: &mut Object, stored: &Object) {
     }
 }
 
-impl Conversation {
+impl StoreSession {
     /// Deletes the curves and growing nodes that `wanted` lacks, and returns the object afterwards.
     pub(super) async fn drop_parts(&self, now: Loaded, wanted: &Object) -> Result<Loaded> {
         let parts = Diff::between(&now.object, wanted)?.standard_deletes;

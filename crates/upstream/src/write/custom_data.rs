@@ -7,7 +7,7 @@ use wellgate_resource::{Effects, Result};
 use wellgate_witsml::{Diff, Object};
 use wellgate_xml::Element;
 
-use crate::{conversation::Conversation, habits::Habit, read::Loaded, verify::Expectation};
+use crate::{habits::Habit, read::Loaded, session::StoreSession, verify::Expectation};
 
 const NAME: &str = "customData";
 
@@ -30,7 +30,7 @@ fn merge_towards(stored: &Element, wanted: &Element) -> Option<Element> {
     kept.next().is_none().then(|| wanted.shell().with_children(firsts))
 }
 
-impl Conversation {
+impl StoreSession {
     /// On a store that is known to merge, takes out of an update what would spoil `customData`.
     pub(super) fn hold_back_custom_data(&self, stored: &Loaded, update: &mut Vec<Element>) {
         let old = stored.object.element.child(NAME);

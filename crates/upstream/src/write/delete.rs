@@ -3,14 +3,14 @@
 use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Growth};
 
+use super::settle::Landed;
 use crate::{
-    conversation::Conversation,
     read::Unnamed,
-    settle::Landed,
+    session::StoreSession,
     verify::{Finding, some_of},
 };
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn delete(
         &self,
         address: &Address,

@@ -6,12 +6,12 @@ use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result, Setting};
 use wellgate_witsml::{Address, Diff, Function, Growth, Object, prune, supply_uids};
 use wellgate_xml::Element;
 
-use super::{create::take_rows, scratch::rules_out_a_trial};
-use crate::{Removal, conversation::Conversation, read::Loaded, settle::Landed, verify::some_of};
+use super::{create::take_rows, scratch::rules_out_a_trial, settle::Landed};
+use crate::{Removal, read::Loaded, session::StoreSession, verify::some_of};
 
 const REMOVAL: Setting = Setting::named("removal");
 
-impl Conversation {
+impl StoreSession {
     /// Removes the ordinary elements in `diff` and reads the object back. If one has stayed, those
     /// that went are put back, and the error names it.
     pub(super) async fn remove(

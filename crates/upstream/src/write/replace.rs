@@ -11,12 +11,13 @@ use super::{
     series::Series, without_rows, written,
 };
 use crate::{
-    conversation::Conversation,
-    read::{Bounds, Loaded},
+    plan::bounds::Bounds,
+    read::Loaded,
+    session::StoreSession,
     verify::{Expectation, adopt_spelling},
 };
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn replace(
         &self,
         address: &Address,

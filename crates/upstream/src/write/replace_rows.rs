@@ -9,12 +9,9 @@ use super::{
     rows::Target,
     series::{SentRows, Series},
 };
-use crate::{
-    conversation::Conversation,
-    read::{Bounds, Loaded},
-};
+use crate::{plan::bounds::Bounds, read::Loaded, session::StoreSession};
 
-impl Conversation {
+impl StoreSession {
     /// Makes the sent rows the only ones, and returns the object as it is afterwards.
     pub(super) async fn replace_rows(&self, mut now: Loaded, sent: &[SentRows]) -> Result<Loaded> {
         for (series, rows) in targets(&now, sent)? {

@@ -3,16 +3,15 @@
 use wellgate_resource::{Detail, Result};
 use wellgate_witsml::{Function, Row};
 
-use super::{batch::Batches, series::Series, stored_rows::StoredRows};
+use super::{series::Series, settle::Landed, stored_rows::StoredRows};
 use crate::{
     clock::{Clock, Mark},
-    conversation::Conversation,
-    read::Bounds,
-    settle::Landed,
+    plan::{batch::Batches, bounds::Bounds},
+    session::StoreSession,
     verify::{RowComparison, State},
 };
 
-impl Conversation {
+impl StoreSession {
     /// Adds rows where none are stored. No range is sent, so nothing is replaced.
     pub(super) async fn append_rows(
         &self,

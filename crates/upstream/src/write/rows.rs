@@ -5,17 +5,16 @@ use std::{borrow::Cow, collections::HashSet, ops::Range};
 use wellgate_resource::{Detail, Effects, ErrorKind, Result};
 use wellgate_witsml::{Address, Key, Row};
 
-use super::{
-    batch::Batches,
-    row_plan::{Planner, Remedy, Round, Step, unseen_ends},
-    scratch::rules_out_a_trial,
-    series::Series,
-    stored_rows::StoredRows,
-};
+use super::{scratch::rules_out_a_trial, series::Series, stored_rows::StoredRows};
 use crate::{
-    conversation::Conversation,
     habits::Habit,
-    read::{Bounds, Loaded},
+    plan::{
+        batch::Batches,
+        bounds::Bounds,
+        rows::{Planner, Remedy, Round, Step, unseen_ends},
+    },
+    read::Loaded,
+    session::StoreSession,
     verify::{Allowance, Entry, RowComparison, State, is_empty_row},
 };
 
@@ -69,7 +68,7 @@ impl Target<'_> {
     }
 }
 
-impl Conversation {
+impl StoreSession {
     /// Brings a range to its target, and verifies it. `now` is the object as just read, and the
     /// object as it is afterwards is returned.
     pub(super) async fn replace_range(

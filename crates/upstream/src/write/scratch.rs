@@ -4,8 +4,8 @@ use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Object, Row};
 use wellgate_xml::Element;
 
-use super::series::Series;
-use crate::{Removal, conversation::Conversation, read::Bounds, settle::Landed};
+use super::{series::Series, settle::Landed};
+use crate::{Removal, plan::bounds::Bounds, session::StoreSession};
 
 /// The curves of a scratch log, the index first. Each is its own uid.
 const CURVES: [&str; 3] = ["I", "A", "B"];
@@ -15,7 +15,7 @@ pub(super) fn rules_out_a_trial(error: &Error) -> bool {
     matches!(error.kind, ErrorKind::Forbidden | ErrorKind::Invalid | ErrorKind::Unsupported)
 }
 
-impl Conversation {
+impl StoreSession {
     /// Adds a well that has a `field`.
     pub(crate) async fn add_scratch_well(&self) -> Result<Address> {
         let address = self.scratch_address("well", &[])?;
@@ -96,7 +96,7 @@ impl Conversation {
             self.send_rows(&log, &source.clock, twins.split_at(1).0, None, &[]).await?;
             let range = ["1", "1"].map(str::to_owned);
             match self.send_rows(&log, &source.clock, &twins, Some(range), &[]).await {
-                Err(error) if error.verdict.is_some() && !error.kind.is_passing() => Ok(false),
+                Err(error) if error.verdict.is_some() && !error.kind.is_transient() => Ok(false),
                 Err(error) => Err(error),
                 Ok(()) => Ok(source.peek(&Bounds::default()).await?.1 == twins),
             }

@@ -4,11 +4,11 @@ use wellgate_resource::{Detail, ErrorKind, Result, invalid};
 use wellgate_witsml::{Address, Growth, Key, Layout, Line, Lines, Object, Row, curve_uid};
 use wellgate_xml::Element;
 
-use super::stored_rows::widened;
 use crate::{
     clock::Mark,
-    conversation::Conversation,
-    read::{Bounds, RowSource},
+    plan::{bounds::Bounds, rows::widened},
+    read::RowReader,
+    session::StoreSession,
     verify::is_empty_row,
 };
 
@@ -191,16 +191,16 @@ impl Series {
     }
 
     /// The stored rows, in all the curves of the header.
-    pub(super) fn source(&self, store: &Conversation) -> RowSource {
+    pub(super) fn source(&self, store: &StoreSession) -> RowReader {
         self.source_of(store, self.layout.clone())
     }
 
-    pub(super) fn source_of(&self, store: &Conversation, layout: Layout) -> RowSource {
-        RowSource::new(store, &self.address, &self.header, self.layout.clone(), layout)
+    pub(super) fn source_of(&self, store: &StoreSession, layout: Layout) -> RowReader {
+        RowReader::new(store, &self.address, &self.header, self.layout.clone(), layout)
     }
 
     /// Whether the store narrows the series to the range of a stored `row`.
-    pub(super) async fn understands_ranges(&self, store: &Conversation, row: &Row) -> Result<bool> {
+    pub(super) async fn understands_ranges(&self, store: &StoreSession, row: &Row) -> Result<bool> {
         let mark = Some(Mark::of(&self.layout, row));
         let range = Bounds { start: mark.clone(), end: mark, limit: None };
         let stored =

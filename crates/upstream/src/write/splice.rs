@@ -1,6 +1,6 @@
 //! Replaces or removes one range of a growing object, and leaves the rest alone.
 
-use wellgate_resource::{Addition, Conditions, ErrorKind, Result, Selection, Supply, invalid};
+use wellgate_resource::{Addition, Conditions, ErrorKind, Result, RowSource, Selection, invalid};
 use wellgate_witsml::{Address, Growth, NodeType, Object, Unit};
 use wellgate_xml::Element;
 
@@ -11,16 +11,17 @@ use super::{
 };
 use crate::{
     clock::Clock,
-    conversation::Conversation,
-    read::{Bounds, Loaded, contains_node},
+    plan::bounds::Bounds,
+    read::{Loaded, contains_node},
+    session::StoreSession,
 };
 
-impl Conversation {
+impl StoreSession {
     pub(crate) async fn splice(
         &self,
         address: &Address,
         [start, end]: [Option<String>; 2],
-        supply: Supply,
+        supply: RowSource,
         conditions: &Conditions,
     ) -> Result<()> {
         if start.is_none() && end.is_none() {

@@ -3,15 +3,17 @@
 use wellgate_resource::Result;
 use wellgate_witsml::{Key, Row, block_rows};
 
-use super::{
-    row_plan::{SLACK, Surroundings},
-    series::Series,
-};
+use super::series::Series;
 use crate::{
-    clock::{Clock, Mark},
-    conversation::Conversation,
+    clock::Clock,
     habits::Habit,
-    read::{Bounds, Cursor, Loaded, row_count},
+    plan::{
+        bounds::Bounds,
+        claims::row_count,
+        rows::{Surroundings, widened},
+    },
+    read::{Cursor, Loaded},
+    session::StoreSession,
     verify::is_empty_row,
 };
 
@@ -37,7 +39,7 @@ impl StoredRows {
     }
 }
 
-impl Conversation {
+impl StoreSession {
     /// The rows of `series` in `range`. `now` is its object as just read, and `wanted` are the rows
     /// that they will be compared with.
     pub(super) async fn stored_rows(
@@ -127,14 +129,6 @@ impl Conversation {
         }
         Ok(Some(hidden))
     }
-}
-
-/// A range with room for the store's rounding of the indexes at its ends.
-pub(super) fn widened(range: &Bounds, clock: &Clock) -> Bounds {
-    let moved = |end: &Option<Mark>, distance| {
-        end.as_ref().map(|end| clock.mark(clock.advance(end.key, distance)))
-    };
-    Bounds { start: moved(&range.start, -SLACK), end: moved(&range.end, SLACK), limit: None }
 }
 
 /// The keys at which the wanted rows may be stored, in order.

@@ -6,10 +6,10 @@ use wellgate_resource::Result;
 use wellgate_witsml::{Diff, Function, Growth, Layout, Object, merge};
 use wellgate_xml::Element;
 
-use super::{batch::Batches, series::column_handle};
-use crate::{conversation::Conversation, read::Loaded, settle::Landed, verify::Expectation};
+use super::{series::column_handle, settle::Landed};
+use crate::{plan::batch::Batches, read::Loaded, session::StoreSession, verify::Expectation};
 
-impl Conversation {
+impl StoreSession {
     /// Merges `children` into a stored object, in as many calls as the store needs.
     pub(super) async fn update(&self, stored: &Loaded, children: Vec<Element>) -> Result<()> {
         let growing = stored.object.kind.growth().elements();

@@ -9,12 +9,13 @@ use std::time::Duration;
 use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Function, Growth};
 
-use crate::{conversation::Conversation, read::Loaded, settle::Landed};
+use super::settle::Landed;
+use crate::{read::Loaded, session::StoreSession};
 
 /// The waits before each touch. Some stores count their dates in whole seconds.
 const WAITS_MS: [u64; 5] = [0, 270, 270, 270, 270];
 
-impl Conversation {
+impl StoreSession {
     pub(super) async fn move_version(&self, now: &Loaded) -> Result<()> {
         let (log, journal) = (&now.object, self.journal(|journal| journal.clone()));
         let name = log.element.child("name").filter(|_| log.kind.growth() == Growth::Rows);

@@ -2,7 +2,7 @@ use axum::http::HeaderMap;
 use wellgate_resource::{Error, Result, invalid};
 use wellgate_witsml::excerpt;
 
-use super::{ATTRIBUTE, CATEGORY, LINK, LOCATION};
+use super::fields::{ATTRIBUTE, CATEGORY, LINK, LOCATION};
 use crate::{
     catalogue::{Category, Class},
     message::Message,

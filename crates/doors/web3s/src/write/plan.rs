@@ -6,12 +6,19 @@ use wellgate_door::Context;
 use wellgate_resource::{Error, Listing, Result, invalid};
 use wellgate_witsml::{Address, Collection, Schema};
 
-use super::{Method, enclose};
 use crate::{
     infoset::{FullName, Item},
+    mapping::object_name,
     mapping::{ROWS, Role, local},
     target::{Target, child_address, child_kind, require_id},
 };
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Method {
+    Put,
+    Post,
+    Update,
+}
 
 /// What is to happen to one object.
 pub(super) enum Step {
@@ -191,4 +198,14 @@ async fn absent(
     }
     addresses.retain(|address| !present.contains(&address.folded().to_string()));
     Ok(addresses)
+}
+
+/// An element at `steps` in an object, inside empty elements for the steps before it.
+pub(super) fn enclose(address: &Address, steps: &[FullName], item: Item) -> Item {
+    let names = [object_name(address)]
+        .into_iter()
+        .chain(steps.iter().cloned())
+        .take(steps.len())
+        .collect::<Vec<_>>();
+    names.into_iter().rfold(item, |inner, name| Item { children: vec![inner], ..Item::new(name) })
 }

@@ -10,7 +10,7 @@ use csv::{ReaderBuilder, StringRecord};
 use wellgate_resource::{Error, Result, invalid};
 use wellgate_witsml::{Curve, excerpt};
 
-use super::{DecimalMark, decimal::Numbers, intake::Intake};
+use super::{DecimalMark, checker::TableChecker, decimal::Numbers};
 use crate::{Json, export::is_guarded, sheet::column_called};
 
 /// How many rows of titles may stand above the header.
@@ -27,11 +27,15 @@ struct Rows<'a> {
 #[derive(Clone, Copy)]
 struct Line<'a>(&'a str, usize);
 
-pub(super) fn read(text: &str, mark: Option<DecimalMark>, intake: &mut Intake<'_>) -> Result<()> {
-    let (delimiter, titles) = find_header(text, &intake.columns)?;
+pub(super) fn read(
+    text: &str,
+    mark: Option<DecimalMark>,
+    checker: &mut TableChecker<'_>,
+) -> Result<()> {
+    let (delimiter, titles) = find_header(text, &checker.columns)?;
     let mut rows = Rows::new(text, delimiter);
-    let (header, mut has_row) = read_header(&mut rows, titles, intake)?;
-    let mark_shown = || find_mark(Rows::new(text, delimiter), rows.line(), &header, intake);
+    let (header, mut has_row) = read_header(&mut rows, titles, checker)?;
+    let mark_shown = || find_mark(Rows::new(text, delimiter), rows.line(), &header, checker);
     // Only where commas divide the cells is a point beyond doubt.
     let numbers = Numbers {
         mark: mark.or_else(mark_shown).or((delimiter == b',').then_some(DecimalMark::Point)),
@@ -59,8 +63,8 @@ pub(super) fn read(text: &str, mark: Option<DecimalMark>, intake: &mut Intake<'_
         let cells = rows
             .named_cells(&header)
             .zip(0..)
-            .map(|(cell, nth)| value(cell, intake.column(nth), numbers, line));
-        intake.row(line, &cells.collect::<Result<Vec<_>>>()?)?;
+            .map(|(cell, nth)| value(cell, checker.column(nth), numbers, line));
+        checker.row(line, &cells.collect::<Result<Vec<_>>>()?)?;
         has_row = rows.advance()?;
     }
     Ok(())
@@ -70,7 +74,7 @@ pub(super) fn read(text: &str, mark: Option<DecimalMark>, intake: &mut Intake<'_
 fn read_header(
     rows: &mut Rows<'_>,
     titles: usize,
-    intake: &mut Intake<'_>,
+    checker: &mut TableChecker<'_>,
 ) -> Result<(Vec<String>, bool)> {
     let as_units = |rows: &Rows<'_>| {
         rows.cells().map(|unit| unit.trim_matches(['(', ')', '[', ']']).to_owned()).collect()
@@ -102,13 +106,13 @@ fn read_header(
     }
     let headings =
         header.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(nth, name)| {
-            let (name, unit) = heading(name, &intake.columns);
+            let (name, unit) = heading(name, &checker.columns);
             let units = unit
                 .into_iter()
                 .chain(unit_rows.iter().filter_map(|row| Some(row.get(nth)?.as_str())));
             (name, units.filter(|unit| !matches!(*unit, "" | "-")).collect())
         });
-    intake.begin(&headings.collect::<Vec<_>>())?;
+    checker.begin(&headings.collect::<Vec<_>>())?;
     Ok((header, has_row))
 }
 
@@ -153,13 +157,13 @@ fn find_mark(
     mut rows: Rows<'_>,
     first: Line<'_>,
     header: &[String],
-    intake: &Intake<'_>,
+    checker: &TableChecker<'_>,
 ) -> Option<DecimalMark> {
     while rows.advance().ok()? {
         let cells = rows
             .named_cells(header)
             .zip(0..)
-            .filter(|(_, nth)| intake.column(*nth).is_some_and(may_be_number));
+            .filter(|(_, nth)| checker.column(*nth).is_some_and(may_be_number));
         if let Some(mark) = cells
             .filter(|_| rows.line().1 >= first.1)
             .find_map(|(cell, _)| DecimalMark::shown_by(cell))

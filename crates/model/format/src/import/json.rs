@@ -6,16 +6,16 @@ use serde_json::value::RawValue;
 use wellgate_resource::{Error, Result, invalid};
 use wellgate_witsml::Curve;
 
-use super::intake::Intake;
+use super::checker::TableChecker;
 use crate::{
     Json,
     json::{raw_items, raw_members, unusable},
 };
 
-pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<()> {
+pub(super) fn read(text: &str, checker: &mut TableChecker<'_>) -> Result<()> {
     let whole: &RawValue = serde_json::from_str(text).map_err(unusable)?;
     if whole.get().starts_with('[') {
-        return read_records(&raw_items(whole)?, intake);
+        return read_records(&raw_items(whole)?, checker);
     }
     let members: HashMap<String, &RawValue> = raw_members(whole)?.into_iter().collect();
     let (Some(curves), Some(rows), 2) = (members.get("curves"), members.get("rows"), members.len())
@@ -35,7 +35,7 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<()> {
                 .collect(),
         ))
     });
-    intake.begin(&headings.collect::<Result<Vec<_>>>()?)?;
+    checker.begin(&headings.collect::<Result<Vec<_>>>()?)?;
     for (row, number) in raw_items(rows).map_err(|_| misshapen())?.into_iter().zip(1..) {
         let (cells, width) = (raw_items(row).map_err(|_| misshapen())?, curves.items().len());
         if cells.len() != width {
@@ -44,48 +44,48 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<()> {
                 cells.len()
             )));
         }
-        take(intake, number, cells.into_iter().map(Some))?;
+        take(checker, number, cells.into_iter().map(Some))?;
     }
     Ok(())
 }
 
-fn read_records(records: &[&RawValue], intake: &mut Intake<'_>) -> Result<()> {
+fn read_records(records: &[&RawValue], checker: &mut TableChecker<'_>) -> Result<()> {
     let members = |record| raw_members(record).map_err(|_| misshapen());
     let mut names: Vec<String> = Vec::new();
     for record in records {
         for (name, _) in members(record)? {
             // One name more than there are curves is enough to be refused.
-            if !names.contains(&name) && names.len() <= intake.columns.len() {
+            if !names.contains(&name) && names.len() <= checker.columns.len() {
                 names.push(name);
             }
         }
     }
     if !records.is_empty() {
-        intake.begin(&names.iter().map(|name| (name.as_str(), Vec::new())).collect::<Vec<_>>())?;
+        checker.begin(&names.iter().map(|name| (name.as_str(), Vec::new())).collect::<Vec<_>>())?;
     }
     for (record, number) in records.iter().zip(1..) {
         let cells: HashMap<String, &RawValue> = members(record)?.into_iter().collect();
-        take(intake, number, names.iter().map(|name| cells.get(name).copied()))?;
+        take(checker, number, names.iter().map(|name| cells.get(name).copied()))?;
     }
     Ok(())
 }
 
 fn take<'a>(
-    intake: &mut Intake<'_>,
+    checker: &mut TableChecker<'_>,
     number: usize,
     cells: impl Iterator<Item = Option<&'a RawValue>>,
 ) -> Result<()> {
     let text = |(raw, nth): (Option<&'a RawValue>, usize)| match raw.map_or("null", RawValue::get) {
         "null" => Ok(Cow::Borrowed("")),
         text if text.starts_with(['[', '{', '"']) => {
-            cell(&Json::parse(text)?, intake.column(nth)).map(Cow::Owned).map_err(|fault| {
+            cell(&Json::parse(text)?, checker.column(nth)).map(Cow::Owned).map_err(|fault| {
                 invalid(format!("In row {number}, cell {} {fault}. Nothing was written.", nth + 1))
             })
         }
         text => Ok(Cow::Borrowed(text)),
     };
     let cells: Vec<Cow<'_, str>> = cells.zip(0..).map(text).collect::<Result<_>>()?;
-    intake.row(format_args!("row {number}"), &cells)
+    checker.row(format_args!("row {number}"), &cells)
 }
 
 /// A JSON value as a WITSML cell, in which the items of an array are separated by spaces.

@@ -11,7 +11,7 @@ use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function};
 use wellgate_xml::{Element, escape_text};
 
-use crate::{conversation::Conversation, store::on_object};
+use crate::{client::on_object, session::StoreSession};
 
 /// The first and the longest wait between two looks for a write that may still land.
 const FIRST_LOOK: Duration = Duration::from_millis(200);
@@ -27,7 +27,7 @@ pub(crate) enum Landed {
     Unclear,
 }
 
-impl Conversation {
+impl StoreSession {
     /// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if it fails,
     /// `read_back` is awaited to learn what happened. The error tells the effects of this call alone.
     pub(crate) async fn write(

@@ -79,7 +79,7 @@ fn handshake_failures() -> [(&'static [&'static str], String); 8] {
     ]
 }
 
-pub(super) fn build(settings: &Settings) -> Result<reqwest::Client> {
+pub(super) fn build_client(settings: &Settings) -> Result<reqwest::Client> {
     let mut builder = reqwest::Client::builder()
         .user_agent(concat!("Wellgate/", env!("CARGO_PKG_VERSION")))
         .timeout(settings.timeout)

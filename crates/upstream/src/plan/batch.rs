@@ -13,28 +13,28 @@ const FIRST_SIZE: usize = 5000;
 /// Under the 4 MB that IIS accepts by default, even after escaping.
 const MAX_ROW_BYTES: usize = 2 << 20;
 
-pub(super) struct Batches {
+pub(crate) struct Batches {
     size: usize,
 }
 
 impl Batches {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { size: FIRST_SIZE }
     }
 
     /// The next piece of `nodes`, and the rest.
-    pub(super) fn split_nodes<'a, T>(&self, nodes: &'a [T]) -> (&'a [T], &'a [T]) {
+    pub(crate) fn split_nodes<'a, T>(&self, nodes: &'a [T]) -> (&'a [T], &'a [T]) {
         nodes.split_at(nodes.len().min(self.size))
     }
 
     /// The next piece of `rows`, and the rest.
-    pub(super) fn split_rows<'a>(&self, rows: &'a [Row]) -> (&'a [Row], &'a [Row]) {
+    pub(crate) fn split_rows<'a>(&self, rows: &'a [Row]) -> (&'a [Row], &'a [Row]) {
         let groups = rows.chunk_by(|a, b| a.key == b.key);
         rows.split_at(self.fitting(groups.map(|group| (group.len(), group.iter()))))
     }
 
     /// The next piece of a `run` of entries, and the wanted rows in it.
-    pub(super) fn of_entries<'a>(
+    pub(crate) fn of_entries<'a>(
         &self,
         entries: &[Entry<'a>],
         run: Range<usize>,
@@ -72,7 +72,7 @@ impl Batches {
     }
 
     /// Passes on `error`, unless it asks for less than the `tried` items and less can be sent.
-    pub(super) fn shrink(&mut self, tried: usize, error: Error) -> Result<()> {
+    pub(crate) fn shrink(&mut self, tried: usize, error: Error) -> Result<()> {
         let is_refused_whole = error.kind == ErrorKind::TooLarge && error.effects == Effects::None;
         if !is_refused_whole || tried <= 1 || self.size <= 1 {
             return Err(error);

@@ -7,7 +7,7 @@ use super::{Pager, State};
 use crate::{
     clock::Mark,
     habits::Habit,
-    read::{bounds::Ask, incomplete},
+    plan::{bounds::Ask, incomplete::incomplete},
 };
 
 impl Pager {

@@ -9,10 +9,10 @@ use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::NodeType;
 use wellgate_xml::Element;
 
-use super::incomplete;
+use super::incomplete::incomplete;
 
 /// The least distance between two depths that a query can tell apart.
-pub(super) const FINEST: f64 = 1e-6;
+pub(crate) const FINEST: f64 = 1e-6;
 
 /// No well is this deep in any unit.
 const DEEPEST: f64 = 1e9;
@@ -21,12 +21,12 @@ const DEEPEST: f64 = 1e9;
 const MAX_TIMEOUTS: usize = 3;
 
 /// The least and the greatest depth of a query.
-pub(super) type Stretch = [Option<f64>; 2];
+pub(crate) type Stretch = [Option<f64>; 2];
 
-pub(super) struct Stretches {
+pub(crate) struct Stretches {
     of: NodeType,
     /// The unit in which queries give their depths.
-    pub(super) unit: Option<String>,
+    pub(crate) unit: Option<String>,
     /// Those yet to ask for, the next one last.
     pending: Vec<Stretch>,
     /// The most nodes that one reply has held.
@@ -35,15 +35,15 @@ pub(super) struct Stretches {
     crowd: usize,
     timeouts: usize,
     /// Whether the store has cut or refused a reply.
-    pub(super) is_limited: bool,
+    pub(crate) is_limited: bool,
     /// Whether an interval may have fallen between two ranges, lying wholly inside neither.
-    pub(super) may_straddle: bool,
-    pub(super) ignores_ranges: bool,
+    pub(crate) may_straddle: bool,
+    pub(crate) ignores_ranges: bool,
 }
 
 impl Stretches {
     /// Begins with the whole range, on a store that has sent `capacity` nodes in one reply.
-    pub(super) fn new(of: NodeType, unit: Option<String>, capacity: usize) -> Self {
+    pub(crate) fn new(of: NodeType, unit: Option<String>, capacity: usize) -> Self {
         Self {
             of,
             unit,
@@ -57,16 +57,16 @@ impl Stretches {
         }
     }
 
-    pub(super) fn next(&mut self) -> Option<Stretch> {
+    pub(crate) fn next(&mut self) -> Option<Stretch> {
         self.pending.pop()
     }
 
-    pub(super) fn add(&mut self, stretch: Stretch) {
+    pub(crate) fn add(&mut self, stretch: Stretch) {
         self.pending.push(stretch);
     }
 
     /// Takes the error with which a query failed, and returns it unless less can be asked for.
-    pub(super) fn failed(&mut self, [from, to]: Stretch, error: Error) -> Result<()> {
+    pub(crate) fn failed(&mut self, [from, to]: Stretch, error: Error) -> Result<()> {
         self.timeouts += usize::from(error.kind == ErrorKind::StoreTooSlow);
         if !matches!(error.kind, ErrorKind::TooLarge | ErrorKind::StoreTooSlow)
             || self.timeouts > MAX_TIMEOUTS
@@ -90,7 +90,7 @@ impl Stretches {
     }
 
     /// Takes the nodes of a reply, of which `news` had not been seen before.
-    pub(super) fn accept(
+    pub(crate) fn accept(
         &mut self,
         stretch: Stretch,
         nodes: &[Element],
@@ -136,7 +136,7 @@ impl Stretches {
     }
 
     /// Fails if the store has kept nodes back that no query can reach.
-    pub(super) fn require_reachable(&self) -> Result<()> {
+    pub(crate) fn require_reachable(&self) -> Result<()> {
         let cause = match self.is_limited {
             true if self.ignores_ranges => "it cuts its replies short, and ignores a range of",
             true if self.crowd >= self.capacity.max(2) => {

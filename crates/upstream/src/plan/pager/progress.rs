@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use wellgate_witsml::{Key, Layout, Row};
 
-use crate::{clock::Mark, read::bounds::Ask};
+use crate::{clock::Mark, plan::bounds::Ask};
 
 #[derive(Default)]
 pub(super) struct Progress {
@@ -19,8 +19,8 @@ pub(super) struct Progress {
 /// A stretch that has been read, to be asked for again by itself. It is half a page at most, so
 /// a reply has room for any row that the store held back the first time.
 #[derive(Debug, Clone)]
-pub(in crate::read) struct Recount {
-    pub(in crate::read) ask: Ask,
+pub(crate) struct Recount {
+    pub(crate) ask: Ask,
     /// How many rows the read had in it, but for those at its end, which count with the next.
     rows: usize,
     /// The size of the page that they came in.
@@ -29,7 +29,7 @@ pub(in crate::read) struct Recount {
 
 impl Recount {
     /// Whether `reply` shows a row that the read passed over.
-    pub(in crate::read) fn finds_more(&self, layout: &Layout, reply: &[Row]) -> bool {
+    pub(crate) fn finds_more(&self, layout: &Layout, reply: &[Row]) -> bool {
         let is_at_end = |row: &Row| self.ask.end.as_ref().is_some_and(|end| row.key == end.key);
         let inside = reply.iter().filter(|row| self.ask.contains(row.key) && !is_at_end(row));
         count_wanted(layout, &self.ask, inside) > self.rows

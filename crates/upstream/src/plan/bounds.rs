@@ -16,12 +16,12 @@ pub(crate) struct Bounds {
 
 /// One query.
 #[derive(Debug, Clone)]
-pub(super) struct Ask {
-    pub(super) start: Option<Mark>,
-    pub(super) end: Option<Mark>,
-    pub(super) rows: usize,
+pub(crate) struct Ask {
+    pub(crate) start: Option<Mark>,
+    pub(crate) end: Option<Mark>,
+    pub(crate) rows: usize,
     /// Whether to ask for every curve, though the reader has chosen some.
-    pub(super) all_curves: bool,
+    pub(crate) all_curves: bool,
 }
 
 impl Bounds {
@@ -57,7 +57,7 @@ impl Bounds {
     }
 
     /// Moves an end outwards, if that is needed to contain `index`.
-    pub(super) fn take_in(&mut self, index: Mark) {
+    pub(crate) fn take_in(&mut self, index: Mark) {
         if self.start.as_ref().is_some_and(|start| index.key < start.key) {
             self.start = Some(index);
         } else if self.end.as_ref().is_some_and(|end| index.key > end.key) {
@@ -71,12 +71,12 @@ impl Bounds {
 }
 
 impl Ask {
-    pub(super) fn contains(&self, key: Key) -> bool {
+    pub(crate) fn contains(&self, key: Key) -> bool {
         is_between(key, &self.start, &self.end)
     }
 
     /// Narrows the template of a log, or of a block, to this query.
-    pub(super) fn narrow(&self, template: &mut Element, shape: &Shape, layout: &Layout) {
+    pub(crate) fn narrow(&self, template: &mut Element, shape: &Shape, layout: &Layout) {
         let ends =
             [&self.start, &self.end].map(|mark| mark.as_ref().map(|mark| mark.text.as_str()));
         layout.set_range(template, shape, ends);

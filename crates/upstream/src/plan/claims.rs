@@ -7,19 +7,19 @@ use wellgate_witsml::{Key, Layout};
 use wellgate_xml::Element;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Claims {
+pub(crate) struct Claims {
     /// The first and the last index at which a chosen curve has a value.
-    pub(super) first: Option<Key>,
-    pub(super) last: Option<Key>,
+    pub(crate) first: Option<Key>,
+    pub(crate) last: Option<Key>,
     /// The last index of all, whichever curves are chosen.
-    pub(super) end: Option<Key>,
+    pub(crate) end: Option<Key>,
     /// How many rows are stored, whichever curves they have.
-    pub(super) count: Option<usize>,
+    pub(crate) count: Option<usize>,
 }
 
 impl Claims {
     /// The claims of a log's header, or of a block, about the curves of `layout`.
-    pub(super) fn of(header: &Element, layout: &Layout, is_narrowed: bool) -> Self {
+    pub(crate) fn of(header: &Element, layout: &Layout, is_narrowed: bool) -> Self {
         let of_curves = curve_ends(header, layout);
         let mut ends: Vec<Key> = of_curves.iter().flatten().flatten().copied().collect();
         let [first, last] = layout.extent(header);

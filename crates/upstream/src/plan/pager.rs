@@ -20,7 +20,7 @@ use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::{Key, Layout, Row};
 use wellgate_xml::Element;
 
-pub(super) use self::progress::Recount;
+pub(crate) use self::progress::Recount;
 use self::{
     progress::Progress,
     search::{Distances, Search},
@@ -29,7 +29,7 @@ use self::{
 use super::{
     bounds::{Ask, Bounds},
     claims::Claims,
-    incomplete,
+    incomplete::incomplete,
 };
 use crate::{
     clock::{Clock, Mark},
@@ -47,22 +47,22 @@ const PROBE_ROWS: usize = 100;
 
 /// One reply, with its rows in the reader's layout.
 #[derive(Default)]
-pub(super) struct Reply {
-    pub(super) rows: Vec<Row>,
+pub(crate) struct Reply {
+    pub(crate) rows: Vec<Row>,
     /// Whether the store said that it has more.
-    pub(super) partial: bool,
+    pub(crate) partial: bool,
     /// The number of stored rows, if the reply's header gives it.
-    pub(super) count: Option<usize>,
+    pub(crate) count: Option<usize>,
 }
 
 /// How a read goes on while nothing is amiss: by pages of `rows`, from one index to about another.
-pub(super) struct Stride {
-    pub(super) from: Key,
-    pub(super) until: Key,
-    pub(super) rows: usize,
+pub(crate) struct Stride {
+    pub(crate) from: Key,
+    pub(crate) until: Key,
+    pub(crate) rows: usize,
 }
 
-pub(super) struct Pager {
+pub(crate) struct Pager {
     layout: Layout,
     /// Whether `layout` has only some of the stored curves.
     is_narrowed: bool,
@@ -126,7 +126,7 @@ struct Evidence {
 
 impl Pager {
     /// A pager for the rows of `header` in `layout`, which may have only some of the stored curves.
-    pub(super) fn new(
+    pub(crate) fn new(
         layout: Layout,
         is_narrowed: bool,
         header: &Element,
@@ -150,51 +150,51 @@ impl Pager {
     }
 
     /// Reads in a way that needs no order from the store, at about four times the calls.
-    pub(super) fn distrust_order(&mut self) {
+    pub(crate) fn distrust_order(&mut self) {
         self.method.distrusts_order = true;
         self.size.forget_limit();
     }
 
     /// Ends the read without a judgement, on a store that cannot be asked for ranges of these rows.
-    pub(super) fn abandon(&mut self) {
+    pub(crate) fn abandon(&mut self) {
         self.state = State::Done;
     }
 
     /// Never asks for other curves, on a store that is known to show every row in these.
-    pub(super) fn keep_to_chosen_curves(&mut self) {
+    pub(crate) fn keep_to_chosen_curves(&mut self) {
         self.is_narrowed = false;
     }
 
     /// Takes it that the rows reach `last`, whatever the header says.
-    pub(super) fn expect(&mut self, last: Key) {
+    pub(crate) fn expect(&mut self, last: Key) {
         self.claims.last = self.claims.last.max(Some(last));
         self.claims.end = self.claims.end.max(Some(last));
     }
 
-    pub(super) fn last_key(&self) -> Option<Key> {
+    pub(crate) fn last_key(&self) -> Option<Key> {
         self.progress.last_key()
     }
 
-    pub(super) fn habits(&self) -> Habits {
+    pub(crate) fn habits(&self) -> Habits {
         self.evidence.habits
     }
 
     /// Whether the next query should find the last row again, or else that the log is gone.
-    pub(super) fn expects_the_log(&self) -> bool {
+    pub(crate) fn expects_the_log(&self) -> bool {
         matches!(self.state, State::Paging) && (self.last_key().is_some() || self.is_following)
     }
 
-    pub(super) fn has_lost_its_place(&self) -> bool {
+    pub(crate) fn has_lost_its_place(&self) -> bool {
         self.evidence.has_lost_its_place
     }
 
     /// Whether as many rows have been read as are stored.
-    pub(super) fn is_vouched_for(&self) -> bool {
+    pub(crate) fn is_vouched_for(&self) -> bool {
         self.claims.count == Some(self.progress.seen)
     }
 
     /// Goes on from the end, for rows that have been added. It looks further only given a new `header`.
-    pub(super) fn resume(&mut self, header: Option<&Element>) {
+    pub(crate) fn resume(&mut self, header: Option<&Element>) {
         (self.state, self.method.floor, self.evidence.stalled_page) = (State::Paging, None, None);
         self.progress.stretches.clear();
         self.is_following = header.is_none();
@@ -204,7 +204,7 @@ impl Pager {
     }
 
     /// `None` unless the next query is a plain one from the last row, and many rows are wanted.
-    pub(super) fn stride(&self) -> Option<Stride> {
+    pub(crate) fn stride(&self) -> Option<Stride> {
         let (method, rows) = (&self.method, self.evidence.largest_page);
         let wants_many = self.bounds.limit.is_none_or(|limit| limit - self.given > 4 * rows);
         let is_plain = matches!(self.state, State::Paging)
@@ -218,12 +218,12 @@ impl Pager {
     }
 
     /// A plain query from `start`.
-    pub(super) fn ask_from(&self, start: Key) -> Ask {
+    pub(crate) fn ask_from(&self, start: Key) -> Ask {
         self.ask_between(Some(self.clock.mark(start)), self.bounds.end.clone())
     }
 
     /// The next query, or `None` when the reader has been given every row.
-    pub(super) fn ask(&self) -> Option<Ask> {
+    pub(crate) fn ask(&self) -> Option<Ask> {
         let start = match &self.state {
             State::Done => return None,
             State::Paging => {
@@ -246,7 +246,7 @@ impl Pager {
     }
 
     /// Takes the error with which the last query failed, and returns it unless less can be asked for.
-    pub(super) fn failed(&mut self, error: Error) -> Result<()> {
+    pub(crate) fn failed(&mut self, error: Error) -> Result<()> {
         let Some(ask) = self.ask() else { return Err(error) };
         let from = self.page_start().map(|start| start.key).max(self.claims.first);
         let (axis, rest) = (self.layout.axis(), from.zip(self.claims.last));
@@ -266,7 +266,7 @@ impl Pager {
     }
 
     /// Takes the reply to the last query, and returns the rows in it that are new and wanted.
-    pub(super) fn accept(&mut self, reply: Reply) -> Result<Vec<Row>> {
+    pub(crate) fn accept(&mut self, reply: Reply) -> Result<Vec<Row>> {
         let Some(ask) = self.ask() else { return Ok(Vec::new()) };
         let Reply { mut rows, partial, count } = reply;
         self.claims.count = self.claims.count.max(count);
@@ -279,7 +279,7 @@ impl Pager {
     }
 
     /// The queries that must find no more rows than were read, once [`Pager::ask`] has none left.
-    pub(super) fn take_recounts(&mut self) -> Vec<Recount> {
+    pub(crate) fn take_recounts(&mut self) -> Vec<Recount> {
         let mut recounts = std::mem::take(&mut self.progress.stretches);
         let is_certain =
             self.is_vouched_for() || self.evidence.had_all_at_once || self.layout.step().is_some();

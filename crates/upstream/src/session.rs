@@ -17,13 +17,13 @@ use wellgate_soap::{RpcMessage, Version};
 use wellgate_witsml::{Address, Function, Kind, Schema, Template};
 
 use crate::{
-    locks::Lock,
-    rewrites::Rewrite,
-    store::{
+    client::{
         Capabilities, Found, HttpReply, Return, Size, envelope, is_known_code, on_object,
         read_reply, refusal, require_rights,
     },
-    upstream::Shared,
+    locks::Lock,
+    rewrites::Rewrite,
+    shared::Shared,
 };
 
 /// How long a read waits before each new try.
@@ -38,7 +38,7 @@ const TREES_OF_A_WRITE: usize = 3;
 const PARTIAL: i32 = 2;
 
 #[derive(Clone)]
-pub(crate) struct Conversation {
+pub(crate) struct StoreSession {
     pub(crate) shared: Arc<Shared>,
     state: Arc<State>,
 }
@@ -66,7 +66,7 @@ pub(crate) struct Journal {
     is_announced: bool,
 }
 
-impl Conversation {
+impl StoreSession {
     pub(crate) fn new(shared: Arc<Shared>, caller: Caller) -> Self {
         Self::with(shared, caller, None)
     }
@@ -87,12 +87,12 @@ impl Conversation {
         Self { shared, state: Arc::new(state) }
     }
 
-    /// A conversation for the same caller whose writes are no part of this operation.
+    /// A session for the same caller whose writes are no part of this operation.
     pub(crate) fn aside(&self) -> Self {
         Self::new(Arc::clone(&self.shared), self.state.caller.clone())
     }
 
-    /// A conversation for the same caller that outlives this operation, with memory of its own.
+    /// A session for the same caller that outlives this operation, with memory of its own.
     pub(crate) fn detached(&self) -> Self {
         let mut caller = self.state.caller.clone();
         caller.memory = caller.memory.sibling();
@@ -122,7 +122,7 @@ impl Conversation {
             well.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
         let query = Template::summary(well, &["wellgate-sign-in".to_owned()]);
         match self.get(query, Return::Requested).await {
-            Err(error) if error.kind == ErrorKind::NotSignedIn || error.kind.is_passing() => {
+            Err(error) if error.kind == ErrorKind::NotSignedIn || error.kind.is_transient() => {
                 Err(error)
             }
             // Whatever else the store has against this query, it has against one whom it knows.
@@ -130,7 +130,7 @@ impl Conversation {
         }
     }
 
-    /// Takes the lock of an object, and holds it until the conversation is dropped. A stranger does
+    /// Takes the lock of an object, and holds it until the session is dropped. A stranger does
     /// not get to queue for it.
     pub(crate) async fn lock(&self, address: &Address) -> Result<()> {
         Box::pin(self.require_sign_in()).await?;
@@ -276,7 +276,7 @@ impl Conversation {
         };
         let Some(since) = self.state.reading_since else { return Box::pin(call).await };
         let (start, (call, is_shared)) =
-            (Instant::now(), self.shared.flights.join(key, since, call));
+            (Instant::now(), self.shared.single_flight.join(key, since, call));
         let found = call.await;
         if is_shared {
             self.state.caller.store_time.add_since(start);

@@ -12,8 +12,8 @@ use std::{
 use wellgate_witsml::{Key, Row};
 
 use crate::{
-    clock::Mark,
-    read::Bounds,
+    clock::{Clock, Mark},
+    plan::bounds::Bounds,
     verify::{Entry, RowComparison, State, is_empty_row, is_no_value},
 };
 
@@ -21,7 +21,7 @@ use crate::{
 const BRIDGE: usize = 1000;
 
 /// How far a loose range reaches where there is no row to stop at, in the index's unit or seconds.
-pub(super) const SLACK: f64 = 1.0;
+pub(crate) const SLACK: f64 = 1.0;
 
 /// The most by which a store is taken to round an index that it shows.
 const ROUNDING: f64 = 0.01;
@@ -31,7 +31,7 @@ const ROUNDING: f64 = 0.01;
 /// A loose range reaches half-way to the rows next to it, for a store that keeps more decimals of
 /// an index than it shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Remedy {
+pub(crate) enum Remedy {
     Put,
     LoosePut,
     Clear,
@@ -51,7 +51,7 @@ const REMEDIES: [Remedy; 8] = {
 
 /// One thing to do to a run of a comparison's entries.
 #[derive(Debug, PartialEq)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// Sends the wanted rows with no range, since nothing is stored at or after them.
     Append(Range<usize>),
     /// Sends the wanted rows with their range.
@@ -65,34 +65,34 @@ pub(super) enum Step {
 
 /// What is known of the stored rows beyond those that were seen.
 #[derive(Debug, Default, Clone)]
-pub(super) struct Surroundings {
-    pub(super) is_block: bool,
+pub(crate) struct Surroundings {
+    pub(crate) is_block: bool,
     /// Whether the range is the whole series.
-    pub(super) is_whole: bool,
+    pub(crate) is_whole: bool,
     /// Whether the rows were read to the end of the series.
-    pub(super) is_end_seen: bool,
+    pub(crate) is_end_seen: bool,
     /// How many rows without a value may be stored, though no read shows them.
-    pub(super) unseen_rows: usize,
+    pub(crate) unseen_rows: usize,
     /// The header's first and last index, where such rows may reach that far.
-    pub(super) edges: [Option<Mark>; 2],
+    pub(crate) edges: [Option<Mark>; 2],
 }
 
 /// The remedies that are left to try.
-pub(super) struct Planner {
+pub(crate) struct Planner {
     remedies: std::array::IntoIter<Remedy, 8>,
     /// The wanted rows that leave a stored one with no values.
     emptied: BTreeSet<Key>,
 }
 
 /// One round of calls.
-pub(super) struct Round {
-    pub(super) remedy: Remedy,
-    pub(super) steps: Vec<Step>,
+pub(crate) struct Round {
+    pub(crate) remedy: Remedy,
+    pub(crate) steps: Vec<Step>,
 }
 
 impl Planner {
     /// A planner for the rows as they are before any write.
-    pub(super) fn new(rows: &RowComparison<'_>) -> Self {
+    pub(crate) fn new(rows: &RowComparison<'_>) -> Self {
         let is_emptied = |entry: &&Entry<'_>| {
             entry.state == State::Changed
                 && entry.wanted.is_some_and(|row| is_empty_row(rows.layout, row))
@@ -107,7 +107,7 @@ impl Planner {
     }
 
     /// The next round, or `None` if the rows are right or nothing more can be done about them.
-    pub(super) fn next(
+    pub(crate) fn next(
         &mut self,
         rows: &RowComparison<'_>,
         around: &Surroundings,
@@ -251,6 +251,14 @@ fn runs(
     runs
 }
 
+/// A range with room for the store's rounding of the indexes at its ends.
+pub(crate) fn widened(range: &Bounds, clock: &Clock) -> Bounds {
+    let moved = |end: &Option<Mark>, distance| {
+        end.as_ref().map(|end| clock.mark(clock.advance(end.key, distance)))
+    };
+    Bounds { start: moved(&range.start, -SLACK), end: moved(&range.end, SLACK), limit: None }
+}
+
 /// The wanted rows without values that lie next to a run, with nothing that is seen between.
 fn unseen_beside<'a>(rows: &RowComparison<'a>, run: &Range<usize>) -> Vec<&'a Row> {
     let is_unseen = |entry: &&Entry<'_>| entry.state == State::Unseen;
@@ -261,7 +269,7 @@ fn unseen_beside<'a>(rows: &RowComparison<'a>, run: &Range<usize>) -> Vec<&'a Ro
 
 /// The range that deletes the rows of `range` that no read shows, if they reach an end of the series.
 /// It keeps clear of the rows outside.
-pub(super) fn unseen_ends(
+pub(crate) fn unseen_ends(
     rows: &RowComparison<'_>,
     range: &Bounds,
     around: &Surroundings,
@@ -308,12 +316,12 @@ fn clears(rows: &RowComparison<'_>) -> Vec<Step> {
 
 impl Round {
     /// Whether it changes nothing but spelling and rows that no read shows.
-    pub(super) fn is_cosmetic(rows: &RowComparison<'_>) -> bool {
+    pub(crate) fn is_cosmetic(rows: &RowComparison<'_>) -> bool {
         rows.finding().holds()
     }
 
     /// One of two wanted rows that share an index, if it would send them where a row is stored.
-    pub(super) fn twin_over_stored_row<'a>(&self, rows: &RowComparison<'a>) -> Option<&'a Row> {
+    pub(crate) fn twin_over_stored_row<'a>(&self, rows: &RowComparison<'a>) -> Option<&'a Row> {
         let sends = self.steps.iter().filter(|step| !matches!(step, Step::Delete(_)));
         let runs = sends.filter_map(|step| rows.entries.get(step.run().clone()));
         runs.flat_map(|run| run.chunk_by(|a, b| a.key == b.key)).find_map(|group| {
@@ -325,7 +333,7 @@ impl Round {
     }
 
     /// The range to send for a run of entries.
-    pub(super) fn ends(
+    pub(crate) fn ends(
         &self,
         rows: &RowComparison<'_>,
         run: &Range<usize>,

@@ -6,12 +6,12 @@ use wellgate_resource::{Addition, Result, invalid};
 use wellgate_witsml::{Curve, Object, excerpt, parse_instant};
 use wellgate_xml::is_xml_char;
 
-use super::{Purpose, target::Target};
+use super::{purpose::Purpose, target::Target};
 use crate::{number::is_number, sheet::column_called};
 
 const NOT_A_TIME: &str = "is not a time such as 2024-05-01T12:00:00Z";
 
-pub(super) struct Intake<'a> {
+pub(super) struct TableChecker<'a> {
     target: Target<'a>,
     purpose: Purpose,
     /// The columns that the stored object has, the index first.
@@ -22,7 +22,7 @@ pub(super) struct Intake<'a> {
     zoned: bool,
 }
 
-impl<'a> Intake<'a> {
+impl<'a> TableChecker<'a> {
     pub(super) fn new(stored: &'a Object, purpose: Purpose) -> Result<Self> {
         let (target, columns) = Target::of(stored)?;
         let zoned = stored.element.value("endDateTimeIndex").is_some_and(has_zone);

@@ -12,12 +12,12 @@ use wellgate_resource::Credentials;
 const MAX_CREDENTIALS: usize = 10_000;
 
 #[derive(Default)]
-pub(crate) struct Proven {
+pub(crate) struct CredentialSet {
     key: RandomState,
     hashes: RwLock<HashSet<u64>>,
 }
 
-impl Proven {
+impl CredentialSet {
     /// `None` stands for a caller who gives no credentials.
     pub(crate) fn has(&self, credentials: Option<&Credentials>) -> bool {
         let hashes = self.hashes.read().unwrap_or_else(PoisonError::into_inner);

@@ -9,7 +9,7 @@ use wellgate_resource::{Caller, Effects, Error, ErrorKind, MemoryUse, Result, Se
 use wellgate_soap::Version;
 use wellgate_witsml::Function;
 
-use super::client;
+use super::http::{build_client, explain};
 use crate::Settings;
 
 /// A reply is held as it came, and as the document that is unescaped from it.
@@ -42,7 +42,7 @@ impl HttpReply {
 
 impl Transport {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
-        let client = client::build(settings)?;
+        let client = build_client(settings)?;
 
         Ok(Self { client, settings: settings.clone() })
     }
@@ -98,13 +98,12 @@ impl Transport {
             headers.insert("x-request-id", id);
         }
         let request = self.client.post(self.settings.url.clone()).headers(headers).body(body);
-        let mut response =
-            request.send().await.map_err(|error| client::explain(&error, &self.settings))?;
+        let mut response = request.send().await.map_err(|error| explain(&error, &self.settings))?;
         let announced =
             response.content_length().and_then(|length| usize::try_from(length).ok()).unwrap_or(0);
         let mut body = Vec::new();
         while let Some(chunk) =
-            response.chunk().await.map_err(|error| client::explain(&error, &self.settings))?
+            response.chunk().await.map_err(|error| explain(&error, &self.settings))?
         {
             let limit = self.settings.max_reply_bytes;
             if body.len() + chunk.len() > limit {

@@ -1,9 +1,9 @@
-//! The wire to the store: HTTP, SOAP replies, result codes and capabilities.
+//! The client of a store: HTTP, SOAP replies, result codes and capabilities.
 
 mod capabilities;
-mod client;
+mod credential_set;
 mod found;
-mod proven;
+mod http;
 mod reply;
 mod request;
 mod transport;
@@ -11,8 +11,8 @@ mod turns;
 mod verdict;
 
 pub(crate) use capabilities::Capabilities;
-pub(crate) use found::{Found, Return, Size};
-pub(crate) use proven::Proven;
+pub(crate) use credential_set::CredentialSet;
+pub(crate) use found::{Found, Return, Size, pick};
 pub(crate) use reply::read_reply;
 pub(crate) use request::{envelope, on_object};
 pub(crate) use transport::{HttpReply, Transport};

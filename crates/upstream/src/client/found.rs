@@ -1,5 +1,5 @@
 use wellgate_resource::{ErrorKind, Result, without_holding_up};
-use wellgate_witsml::{Kind, Line, Lines, Object, Row, SplitDocument};
+use wellgate_witsml::{Address, Kind, Line, Lines, Object, Row, SplitDocument};
 use wellgate_xml::{Attribute, parse_repairing, tree_size};
 
 /// Which items a query asks for.
@@ -84,4 +84,21 @@ impl Found {
         }
         Ok(Self { objects, lines, partial, size })
     }
+}
+
+/// The object at `address` among those that a store returned. A store may return more than was
+/// asked, such as objects whose uids differ only in case; then only the exact one will do.
+pub(crate) fn pick(mut objects: Vec<Object>, address: &Address) -> Option<Object> {
+    if let [only] = objects.as_slice()
+        && only.address().as_ref() == Ok(address)
+    {
+        return objects.pop();
+    }
+    let folded = address.folded();
+    let alike = objects
+        .into_iter()
+        .filter_map(|object| Some((object.address().ok()?, object)))
+        .filter(|(at, _)| at.folded() == folded);
+    let (mut exact, mut others): (Vec<_>, Vec<_>) = alike.partition(|(at, _)| at == address);
+    exact.pop().or_else(|| others.pop().filter(|_| others.is_empty())).map(|(_, object)| object)
 }

@@ -7,7 +7,7 @@ use super::{
     HEADER_SLACK, NUDGES, Pager, State,
     search::{Finding, Search},
 };
-use crate::read::{bounds::Ask, incomplete};
+use crate::plan::{bounds::Ask, incomplete::incomplete};
 
 impl Pager {
     /// Decides what follows a page with no new row. `early_page_end` is its last key, if it began

@@ -14,7 +14,7 @@ use foldhash::HashMap;
 use futures_util::future::{BoxFuture, FutureExt, Shared, WeakShared};
 use wellgate_resource::{Credentials, Result};
 
-use crate::store::{Found, Return};
+use crate::client::{Found, Return};
 
 /// The longest that latecomers wait for the call before theirs.
 const MAX_WAIT: Duration = Duration::from_millis(100);
@@ -24,7 +24,7 @@ type Call = BoxFuture<'static, Result<Found>>;
 
 /// The latest call for each query that has one under way.
 #[derive(Default, Clone)]
-pub(crate) struct Flights(Arc<Mutex<HashMap<Key, Flight>>>);
+pub(crate) struct SingleFlight(Arc<Mutex<HashMap<Key, Flight>>>);
 
 struct Flight {
     sent: Arc<OnceLock<Instant>>,
@@ -33,9 +33,9 @@ struct Flight {
 }
 
 /// Takes a flight off the list when it has ended, or has been dropped.
-struct Landing(Flights, Key, Arc<OnceLock<Instant>>);
+struct Unlister(SingleFlight, Key, Arc<OnceLock<Instant>>);
 
-impl Flights {
+impl SingleFlight {
     /// The call to await for an operation that `began` then, and whether it is somebody else's.
     pub(crate) fn join(
         &self,
@@ -52,7 +52,7 @@ impl Flights {
             latest => latest.map(|(_, earlier)| earlier),
         };
         let sent = Arc::<OnceLock<Instant>>::default();
-        let landing = Landing(self.clone(), Arc::clone(&key), Arc::clone(&sent));
+        let landing = Unlister(self.clone(), Arc::clone(&key), Arc::clone(&sent));
         let flight = async move {
             let landing = landing;
             if let Some(earlier) = earlier {
@@ -71,7 +71,7 @@ impl Flights {
     }
 }
 
-impl Drop for Landing {
+impl Drop for Unlister {
     fn drop(&mut self) {
         let Self(flights, key, sent) = self;
         let mut flights = flights.lock();

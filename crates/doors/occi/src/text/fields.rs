@@ -1,0 +1,6 @@
+//! The names of the fields.
+
+pub(super) const CATEGORY: &str = "Category";
+pub(super) const LINK: &str = "Link";
+pub(super) const ATTRIBUTE: &str = "X-OCCI-Attribute";
+pub(super) const LOCATION: &str = "X-OCCI-Location";

@@ -1,0 +1,4 @@
+//! Where this door is.
+
+/// The first segment of this door's paths.
+pub const ROUTE: &str = "web3s";

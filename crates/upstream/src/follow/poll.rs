@@ -1,0 +1,148 @@
+//! The one poll of an object that fills its feed. It stops when the last follower has gone.
+
+use std::sync::Arc;
+
+use wellgate_resource::{Detail, Error, ErrorKind, MemoryUse, Result, Version};
+use wellgate_witsml::{Address, Growth, Layout, Object, Position};
+
+use crate::{
+    feeds::{Key, Sender, State},
+    plan::bounds::Bounds,
+    read::{Cursor, Polled, RowReader},
+    session::StoreSession,
+};
+
+/// A poll that brings this many rows may have been cut short, so the next one does not wait.
+const FULL_PAGE: usize = 500;
+
+/// What a poll goes by.
+enum Source {
+    Rows(Box<Cursor>),
+    Object(Version),
+}
+
+pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender: Sender) {
+    let feeds = &store.shared.feeds;
+    let polling = async {
+        let (state, mut source) = open(&store, &address).await?;
+        sender.send_replace(Some(Ok(state)));
+        let mut hurry = false;
+        loop {
+            if matches!(source, Source::Rows(_)) {
+                store.memory().release_down_to(MemoryUse::Reply, 0);
+                store.memory().release_down_to(MemoryUse::ReadAhead, 0);
+            }
+            if !hurry {
+                tokio::time::sleep(store.shared.settings.poll_interval).await;
+            }
+            if feeds.retire(&key, &sender) {
+                return Ok(());
+            }
+            hurry = match poll(&store, &address, &mut source, &sender).await {
+                // A browser never comes back after an error, so an outage is waited out.
+                Err(error) if error.kind.is_transient() => {
+                    tracing::warn!(code = error.kind.code(), "a poll for followers failed");
+                    false
+                }
+                has_more => has_more?,
+            };
+        }
+    };
+    if let Err(error) = polling.await {
+        feeds.remove(&key);
+        sender.send_replace(Some(Err(store.account_for(error))));
+    }
+}
+
+async fn open(store: &StoreSession, address: &Address) -> Result<(State, Source)> {
+    let is_log = address.kind().growth() == Growth::Rows;
+    let stored =
+        store.require(address, if is_log { Detail::NoRows } else { Detail::Everything }).await?;
+    let (mut source, mut end) = (Source::Object(stored.version), Position::default());
+    if is_log {
+        // The header may be stale, so the rows from its end on say where the log really ends.
+        let layout = Layout::of_log(&stored.object.element)?;
+        let claimed = layout.extent(&stored.object.element)[1];
+        // A header that overstates, or ends in rows that no read shows, leaves no row to go on from.
+        for lead in [0.0, 1.0, 1e2, 1e4, f64::INFINITY] {
+            let start =
+                claimed.filter(|_| lead.is_finite()).map(|end| layout.axis().advance(end, -lead));
+            end = start.map(Position::before).unwrap_or_default();
+            let mut cursor = cursor(store, &stored.object, &layout, end).await?;
+            while let Some(page) = cursor.next().await? {
+                page.iter().for_each(|row| _ = end.pass(row.key));
+            }
+            source = Source::Rows(Box::new(cursor));
+            if start.is_none() || end.rows_at_key() > 0 {
+                break;
+            }
+        }
+    }
+    Ok((State::new(stored.object, end), source))
+}
+
+/// Asks the store once, tells the followers of any news, and whether more is waiting.
+async fn poll(
+    store: &StoreSession,
+    address: &Address,
+    source: &mut Source,
+    sender: &Sender,
+) -> Result<bool> {
+    fn publish(sender: &Sender, change: impl FnOnce(&mut State)) {
+        sender.send_modify(|shared| {
+            if let Some(Ok(state)) = shared {
+                change(state);
+            }
+        });
+    }
+    match source {
+        Source::Rows(cursor) => {
+            let (rows, has_more) = match cursor.poll().await {
+                Ok(Polled::Rows(rows, has_more)) => (rows, has_more),
+                Ok(Polled::Changed) => return Err(changed()),
+                // The rows cannot be continued, and the header tells whether the store is to blame.
+                Err(error) if error.kind == ErrorKind::StoreFailed => {
+                    let now = store.require(address, Detail::NoRows).await?.object;
+                    let curves = |log: &Object| {
+                        Layout::of_log(&log.element).map(|layout| layout.curves().to_vec())
+                    };
+                    let is_same = matches!(&*sender.borrow(), Some(Ok(state)) if curves(&state.object) == curves(&now));
+                    return Err(if is_same { error } else { changed() });
+                }
+                Err(error) => return Err(error),
+            };
+            let count = rows.len();
+            if count > 0 {
+                publish(sender, |state| state.add(rows, store.memory()));
+            }
+            Ok(has_more || count >= FULL_PAGE)
+        }
+        Source::Object(version) => {
+            let now = store.require(address, Detail::Everything).await?;
+            if now.version != *version {
+                *version = now.version;
+                publish(sender, |state| state.object = Arc::new(now.object));
+            }
+            Ok(false)
+        }
+    }
+}
+
+pub(super) async fn cursor(
+    store: &StoreSession,
+    header: &Object,
+    layout: &Layout,
+    from: Position,
+) -> Result<Cursor> {
+    let mut source =
+        RowReader::new(store, &header.address()?, &header.element, layout.clone(), layout.clone());
+    if from.key().is_some() {
+        source.set_clock().await?;
+    }
+    let start = from.key().map(|key| source.clock.mark(key));
+    Ok(source.read(Bounds::starting_at(start)).unchecked())
+}
+
+pub(super) fn changed() -> Error {
+    ErrorKind::DataConflict.error("The log's curves have changed, or the rows that were followed are gone. Read it again, and follow it afresh.")
+}

@@ -1,0 +1,63 @@
+use std::sync::{OnceLock, atomic::AtomicBool};
+
+use tokio::sync::OnceCell;
+use wellgate_resource::Result;
+use wellgate_witsml::Schema;
+
+use crate::{
+    client::{CredentialSet, Transport, Turns},
+    feeds::Feeds,
+    habits::Observed,
+    locks::Locks,
+    rewrites::Rewrites,
+    settings::Settings,
+    single_flight::SingleFlight,
+    tails::Tails,
+};
+
+/// What all callers share. Whatever in it holds data is keyed by credentials.
+pub(crate) struct Shared {
+    pub(crate) schema: &'static Schema,
+    pub(crate) settings: Settings,
+    pub(crate) transport: Transport,
+    pub(crate) locks: Locks,
+    pub(crate) feeds: Feeds,
+    pub(crate) single_flight: SingleFlight,
+    pub(crate) rewrites: Rewrites,
+    pub(crate) tails: Tails,
+    pub(crate) turns: Turns,
+    /// The credentials that the store has answered at all, and those that it has let at its data.
+    pub(crate) answered: CredentialSet,
+    pub(crate) signed_in: CredentialSet,
+    pub(crate) observed: Observed,
+    pub(crate) data_version: OnceLock<String>,
+    /// Whether a partial delete removes just its element, once that is known.
+    pub(crate) partial_delete_works: OnceCell<bool>,
+    /// Whether one has taken a whole object all the same.
+    pub(crate) partial_delete_destroys: AtomicBool,
+    /// Whether an update has left two rows at one index of a scratch log.
+    pub(crate) update_keeps_twins: OnceCell<bool>,
+}
+
+impl Shared {
+    pub(crate) fn new(schema: &'static Schema, settings: Settings) -> Result<Self> {
+        Ok(Self {
+            schema,
+            transport: Transport::new(&settings)?,
+            turns: Turns::new(&settings),
+            settings,
+            locks: Locks::default(),
+            feeds: Feeds::default(),
+            single_flight: SingleFlight::default(),
+            rewrites: Rewrites::default(),
+            tails: Tails::default(),
+            answered: CredentialSet::default(),
+            signed_in: CredentialSet::default(),
+            observed: Observed::default(),
+            data_version: OnceLock::new(),
+            partial_delete_works: OnceCell::new(),
+            partial_delete_destroys: AtomicBool::new(false),
+            update_keeps_twins: OnceCell::new(),
+        })
+    }
+}
