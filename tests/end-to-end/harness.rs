@@ -4,6 +4,7 @@ mod client;
 pub mod documents;
 pub mod known;
 mod process;
+mod reader;
 pub mod soap;
 mod tap;
 

@@ -22,6 +22,7 @@ mod deleting;
 mod descriptions;
 mod doors;
 mod embedded_store;
+mod embedding;
 mod encodings;
 mod faults;
 mod forms;

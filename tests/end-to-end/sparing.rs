@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use crate::harness::{Meddle, Site, documents::*, eventually};
+use crate::{
+    harness::{Meddle, Site, documents::*, eventually, soap::Soap},
+    web3s::{at, send},
+};
 
 const DEPTH: &str = "<indexType>measured depth</indexType>";
 
@@ -134,4 +137,50 @@ fn a_read_that_starts_after_a_write_never_shares_an_answer_from_before_it() {
         drop(release);
         assert!(!early.join().unwrap().contains(">new<"));
     });
+}
+
+#[test]
+fn one_row_of_a_long_log_is_got_changed_and_deleted_without_reading_the_others() {
+    let site = Site::embedded(50, &[]);
+    let mut lines = rows(0..2000);
+    let path = site.create(log(&lines));
+    let calls = || site.tap.take().len();
+
+    let fifth = Soap::new(&site).fragment("Get", &path, "log/logData/data[5]", "").ok();
+    assert_eq!(fifth.find("data").unwrap().text(), lines[4]);
+    assert!(calls() < 8);
+    assert_eq!(fifth.answer.header("etag"), site.send("HEAD", &path, &[], "").header("etag"));
+    eventually(|| (calls() == 0).then_some(()));
+
+    send(&site, "PUT", &at(&path, "logData/data(500)"), &[], "<data>500,7,7</data>").expect(200);
+    assert!(calls() < 30);
+    site.delete(&at(&path, "logData/data(500.5)")).expect(200);
+    assert!(calls() < 30);
+    lines.splice(1000..1002, ["500,7,7".to_owned()]);
+    assert_eq!(site.rows(&path), lines);
+}
+
+#[test]
+fn many_curves_are_added_in_one_call_or_else_one_by_one() {
+    let site = Site::embedded(50, &[]);
+    let path = site.create(log(&rows(0..3)));
+    let with_curves = |names: &[&str]| {
+        let index = "<indexCurve columnIndex='1'>MD</indexCurve><nullValue>-999.25</nullValue>";
+        object(
+            "log",
+            "L",
+            &format!("{DEPTH}{index}{}", curves(&[&["MD", "GR", "ROP"], names].concat())),
+        )
+    };
+    site.put(&path, with_curves(&["A", "B", "C"])).expect(200);
+    assert_eq!(site.tap.writes().len(), 1);
+
+    site.tap.meddle(|call| {
+        match call.writes() && call.document.contains(">D<") && call.document.contains(">E<") {
+            true => Meddle::Result(-203, "only one curve can be added at a time"),
+            false => Meddle::Pass,
+        }
+    });
+    site.put(&path, with_curves(&["A", "B", "C", "D", "E"])).expect(200);
+    assert_eq!(site.object(&path).children("logCurveInfo").count(), 8);
 }

@@ -365,3 +365,14 @@ fn a_request_that_would_move_or_drop_other_values_changes_nothing() {
         assert!(site.tap.writes().is_empty(), "{content}");
     }
 }
+
+#[test]
+fn a_row_of_a_log_whose_times_have_no_zone_has_an_address() {
+    let site = Site::embedded(400, &["--store-zone", "Europe/Oslo"]);
+    let lines = ["2024-05-01T10:00:00,1,1", "2024-05-01T12:00:00,2,2"];
+    let path = site.create(log_with("<indexType>date time</indexType>", &lines));
+    let row = at(&path, "logData/data(2024-05-01T10:00:00Z)");
+    assert!(site.get(&row).expect(200).body.contains(lines[0]));
+    site.delete(&row).expect(200);
+    assert_eq!(site.rows(&path), lines[1..]);
+}

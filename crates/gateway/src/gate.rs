@@ -5,8 +5,8 @@ use std::{sync::Arc, time::Instant};
 use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Setting, Tag,
-    TagRequest,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Selection,
+    Setting, Tag, TagRequest,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Draft, Function, Path, Schema};
@@ -97,7 +97,7 @@ impl Gate {
         Ok((as_account, user.wells))
     }
 
-    async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
+    async fn run(&self, caller: &Caller, operation: Operation, rows: Selection) -> Result<Outcome> {
         let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
         let (as_account, allowed) = self.admit(caller, &need).await?;
         let outcome = match operation {
@@ -108,7 +108,7 @@ impl Gate {
                     refused => refused,
                 }
             }
-            operation => self.upstream.execute(as_account, operation).await,
+            operation => self.upstream.execute_on_rows(as_account, operation, rows).await,
         };
         Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
             (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
@@ -197,9 +197,18 @@ impl Gate {
 
 impl Resources for Gate {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
+        self.execute_on_rows(caller, operation, Selection::default())
+    }
+
+    fn execute_on_rows(
+        &self,
+        caller: Caller,
+        operation: Operation,
+        rows: Selection,
+    ) -> BoxFuture<'_, Result<Outcome>> {
         Box::pin(async move {
             let (name, start, target) = (operation.name(), Instant::now(), target_of(&operation));
-            let outcome = self.run(&caller, operation).await;
+            let outcome = self.run(&caller, operation, rows).await;
             self.metrics.operation(caller.door, name, outcome.as_ref().err(), start.elapsed());
             if let Some(target) = target {
                 let target = if let Ok(Outcome::Written(written)) = &outcome {

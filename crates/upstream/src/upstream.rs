@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Selection,
 };
 use wellgate_soap::Version;
 use wellgate_witsml::{Address, Function, Schema};
@@ -55,14 +55,22 @@ impl Upstream {
 
 impl Resources for Upstream {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
-        let writes = operation.writes();
-        let store = if writes { StoreSession::new } else { StoreSession::for_reading }(
-            Arc::clone(&self.shared),
-            caller,
-        );
+        self.execute_on_rows(caller, operation, Selection::default())
+    }
+
+    fn execute_on_rows(
+        &self,
+        caller: Caller,
+        operation: Operation,
+        rows: Selection,
+    ) -> BoxFuture<'_, Result<Outcome>> {
+        let (shared, writes) = (Arc::clone(&self.shared), operation.writes());
+        let store = match writes {
+            true => StoreSession::new(shared, caller),
+            false => StoreSession::for_reading(shared, caller),
+        };
         Box::pin(async move {
-            let outcome = run(&store, operation).await;
-            let outcome = outcome.map_err(|error| {
+            let outcome = run(&store, operation, &rows).await.map_err(|error| {
                 store.account_for(blame_long_reply(
                     error,
                     writes || store.memory().has_been_too_large(),
@@ -76,7 +84,7 @@ impl Resources for Upstream {
     }
 }
 
-async fn run(store: &StoreSession, operation: Operation) -> Result<Outcome> {
+async fn run(store: &StoreSession, operation: Operation, rows: &Selection) -> Result<Outcome> {
     Ok(match operation {
         Operation::Describe => Outcome::Described(Box::pin(store.kinds()).await?),
         Operation::List { listing, with } => {
@@ -89,11 +97,15 @@ async fn run(store: &StoreSession, operation: Operation) -> Result<Outcome> {
             Outcome::Read(store.read(&address, &selection, &conditions).await?)
         }
         // All else is boxed, so that a read need not carry their far larger futures.
-        write => Box::pin(run_write(store, write)).await?,
+        write => Box::pin(run_write(store, write, rows)).await?,
     })
 }
 
-async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome> {
+async fn run_write(
+    store: &StoreSession,
+    operation: Operation,
+    rows: &Selection,
+) -> Result<Outcome> {
     Ok(match operation {
         Operation::Create { within, mut draft } => {
             let address = write::create::address_within(&within, &mut draft.object)?;
@@ -106,7 +118,7 @@ async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome
         }
         Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;
-            Outcome::Written(store.edit(&address, detail, change, &conditions).await?)
+            Outcome::Written(store.edit(&address, detail, rows, change, &conditions).await?)
         }
         Operation::Append { address, supply, conditions } => {
             lock(store, &address).await?;

@@ -8,6 +8,7 @@ pub(crate) mod create;
 mod curves;
 mod custom_data;
 mod delete;
+mod edit;
 mod removal;
 mod replace;
 mod replace_rows;
@@ -22,7 +23,7 @@ mod update;
 mod version;
 
 use wellgate_resource::{Error, ErrorKind, Fidelity, Result, Written};
-use wellgate_witsml::{Address, Diff, Kind, Object, is_maintained};
+use wellgate_witsml::{Address, Diff, Kind, Object, dialect, is_maintained};
 use wellgate_xml::Element;
 
 use crate::{read::Loaded, session::StoreSession, verify::Allowance};
@@ -104,6 +105,6 @@ fn overrides(stored: &Element, sent: &Element) -> bool {
 }
 
 fn without_rows(object: &Object) -> Object {
-    let children = object.element.elements().filter(|child| child.local() != "logData").cloned();
+    let children = object.element.elements().filter(|child| !dialect::is_table(child)).cloned();
     Object { kind: object.kind, element: object.element.shell().with_children(children) }
 }

@@ -177,7 +177,7 @@ impl Answer {
     }
 
     pub fn xml(&self) -> Element {
-        wellgate_xml::parse(&self.body).unwrap()
+        super::reader::parse_twice(&self.body)
     }
 
     pub fn object(&self) -> Element {

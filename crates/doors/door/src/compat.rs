@@ -3,11 +3,13 @@
 use axum::{body::Body, http::HeaderMap};
 use futures_util::FutureExt;
 use wellgate_format::{DecimalMark, Purpose};
-use wellgate_resource::{ErrorKind, MemoryShare, Result, RowSource};
+use wellgate_resource::{ErrorKind, MemoryShare, Reading, Result, RowSource};
 use wellgate_witsml::{Draft, Kind};
+use wellgate_xml::Element;
 
 use crate::{
     context::{Context, Limits},
+    document::document_tree,
     multipart::FormPart,
     payload::Payload,
 };
@@ -41,6 +43,12 @@ impl Payload {
     ) -> Result<RowSource> {
         without_waiting(self.into_rows(context, purpose, decimal_mark))
     }
+}
+
+/// The document for a reading as one tree, rows and all.
+#[deprecated(note = "use `document_tree`, which keeps within the memory budget")]
+pub async fn whole_document(reading: Reading) -> Result<Element> {
+    document_tree(reading, &MemoryShare::default()).await
 }
 
 fn without_waiting<T>(work: impl Future<Output = Result<T>>) -> Result<T> {

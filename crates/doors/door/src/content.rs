@@ -4,7 +4,7 @@
 
 use wellgate_format::{DecimalMark, Json, Purpose, Sheet, Upload, from_json};
 use wellgate_resource::{Addition, MemoryUse, Result, RowSource, invalid, without_holding_up};
-use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument};
+use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument, dialect};
 use wellgate_xml::Element;
 
 use crate::{context::Context, cost, payload::Payload};
@@ -103,7 +103,7 @@ impl Payload {
         context.memory().hold_more(MemoryUse::Body, cost::of_rows(lines.iter().len())).await?;
         Ok(Box::new(move |stored| match stored.kind.growth() {
             // One row is enough for the error that names what the object grows by.
-            Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", "data")])),
+            Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", dialect::ROW)])),
             _ => Ok(Addition::Lines(lines)),
         }))
     }

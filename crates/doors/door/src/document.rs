@@ -2,9 +2,9 @@
 
 use axum::body::Body;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Error, Reading, Result};
-use wellgate_witsml::{Object, Row};
-use wellgate_xml::{DECLARATION, Element, Node, escape_text};
+use wellgate_resource::{Error, MemoryShare, MemoryUse, Reading, Result};
+use wellgate_witsml::{Object, Row, dialect};
+use wellgate_xml::{DECLARATION, Element, escape_text};
 
 /// The depth of a row in an indented document.
 const ROW_INDENT: &str = "\n      ";
@@ -19,9 +19,8 @@ pub fn xml_body(root: &Element) -> Body {
 pub fn document_body(reading: Reading, wrap: impl FnOnce(Element) -> Element) -> Body {
     let Reading { mut object, rows, .. } = reading;
     let Some(rows) = rows else { return xml_body(&wrap(indented(object))) };
-    let data = object.element.new_child("logData");
-    let name = data.name.clone();
-    object.kind.shape().put(&mut object.element, "logData", [data]);
+    let name = object.element.name.sibling(dialect::TABLE);
+    dialect::put_table(&mut object.element, object.kind.shape(), []);
     let (head, tail) =
         wrap(indented(object)).split_at(|element| element.name == name && element.nodes.is_empty());
     streamed(
@@ -45,16 +44,20 @@ pub fn streamed(
     Body::from_stream(head.chain(pieces).chain(tail))
 }
 
-/// The document for a reading as one tree, rows and all.
-pub async fn whole_document(reading: Reading) -> Result<Element> {
+/// The document for a reading as one tree, rows and all, within the request's memory.
+pub async fn document_tree(reading: Reading, memory: &MemoryShare) -> Result<Element> {
     let Reading { mut object, rows, .. } = reading;
-    if let Some(rows) = rows {
-        let blank = object.element.new_child("data");
-        let rows: Vec<Row> = rows.pages.try_concat().await?;
-        let mut data = object.element.new_child("logData");
-        data.nodes
-            .extend(rows.into_iter().map(|row| Node::Element(blank.clone().with_text(&*row.line))));
-        object.kind.shape().put(&mut object.element, "logData", [data]);
+    if let Some(mut rows) = rows {
+        let mut elements = Vec::new();
+        while let Some(page) = rows.pages.try_next().await? {
+            let page: Vec<Element> =
+                page.iter().map(|row| dialect::new_row(&object.element, None, &row.line)).collect();
+            // The answer is made of a copy.
+            let bytes: usize = page.iter().map(Element::size_in_memory).sum();
+            memory.hold_more(MemoryUse::Collected, 2 * bytes).await?;
+            elements.extend(page);
+        }
+        dialect::put_table(&mut object.element, object.kind.shape(), elements);
     }
     Ok(object.into_document())
 }
@@ -72,9 +75,9 @@ fn lines(page: &[Row]) -> String {
     let mut text = String::with_capacity(page.iter().map(|row| row.line.len() + 20).sum());
     for row in page {
         text.push_str(ROW_INDENT);
-        text.push_str("<data>");
+        text.extend(["<", dialect::ROW, ">"]);
         escape_text(&row.line, &mut text);
-        text.push_str("</data>");
+        text.extend(["</", dialect::ROW, ">"]);
     }
     text
 }

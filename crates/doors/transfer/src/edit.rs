@@ -7,7 +7,7 @@ use std::{
 
 use wellgate_door::Context;
 use wellgate_resource::{Conditions, Detail, Error, ErrorKind, IfMissing};
-use wellgate_witsml::{Address, Content, Layout, Object, Shape};
+use wellgate_witsml::{Address, Content, Layout, Object, Shape, dialect};
 use wellgate_xml::Element;
 
 use crate::{
@@ -66,7 +66,7 @@ pub(crate) async fn edit(
     require_known(holder, &value, context.schema.namespace())?;
     let brings_rows = value
         .iter()
-        .any(|item| matches!(item, Item::Element(element) if element.local() == "logData"));
+        .any(|item| matches!(item, Item::Element(element) if dialect::is_table(element)));
     let detail = if brings_rows { Detail::Everything } else { reach.detail };
 
     let (schema, target, edited) = (context.schema, reach.target(), selector.clone());
@@ -142,9 +142,9 @@ fn require_place_is_kept(
             )));
         }
     }
-    for log in document.children("log").filter(|_| shape.name == "data") {
+    for log in document.children("log").filter(|_| shape.name == dialect::ROW) {
         let (layout, rows) =
-            (Layout::of_log(log)?, log.children("logData").flat_map(Element::elements));
+            (Layout::of_log(log)?, log.children(dialect::TABLE).flat_map(Element::elements));
         let rows = rows.enumerate().map(|(position, row)| layout.row(position, row.text()));
         if !rows.collect::<Result<Vec<_>, _>>()?.is_sorted_by_key(|row| row.key) {
             return Err(ErrorKind::Invalid.error("Rows lie in the order of their index, and this one does not belong at that position."));

@@ -1,8 +1,9 @@
 //! Turns a request into resource operations.
 
-use wellgate_door::{Context, Description, Item, REPOSITORY, name_parents, whole_document};
+use wellgate_door::{Context, Description, Item, REPOSITORY, document_tree, name_parents};
 use wellgate_resource::{
-    Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection, Written,
+    Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection,
+    Version, Written,
 };
 use wellgate_witsml::{Growth, Object, Path};
 use wellgate_xml::{Element, Name};
@@ -34,11 +35,13 @@ pub(crate) async fn execute(
                 .map_err(|cause| selector.useless(&cause))?;
             let is_versioned =
                 reach.detail != Detail::NoRows || address.kind().growth() != Growth::Blocks;
-            let reading = session.read(address, Selection::of(reach.detail)).await?;
-            let version = is_versioned.then(|| reading.version.clone());
+            let selection = reach.selection(address.kind(), &selector.expression);
+            let reading = session.read(address, selection).await?;
+            let tag = reading.version.tag.replace(Version::PART, "");
+            let version = is_versioned.then_some(Version { tag, ..reading.version });
             Ok(Reply::Fragment(
                 fragment::get(
-                    &whole_document(reading).await?,
+                    &document_tree(reading, context.memory()).await?,
                     &selector.expression,
                     selector.matches,
                 ),

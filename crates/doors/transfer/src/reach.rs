@@ -1,7 +1,9 @@
 //! What an expression can reach in a type of object, by the schema table.
 
-use wellgate_resource::Detail;
-use wellgate_witsml::{Content, Growth, Kind, Shape, is_maintained};
+use wellgate_resource::{Detail, Selection};
+use wellgate_witsml::{
+    Content, Growth, Kind, Shape, dialect::COLUMN_NUMBER, dialect::TABLE, is_maintained,
+};
 use wellgate_xml::Name;
 
 use crate::expression::{Expression, Leaf};
@@ -63,10 +65,22 @@ impl Reach {
             }
             _ => {}
         }
-        if names_the_whole(expression) || reach.shapes.iter().any(|shape| shape.name == "logData") {
+        if names_the_whole(expression) || reach.shapes.iter().any(|shape| shape.name == TABLE) {
             reach.detail = Detail::Everything;
         }
         Ok(reach)
+    }
+
+    /// What must be read to evaluate `expression`: of a log, no row after the one that it names.
+    pub(crate) fn selection(&self, kind: Kind, expression: &Expression) -> Selection {
+        let names_a_row = kind.growth() == Growth::Rows
+            && self.parent().is_some_and(|parent| parent.name == TABLE);
+        let position =
+            expression.steps.last().and_then(|step| step.position).filter(|_| names_a_row);
+        Selection {
+            limit: position.map(|position| position.get() as usize),
+            ..Selection::of(self.detail)
+        }
     }
 
     /// The shape of the last element on its way, if the schema knows it.
@@ -83,7 +97,7 @@ impl Reach {
     pub(crate) fn maintained(&self, leaf: &Leaf) -> Option<&'static str> {
         let (parent, target) = self.parent().zip(self.target())?;
         match leaf {
-            Leaf::Attribute(name) if name.local() == "columnIndex" => Some("columnIndex"),
+            Leaf::Attribute(name) if name.local() == COLUMN_NUMBER => Some(COLUMN_NUMBER),
             _ => is_maintained(parent.name, target.name).then_some(target.name),
         }
     }

@@ -1,7 +1,7 @@
 //! Any object as something to read: its values, a table for each plain list, and a section for the rest.
 
 use askama::Template;
-use wellgate_witsml::{Content, Shape};
+use wellgate_witsml::{Content, Shape, dialect::TABLE};
 use wellgate_xml::Element;
 
 /// A longer list is cut, and the page says so.
@@ -57,7 +57,7 @@ impl Details {
         for inner in shape
             .children
             .iter()
-            .filter(|inner| inner.content != Content::Any && inner.name != "logData")
+            .filter(|inner| inner.content != Content::Any && inner.name != TABLE)
         {
             let (mut items, title): (Vec<&Element>, String) =
                 (element.children(inner.name).collect(), label(inner.name));

@@ -10,14 +10,16 @@ use wellgate_format::{
     Json, OTHER_ATTRIBUTES, OTHER_NODES, VALUE, element_from_json, to_untyped_json,
 };
 use wellgate_resource::{Result, invalid};
-use wellgate_witsml::{Address, Content, Growth, Kind, Layout, Object, Position, Row, Shape};
+use wellgate_witsml::{
+    Address, Axis, Content, Growth, Key, Kind, Layout, Object, Position, Row, Shape, dialect,
+};
 use wellgate_xml::Parser;
 
 use crate::infoset::{FullName, Item};
 
 const PREFIX: &str = "org.witsml.";
-pub(crate) const ROWS: &str = "logData";
-const ROW: &str = "data";
+pub(crate) const ROWS: &str = dialect::TABLE;
+const ROW: &str = dialect::ROW;
 
 /// The elements for what the schema does not know, and the JSON members that they stand for.
 const VENDOR_ELEMENT: &str = "vendorElement";
@@ -80,7 +82,7 @@ pub(crate) fn object_name(address: &Address) -> FullName {
     FullName { name: kind_name(address.kind()), id: Some(address.uid().to_owned()) }
 }
 
-/// The infoset of an object. A log always has its `logData`, with whatever rows the object has.
+/// The infoset of an object. A log always has its table, with whatever rows the object has.
 pub(crate) fn to_item(address: &Address, mut object: Object) -> Result<Item> {
     let (kind, is_log) = (object.kind, object.kind.growth() == Growth::Rows);
     object.element.attributes.retain(|a| !kind.identifiers().any(|name| a.name.is("", name)));
@@ -101,6 +103,12 @@ pub(crate) fn to_item(address: &Address, mut object: Object) -> Result<Item> {
         item.children.push(rows);
     }
     Ok(item)
+}
+
+/// A row's index as the `start` or `end` of a read. A time goes without its zone, since the key of
+/// one is UTC on a log whose times have a zone, and the log's own clock on one whose times have none.
+pub(crate) fn bound_at(axis: Axis, key: Key) -> String {
+    axis.text(key).trim_end_matches('Z').to_owned()
 }
 
 /// Rows as elements, each with the place after it, which is its ID.
@@ -153,7 +161,7 @@ fn from_list(local: &str, items: Vec<Json>) -> impl Iterator<Item = Item> {
     })
 }
 
-/// The object for an infoset. It has a `logData` only if `with_rows`.
+/// The object for an infoset. It has a table only if `with_rows`.
 pub(crate) fn to_object(
     kind: Kind,
     mut item: Item,

@@ -17,6 +17,7 @@ use wellgate_witsml::{Address, Collection, Growth, Layout, Position};
 
 use crate::{
     infoset::{FullName, Item, Rest},
+    mapping::bound_at,
     mapping::{ROWS, Role, local, name, object_name, row_items, to_item},
     media_types::{PAGED, PLAIN},
     route::ROUTE,
@@ -169,7 +170,7 @@ impl Reader<'_> {
             )?
             .axis();
             let place = Position::parse(axis, place).map_err(|_| target.missing())?;
-            selection.start = place.key().map(|key| axis.text(key));
+            selection.start = place.key().map(|key| bound_at(axis, key));
             match wanted {
                 Some(id) => {
                     (*id, selection.end, selection.limit) =

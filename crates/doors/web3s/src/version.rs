@@ -8,18 +8,11 @@ use wellgate_door::{Context, conditions_in};
 use wellgate_resource::{
     Conditions, Detail, Entry, ErrorKind, Listing, Result, Selection, Tags, Version,
 };
-use wellgate_witsml::{Address, Growth, fingerprint};
+use wellgate_witsml::{Address, Growth, dialect::ROW_COUNT, fingerprint};
 
 /// What shows that an object has grown, since its date does not.
-const EXTENTS: [&str; 7] = [
-    "dataRowCount",
-    "endIndex",
-    "endDateTimeIndex",
-    "maxIndex",
-    "maxDateTimeIndex",
-    "mdMx",
-    "endMd",
-];
+const EXTENTS: [&str; 7] =
+    [ROW_COUNT, "endIndex", "endDateTimeIndex", "maxIndex", "maxDateTimeIndex", "mdMx", "endMd"];
 
 /// Every object below one, with the children called `with` too.
 pub(crate) async fn below(

@@ -13,7 +13,7 @@ use wellgate_resource::{
     Addition, Conditions, Detail, Effects, Error, ErrorKind, Result, Selection, Version, Written,
     invalid,
 };
-use wellgate_witsml::{Address, Growth, Layout, Object, Path, Position};
+use wellgate_witsml::{Address, Axis, Growth, Layout, Object, Path, Position, dialect};
 
 use wellgate_xml::Element;
 
@@ -24,6 +24,7 @@ use self::{
 };
 use crate::{
     infoset::{FullName, Item},
+    mapping::bound_at,
     mapping::{ROWS, local, to_item, to_object},
     media_types::PLAIN,
     route::ROUTE,
@@ -140,6 +141,7 @@ async fn merge(
 ) -> Result<Written> {
     let (own, parser) = (address.clone(), context.parser());
     let with_rows = names_rows(&source);
+    let one_index = rows_at_one_index(context, address, &source).await?;
     let change = Box::new(move |stored: Object| {
         let (address, mut steps) = (stored.address()?, required.steps.clone());
         if own.kind().growth() == Growth::Rows && with_rows {
@@ -159,15 +161,40 @@ async fn merge(
         address.stamp(&mut object.element);
         Ok(object)
     });
-    context
-        .session
-        .edit(
-            address.clone(),
-            if with_rows { Detail::Everything } else { Detail::Header },
-            change,
-            conditions,
-        )
-        .await
+    let (session, address) = (&context.session, address.clone());
+    match one_index {
+        Some(rows) => session.edit_rows(address, rows, change, conditions).await,
+        None if with_rows => session.edit(address, Detail::Everything, change, conditions).await,
+        None => session.edit(address, Detail::Header, change, conditions).await,
+    }
+}
+
+/// The rows at one index of a log, if `source` names one row there and nothing else.
+async fn rows_at_one_index(
+    context: &Context,
+    address: &Address,
+    source: &Item,
+) -> Result<Option<Selection>> {
+    let ([rows], [], Growth::Rows) =
+        (&source.children[..], &source.deletes[..], address.kind().growth())
+    else {
+        return Ok(None);
+    };
+    let name = match (&rows.children[..], &rows.deletes[..]) {
+        _ if local(&rows.name.name) != ROWS => return Ok(None),
+        ([row], []) => &row.name,
+        ([], [name]) => name,
+        _ => return Ok(None),
+    };
+    let header = context.session.read(address.clone(), Selection::of(Detail::NoRows)).await?;
+    let axis = Axis::of(&header.object.element);
+    let key = name.id.as_deref().and_then(|id| Position::parse(axis, id).ok()?.key());
+    let index = key.map(|key| bound_at(axis, key));
+    Ok(index.map(|index| Selection {
+        start: Some(index.clone()),
+        end: Some(index),
+        ..Selection::default()
+    }))
 }
 
 async fn create(
@@ -201,7 +228,7 @@ async fn post_row(
     mut row: Item,
     conditions: Conditions,
 ) -> Result<Response> {
-    let data = Element::new("", "data").with_text(&row.text);
+    let data = Element::new("", dialect::ROW).with_text(&row.text);
     context
         .session
         .append(address.clone(), Box::new(|_| Ok(Addition::Elements(vec![data]))), conditions)
@@ -223,8 +250,9 @@ async fn read_back(context: &Context, address: Address, row: &mut Item) -> Resul
         Some(layout.row(0, row.text.as_str())?.key)
     };
     row.name.id = key.map(|key| layout.axis().text(key));
-    let (start, end) = (row.name.id.clone(), row.name.id.clone());
-    let selection = Selection { start, end, limit: Some(1), ..Selection::default() };
+    let index = key.map(|key| bound_at(layout.axis(), key));
+    let selection =
+        Selection { start: index.clone(), end: index, limit: Some(1), ..Selection::default() };
     // A store may hide a row that has no values.
     if let Some(rows) = context.session.read(address, selection).await?.rows
         && let Some(stored) = rows.pages.try_concat().await?.pop()

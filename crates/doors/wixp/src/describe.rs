@@ -5,7 +5,7 @@ mod schemas;
 mod wsdl;
 
 pub use openapi::openapi;
-pub use wsdl::wsdl;
+pub(crate) use wsdl::wsdl;
 
 use wellgate_format::VALUE;
 

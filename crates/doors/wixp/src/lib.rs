@@ -1,9 +1,10 @@
 //! The WIXP door: WITSML documents and their rows as plain HTTP resources under `/repository`.
 //!
 //! `routes` is the one table of what each resource takes and gives. [`handle`] obeys it, and
-//! [`openapi`] and [`wsdl`] describe it.
+//! OpenAPI and WSDL documents describe it.
 
 mod call;
+mod compat;
 mod data;
 mod describe;
 mod format;
@@ -22,7 +23,9 @@ use axum::{
     http::{HeaderValue, header, request::Parts},
     response::{IntoResponse, Redirect, Response},
 };
-pub use describe::{openapi, wsdl};
+#[allow(deprecated, reason = "it is exported for released programs")]
+pub use compat::wsdl;
+pub use describe::openapi;
 use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Listing, Result};
@@ -64,7 +67,10 @@ impl Door for Wixp {
                 return Some(Redirect::temporary(&context.url(ROUTE, "")).into_response());
             }
             "openapi.json" => ("application/json", openapi(context)),
-            "wsdl/http" => ("text/xml; charset=utf-8", wsdl(context)),
+            "wsdl/http" => match describe::wsdl(context) {
+                Ok(wsdl) => ("text/xml; charset=utf-8", wsdl),
+                Err(error) => return Some(problem_response(context, &error)),
+            },
             _ => return None,
         };
         Some(([(header::CONTENT_TYPE, content_type)], text).into_response())

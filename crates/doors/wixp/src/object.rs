@@ -6,7 +6,7 @@ use axum::{
 };
 use wellgate_format::{Json, element_from_json, to_json};
 use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Read, Result, invalid};
-use wellgate_witsml::{Address, Object, only_one};
+use wellgate_witsml::{Address, Object, dialect::TABLE, only_one};
 
 use crate::{call::Call, render, routes::Encoding};
 
@@ -39,7 +39,7 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
     let patch @ Json::Object(_) = payload.json(call.context).await? else {
         return Err(invalid("A merge patch is a JSON object of the members that are to change."));
     };
-    let detail = if patch.get("logData").is_some() { Detail::Everything } else { Detail::Header };
+    let detail = if patch.get(TABLE).is_some() { Detail::Everything } else { Detail::Header };
     let change: Change = Box::new(move |stored| {
         let element = element_from_json(
             &to_json(&stored).patched(patch),

@@ -7,7 +7,7 @@ use futures_util::TryStreamExt;
 use wellgate_door::{Context, Description, document_body, streamed, xml_body};
 use wellgate_format::{Json, push_json_string, to_json};
 use wellgate_resource::{Error, ErrorKind, Reading, Result, Version, Written};
-use wellgate_witsml::{Address, Growth, Layout, Object};
+use wellgate_witsml::{Address, Growth, Layout, Object, dialect};
 
 use crate::{
     call::Call,
@@ -28,8 +28,8 @@ fn json_body(Reading { mut object, rows, .. }: Reading) -> Body {
     // XML cannot hold this character, so it marks the place of the rows and no other.
     const GAP: &str = "\0";
     let Some(rows) = rows else { return format!("{:#}\n", to_json(&object)).into() };
-    let data = object.element.new_child("logData").with_value("data", GAP);
-    object.kind.shape().put(&mut object.element, "logData", [data]);
+    let gap = dialect::new_row(&object.element, None, GAP);
+    dialect::put_table(&mut object.element, object.kind.shape(), [gap]);
     let text = format!("{:#}\n", to_json(&object));
     let (head, tail) = text.rsplit_once(&format!(" {}\n", Json::from(GAP))).unwrap_or_default();
     let mut separator = " ";

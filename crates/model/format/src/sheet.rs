@@ -2,7 +2,8 @@
 
 use wellgate_resource::{Error, ErrorKind, Result, invalid};
 use wellgate_witsml::{
-    Axis, Content, Curve, Growth, Key, Kind, Layout, NodeType, Object, Shape, block_rows, excerpt,
+    Axis, Content, Curve, Growth, Key, Kind, Layout, NodeType, Object, Shape, block_rows, dialect,
+    excerpt,
 };
 use wellgate_xml::Element;
 
@@ -232,7 +233,7 @@ fn of_blocks(well_log: &Element) -> Result<Sheet> {
             rows,
         });
     }
-    let stored = well_log.children("logData").flat_map(Element::elements).count();
+    let stored = dialect::table_in(well_log).map_or(0, |table| table.elements().count());
     if parts.iter().map(|part| part.rows.len()).sum::<usize>() != stored {
         return Err(unreadable("some rows belong to no block"));
     }

@@ -4,14 +4,27 @@ use futures_util::future::BoxFuture;
 use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
-    Caller, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing, Listing, Operation,
-    Origin, Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest, Written,
+    Caller, Change, Conditions, Detail, Entry, Error, ErrorKind, Following, IfMissing, Listing,
+    Operation, Origin, Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest,
+    Written,
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
 pub trait Resources: Send + Sync {
     /// Carries out one operation for `caller`.
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>>;
+
+    /// The same for an [`Operation::Edit`] of a log that concerns only the rows between the `start`
+    /// and `end` of `rows`. Its change may then be given just those, and must change nothing else.
+    fn execute_on_rows(
+        &self,
+        caller: Caller,
+        operation: Operation,
+        rows: Selection,
+    ) -> BoxFuture<'_, Result<Outcome>> {
+        let _ = rows;
+        self.execute(caller, operation)
+    }
 }
 
 /// One caller's way to the resources, with a method of the right type for each operation.
@@ -27,9 +40,13 @@ macro_rules! execute {
     ($session:ident, $operation:expr, $outcome:pat => $value:expr) => {
         match $session.resources.execute($session.caller.clone(), $operation).await? {
             $outcome => Ok($value),
-            _ => Err(ErrorKind::Internal.error("An operation gave the outcome of another.")),
+            _ => Err(wrong_outcome()),
         }
     };
+}
+
+fn wrong_outcome() -> Error {
+    ErrorKind::Internal.error("An operation gave the outcome of another.")
 }
 
 impl Session {
@@ -94,6 +111,21 @@ impl Session {
         conditions: Conditions,
     ) -> Result<Written> {
         execute!(self, Operation::Edit { address, detail, change, conditions }, Outcome::Written(written) => written)
+    }
+
+    /// An edit of some rows of a log. See [`Resources::execute_on_rows`].
+    pub async fn edit_rows(
+        &self,
+        address: Address,
+        rows: Selection,
+        change: Change,
+        conditions: Conditions,
+    ) -> Result<Written> {
+        let operation = Operation::Edit { address, detail: Detail::Everything, change, conditions };
+        match self.resources.execute_on_rows(self.caller.clone(), operation, rows).await? {
+            Outcome::Written(written) => Ok(written),
+            _ => Err(wrong_outcome()),
+        }
     }
 
     /// See [`Operation::Append`].

@@ -2,12 +2,12 @@
 
 use wellgate_xml::Element;
 
-use crate::{Error, Layout, Lines, Row};
+use crate::{Error, Layout, Lines, Row, dialect};
 
 /// The `blockInfo` that a wellLog's row belongs to. With a single block, a row need not say.
 pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element> {
     let mut blocks = well_log.children("blockInfo");
-    match row.attribute("id") {
+    match dialect::block_named_by(row) {
         Some(id) => blocks.find(|block| block.attribute("uid") == Some(id)),
         None => blocks.next().filter(|_| blocks.next().is_none()),
     }
@@ -15,7 +15,7 @@ pub fn block_of<'a>(well_log: &'a Element, row: &Element) -> Option<&'a Element>
 
 /// The rows of `block` in a wellLog, read as `layout`.
 pub fn block_rows(well_log: &Element, block: &Element, layout: &Layout) -> Result<Vec<Row>, Error> {
-    let data = well_log.children("logData").flat_map(|data| data.children("data"));
+    let data = dialect::rows_in(well_log);
     let own = data.filter(|row| {
         block_of(well_log, row)
             .is_some_and(|holder| holder.attribute("uid") == block.attribute("uid"))

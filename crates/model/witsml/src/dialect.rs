@@ -1,4 +1,71 @@
-//! How WITSML 1.3.1 spells a table of rows. No other code of the gateway knows these names.
+//! How WITSML 1.3.1 spells a table of rows. No other part of the gateway knows these names.
 
 pub(crate) mod names;
 pub(crate) mod split;
+
+pub use names::{COLUMN_NUMBER, ROW, ROW_COUNT, TABLE};
+use wellgate_xml::Element;
+
+use self::names::BLOCK_OF_ROW;
+use crate::schema::Shape;
+
+/// Whether an element is a table of rows.
+pub fn is_table(element: &Element) -> bool {
+    element.local() == TABLE
+}
+
+/// The table of a log or wellLog, if it has one.
+pub fn table_in(object: &Element) -> Option<&Element> {
+    object.child(TABLE)
+}
+
+/// Takes the table out of a log or wellLog.
+pub fn take_table(object: &mut Element) -> Option<Element> {
+    object.take(TABLE).pop()
+}
+
+/// Gives an object of this `shape` a table of `rows`, in place of any that it has.
+pub fn put_table(object: &mut Element, shape: &Shape, rows: impl IntoIterator<Item = Element>) {
+    let table = object.new_child(TABLE).with_children(rows);
+    shape.put(object, TABLE, [table]);
+}
+
+/// The rows of a log or wellLog.
+pub fn rows_in(object: &Element) -> impl Iterator<Item = &Element> {
+    object.children(TABLE).flat_map(|table| table.children(ROW))
+}
+
+/// A row in the namespace of `header`. One of a wellLog names its `block`.
+pub fn new_row(header: &Element, block: Option<&str>, line: &str) -> Element {
+    let row = header.new_child(ROW).with_text(line);
+    match block {
+        Some(block) => row.with_attribute(BLOCK_OF_ROW, block),
+        None => row,
+    }
+}
+
+/// The uid of the block that a row names.
+pub fn block_named_by(row: &Element) -> Option<&str> {
+    row.attribute(BLOCK_OF_ROW)
+}
+
+/// How many rows a header, or a block, says that there are.
+pub fn row_count(header: &Element) -> Option<usize> {
+    header.value(ROW_COUNT)?.parse().ok()
+}
+
+/// Makes the template of a log, or of a block, ask for at most so many `rows`.
+pub fn limit_rows(template: &mut Element, rows: usize) {
+    template.children_mut(ROW_COUNT).for_each(|count| count.set_text(rows.to_string()));
+}
+
+/// Which cell of a row is a curve's, from 1. An index that is implied has 0.
+pub(crate) fn column_of(curve: &Element) -> Option<usize> {
+    curve.value(COLUMN_NUMBER)?.parse().ok()
+}
+
+/// Says which cell of a row is that of a curve of this `shape`.
+pub fn set_column(curve: &mut Element, shape: &Shape, column: usize) {
+    let item = curve.new_child(COLUMN_NUMBER).with_text(column.to_string());
+    shape.put(curve, COLUMN_NUMBER, [item]);
+}

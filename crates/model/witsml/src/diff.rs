@@ -9,7 +9,10 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::{Attribute, Element, Name, Node};
 
 use crate::{
-    Content, Error, Object, Shape, drop_extents,
+    Content, Error, Object, Shape,
+    dialect::COLUMN_NUMBER,
+    dialect::TABLE,
+    drop_extents,
     error::{excerpt, refuse},
     growth::{identity, is_curve},
     is_maintained, parse_instant,
@@ -87,7 +90,7 @@ impl Level<'_> {
                 .filter(|_| name.namespace() == wanted.name.namespace());
             match (known, old.as_slice(), new.as_slice()) {
                 (Some(shape), ..)
-                    if shape.name == "logData" || is_maintained(self.shape.name, shape.name) => {}
+                    if shape.name == TABLE || is_maintained(self.shape.name, shape.name) => {}
                 (Some(shape), [old], []) if shape.name == "commonData" => {
                     self.descend(shape, old, &old.shell(), &mut diff)?
                 }
@@ -351,7 +354,7 @@ fn same_attributes(a: &Element, b: &Element) -> bool {
         element
             .attributes
             .iter()
-            .filter(|a| !a.name.is("", "columnIndex"))
+            .filter(|a| !a.name.is("", COLUMN_NUMBER))
             .cloned()
             .collect::<Vec<_>>()
     };

@@ -2,7 +2,7 @@
 
 use wellgate_xml::{Element, Name};
 
-use crate::{Kind, Shape, Unit};
+use crate::{Kind, Shape, Unit, dialect::COLUMN_NUMBER, dialect::ROW_COUNT, dialect::TABLE};
 
 /// How objects of a type grow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,7 +97,7 @@ impl Growth {
     pub fn elements(self) -> Vec<&'static str> {
         match self {
             Self::None => Vec::new(),
-            Self::Rows | Self::Blocks => vec!["logData"],
+            Self::Rows | Self::Blocks => vec![TABLE],
             Self::Nodes { types, .. } => types.iter().map(|node| node.name).collect(),
         }
     }
@@ -110,7 +110,7 @@ fn is_extent(parent: &str, name: &str) -> bool {
         (parent, name),
         (
             "log" | "blockInfo",
-            "dataRowCount" | "startIndex" | "endIndex" | "startDateTimeIndex" | "endDateTimeIndex"
+            ROW_COUNT | "startIndex" | "endIndex" | "startDateTimeIndex" | "endDateTimeIndex"
         ) | (
             "wellLog" | "logCurveInfo" | "blockCurveInfo",
             "minIndex" | "maxIndex" | "minDateTimeIndex" | "maxDateTimeIndex"
@@ -125,7 +125,7 @@ pub fn is_maintained(parent: &str, name: &str) -> bool {
         || matches!(
             (parent, name),
             ("commonData", "dTimCreation" | "dTimLastChange")
-                | ("logCurveInfo" | "blockCurveInfo", "columnIndex")
+                | ("logCurveInfo" | "blockCurveInfo", COLUMN_NUMBER)
         )
 }
 

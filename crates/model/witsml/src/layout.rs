@@ -6,6 +6,8 @@ use wellgate_xml::Element;
 
 use crate::{
     Axis, ColumnMap, Curve, Error, Key, Line, Row, Shape, Unit, cells,
+    dialect::COLUMN_NUMBER,
+    dialect::column_of,
     error::{excerpt, refuse},
     row::{ColumnName, same_cell},
 };
@@ -70,7 +72,7 @@ impl Layout {
         let named = header.value("indexCurve");
         let claimed = header
             .child("indexCurve")
-            .and_then(|index| index.attribute("columnIndex")?.trim().parse().ok());
+            .and_then(|index| index.attribute(COLUMN_NUMBER)?.trim().parse().ok());
         let found = (numbered
             .iter()
             .position(|(_, curve)| named.is_some_and(|n| curve.mnemonic == n || curve.id == n)))
@@ -275,7 +277,7 @@ impl Layout {
                 refuse!("two curves are called {}, so their cells cannot be told apart", excerpt(&curve.id));
             }
             if let Some(column) = self.shared_column {
-                refuse!("two curves have the columnIndex {column}, so their cells cannot be told apart");
+                refuse!("two curves have the {COLUMN_NUMBER} {column}, so their cells cannot be told apart");
             }
             if cells != width {
                 let names: Vec<&str> = self.curves.iter().map(|curve| curve.mnemonic.as_str()).collect();
@@ -385,16 +387,16 @@ impl Layout {
             let column =
                 columns.get_mut(info.value(id).unwrap_or_default()).and_then(Vec::pop).unwrap_or(0);
             if column_of(info) != Some(column) {
-                let item = info.new_child("columnIndex").with_text(column.to_string());
+                let item = info.new_child(COLUMN_NUMBER).with_text(column.to_string());
                 match shape.child(name) {
-                    Some(shape) => shape.put(info, "columnIndex", [item]),
+                    Some(shape) => shape.put(info, COLUMN_NUMBER, [item]),
                     None => info.push(item),
                 }
             }
         }
         if let Some(index) = header.child_mut("indexCurve") {
             let column = self.curves.iter().position(|curve| curve.id == self.index_name());
-            index.set_attribute("columnIndex", column.map_or(0, |at| at + 1).to_string());
+            index.set_attribute(COLUMN_NUMBER, column.map_or(0, |at| at + 1).to_string());
         }
     }
 
@@ -428,10 +430,6 @@ fn governing_unit(of_cells: Option<&str>, of_header: Option<&str>) -> Option<Str
     Some(unit.to_owned())
 }
 
-fn column_of(info: &Element) -> Option<usize> {
-    info.value("columnIndex")?.parse().ok()
-}
-
 /// The step of an implied index, in the unit of the index or in seconds.
 fn step_of(header: &Element, axis: Axis) -> Result<f64, Error> {
     let increment = header.child("stepIncrement");
@@ -453,7 +451,7 @@ fn step_of(header: &Element, axis: Axis) -> Result<f64, Error> {
     match exact.or(number(header.value("stepIncrement"))).map(|step| step.abs() * scale) {
         Some(step) if step.is_normal() => Ok(step),
         _ => refuse!(
-            "the index is implied (columnIndex 0), but there is no stepIncrement other than 0"
+            "the index is implied ({COLUMN_NUMBER} 0), but there is no stepIncrement other than 0"
         ),
     }
 }

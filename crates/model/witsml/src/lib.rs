@@ -1,7 +1,8 @@
 //! WITSML data, with no I/O.
 //!
 //! Everything that differs between the object types comes from one [`Schema`] table, except for
-//! how the four growing types grow, which is in [`Growth`] and [`Layout`].
+//! how the four growing types grow, which is in [`Growth`] and [`Layout`]. How their rows are
+//! spelled is in [`dialect`].
 
 mod address;
 mod api;
@@ -9,7 +10,7 @@ mod block;
 mod cells;
 mod compat;
 mod curve;
-mod dialect;
+pub mod dialect;
 mod diff;
 mod document;
 mod error;

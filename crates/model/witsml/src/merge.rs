@@ -6,6 +6,7 @@ use wellgate_xml::{Element, Name, Node};
 
 use crate::{
     Content, Shape,
+    dialect::TABLE,
     growth::{identity, is_curve},
     is_blank,
 };
@@ -128,7 +129,7 @@ pub fn graft_vendor_content(target: &mut Element, source: &Element, shape: &Shap
     if shape.content != Content::Elements {
         return;
     }
-    for inner in shape.children.iter().filter(|inner| inner.name != "logData") {
+    for inner in shape.children.iter().filter(|inner| inner.name != TABLE) {
         let twins: HashMap<_, _> =
             source.children(inner.name).map(|item| (identity(shape, inner, item), item)).collect();
         for item in target.children_mut(inner.name) {

@@ -5,6 +5,7 @@ use wellgate_xml::Element;
 
 use crate::{
     AttributeShape, Content, Error, Kind, Object, Shape,
+    dialect::COLUMN_NUMBER,
     diff::same_value,
     error::{excerpt, refuse},
     is_maintained,
@@ -95,7 +96,7 @@ impl Property {
     /// Whether the store decides its value.
     pub fn is_maintained(&self) -> bool {
         self.holders.last().is_some_and(|holder| is_maintained(holder.name, self.shape.name))
-            || self.attribute.is_some_and(|attribute| attribute.name == "columnIndex")
+            || self.attribute.is_some_and(|attribute| attribute.name == COLUMN_NUMBER)
     }
 
     /// The element that it is, or is an attribute of.

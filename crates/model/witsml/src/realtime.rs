@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use wellgate_xml::Element;
 
 use crate::{
-    Error, Key, Layout,
+    Error, Key, Layout, dialect,
     error::{excerpt, refuse},
 };
 
@@ -116,9 +116,7 @@ fn samples(realtime: &Element) -> Result<Vec<Sample<'_>>, Error> {
             refuse!("the record {} needs its groupDefinition in the same realtime", excerpt(id));
         };
         let mut channels: Vec<&Element> = group.children("channelDefinition").collect();
-        channels.sort_by_key(|channel| {
-            channel.value("columnIndex").and_then(|column| column.parse::<usize>().ok())
-        });
+        channels.sort_by_key(|channel| dialect::column_of(channel));
         let values: Vec<&str> = holder.value("value").unwrap_or_default().split(',').collect();
         if values.len() != channels.len() {
             refuse!(

@@ -3,7 +3,7 @@
 
 use wellgate_xml::{Element, Name, Node, is_xml_char, is_xml_text};
 
-use crate::{Content, Error, Shape, error::refuse};
+use crate::{Content, Error, Shape, dialect::ROW, dialect::TABLE, error::refuse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -51,8 +51,8 @@ fn tidy_children(element: &mut Element, shape: &Shape, source: Source) {
             return true;
         }
         tidy(child, inner, source);
-        // From a client, an empty `logData` means no rows, and an empty row is a mistake to report.
-        let meant = source == Source::Client && matches!(inner.name, "logData" | "data");
+        // From a client, an empty table means no rows, and an empty row is a mistake to report.
+        let meant = source == Source::Client && matches!(inner.name, TABLE | ROW);
         meant
             || !child.attributes.is_empty()
             || child.has_text()

@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 use wellgate_xml::Element;
 
 use crate::{
-    Object, Shape, fingerprint,
+    Object, Shape,
+    dialect::TABLE,
+    fingerprint,
     growth::{identity, is_curve},
 };
 
@@ -20,7 +22,7 @@ pub fn supply_uids(object: &mut Object, stored: Option<&Element>) {
 
 fn supply(element: &mut Element, shape: &Shape, stored: Option<&Element>, growing: &[&str]) {
     for inner in
-        shape.children.iter().filter(|inner| !inner.children.is_empty() && inner.name != "logData")
+        shape.children.iter().filter(|inner| !inner.children.is_empty() && inner.name != TABLE)
     {
         let known: Vec<&Element> =
             stored.into_iter().flat_map(|stored| stored.children(inner.name)).collect();

@@ -4,6 +4,7 @@
 //! becomes text again through its `Display`. Comments and processing instructions are not kept.
 
 mod decode;
+mod description;
 mod element;
 mod error;
 mod guard;
@@ -15,6 +16,7 @@ mod size;
 mod write;
 
 pub use decode::{charset_of, decode, decode_literally};
+pub use description::write_description;
 pub use element::{Attribute, Element, Node};
 pub use error::Error;
 pub use name::Name;

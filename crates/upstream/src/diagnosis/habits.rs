@@ -2,7 +2,7 @@
 
 use jiff::tz::Offset;
 use wellgate_resource::{Conditions, Detail, ErrorKind, IfMissing, Result};
-use wellgate_witsml::{Address, Layout, Object};
+use wellgate_witsml::{Address, Layout, Object, dialect};
 use wellgate_xml::Element;
 
 use crate::{clock::offset_of, plan::bounds::Bounds, read::RowReader, session::StoreSession};
@@ -88,7 +88,8 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
 }
 
 fn set_rows(log: &mut Element, rows: &[String]) {
-    log.push(rows.iter().fold(log.new_child("logData"), |data, row| data.with_value("data", row)));
+    let rows: Vec<Element> = rows.iter().map(|row| dialect::new_row(log, None, row)).collect();
+    log.push(log.new_child(dialect::TABLE).with_children(rows));
 }
 
 fn set(log: &mut Element, name: &str, value: &str) {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use wellgate_resource::{Conditions, Detail, ErrorKind, Listing, Result};
-use wellgate_witsml::{Address, Collection, Layout, Object, Path, Template};
+use wellgate_resource::{Addition, Conditions, Detail, ErrorKind, Listing, Result};
+use wellgate_witsml::{Address, Collection, Layout, Object, Template, dialect};
 
 use crate::{client::Return, session::StoreSession};
 
@@ -90,7 +90,7 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
 }
 
 fn row_count(log: &Object) -> usize {
-    crate::plan::claims::row_count(&log.element).unwrap_or(0)
+    dialect::row_count(&log.element).unwrap_or(0)
 }
 
 async fn in_scratch_log(store: &StoreSession) -> Result<RowCap> {
@@ -104,26 +104,13 @@ async fn in_scratch_log(store: &StoreSession) -> Result<RowCap> {
 }
 
 async fn fill_and_measure(store: &StoreSession, well: &Address) -> Result<RowCap> {
-    let (uid, names) =
-        (well.uid(), "<nameWell>Wellgate scratch well</nameWell><name>Scratch</name>");
-    let curve = |(name, column): (&str, u8)| {
-        format!(
-            "<logCurveInfo><mnemonic>{name}</mnemonic><unit>m</unit><columnIndex>{column}</columnIndex></logCurveInfo>"
-        )
-    };
-    let wellbore = format!("<wellbore uidWell='{uid}' uid='scratch'>{names}</wellbore>");
-    let log = format!(
-        "<log uidWell='{uid}' uidWellbore='scratch' uid='scratch'>{names}<nameWellbore>Scratch</nameWellbore><indexType>measured depth</indexType>\
-         <indexCurve columnIndex='1'>MD</indexCurve>{}<logData>{}</logData></log>",
-        [("MD", 1), ("TVD", 2)].map(curve).concat(),
-        (0..SCRATCH_ROWS).map(|row| format!("<data>{row},{row}</data>")).collect::<String>(),
-    );
-    let object = |xml: &str| -> Result<Object> {
-        Ok(Object::only_one_in(store.schema(), wellgate_xml::parse(xml)?)?)
-    };
-    store.create(&Path::Root, object(&wellbore)?.into()).await?;
-    let log = object(&log)?;
-    store.create(&Path::Root, log.clone().into()).await?;
+    let wellbore = store.add_scratch_wellbore(well).await?;
+    let address = store.add_scratch_log(&wellbore, "measured depth").await?;
+    let log = store.require(&address, Detail::NoRows).await?.object;
+    let rows = (0..SCRATCH_ROWS)
+        .map(|row| dialect::new_row(&log.element, None, &format!("{row},{row},{row}")));
+    let rows = Addition::Elements(rows.collect());
+    store.append(&address, Box::new(|_| Ok(rows)), &Conditions::default()).await?;
     measure(store, &log, SCRATCH_ROWS).await
 }
 
@@ -160,7 +147,7 @@ async fn ask_for(
 ) -> Result<Option<(usize, bool)>> {
     let (mut template, layout) = (Template::whole(&log.address()?), Layout::of_log(&log.element)?);
     let element = template.element_mut();
-    element.children_mut("dataRowCount").for_each(|count| count.set_text(rows.to_string()));
+    dialect::limit_rows(element, rows);
     let mnemonics =
         element.children_mut("logCurveInfo").flat_map(|curve| curve.children_mut("mnemonic"));
     mnemonics
@@ -168,8 +155,9 @@ async fn ask_for(
         .for_each(|mnemonic| mnemonic.set_text(layout.index_name()));
     match store.get(template, Return::Requested).await {
         Ok(found) => {
-            let data = found.objects.first().and_then(|log| log.element.child("logData"));
-            Ok(Some((data.map_or(0, |data| data.elements().count()), found.partial)))
+            let rows =
+                found.objects.first().map_or(0, |log| dialect::rows_in(&log.element).count());
+            Ok(Some((rows, found.partial)))
         }
         Err(error) if error.kind == ErrorKind::TooLarge => Ok(None),
         Err(error) => Err(error),

@@ -1,7 +1,7 @@
 //! The rows that a reader wants, and one query for some of them.
 
 use wellgate_resource::{Result, Selection, invalid};
-use wellgate_witsml::{Key, Layout, Shape};
+use wellgate_witsml::{Key, Layout, Shape, dialect};
 use wellgate_xml::Element;
 
 use crate::clock::{Clock, Mark};
@@ -80,9 +80,7 @@ impl Ask {
         let ends =
             [&self.start, &self.end].map(|mark| mark.as_ref().map(|mark| mark.text.as_str()));
         layout.set_range(template, shape, ends);
-        template
-            .children_mut("dataRowCount")
-            .for_each(|count| count.set_text(self.rows.to_string()));
+        dialect::limit_rows(template, self.rows);
     }
 }
 

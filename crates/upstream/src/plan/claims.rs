@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use wellgate_witsml::{Key, Layout};
+use wellgate_witsml::{Key, Layout, dialect::row_count};
 use wellgate_xml::Element;
 
 #[derive(Debug, Clone, Default)]
@@ -33,10 +33,6 @@ impl Claims {
             count: row_count(header),
         }
     }
-}
-
-pub(crate) fn row_count(header: &Element) -> Option<usize> {
-    header.value("dataRowCount")?.parse().ok()
 }
 
 /// The range of each curve but the index, where the header gives one.

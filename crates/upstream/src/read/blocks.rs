@@ -1,8 +1,10 @@
 //! Reads a wellLog whole. Each block is paged as a log is.
 
 use wellgate_resource::{Error, Result};
-use wellgate_witsml::{Address, Layout, Object, Row, block_of, block_rows, graft_vendor_content};
-use wellgate_xml::{Element, Node};
+use wellgate_witsml::{
+    Address, Layout, Object, Row, block_of, block_rows, dialect, graft_vendor_content,
+};
+use wellgate_xml::Element;
 
 use super::cursor::RowReader;
 use crate::{
@@ -58,21 +60,23 @@ fn replace_block(
     rows: Vec<Row>,
 ) {
     let (shape, uid) = (object.kind.shape(), block.attribute("uid"));
-    let mut data =
-        object.element.take("logData").pop().unwrap_or_else(|| block.new_child("logData"));
+    let table = dialect::take_table(&mut object.element);
+    let mut all: Vec<Element> = table.into_iter().flat_map(Element::into_elements).collect();
     let is_own = |row: &Element| {
         block_of(&header.element, row).is_some_and(|holder| holder.attribute("uid") == uid)
     };
-    let (id, place) = match data.elements().enumerate().find(|(_, row)| is_own(row)) {
-        Some((at, row)) => (row.attribute("id").map(str::to_owned), at),
-        None => (uid.map(str::to_owned), data.nodes.len()),
+    let (named, place) = match all.iter().enumerate().find(|(_, row)| is_own(row)) {
+        Some((at, row)) => (dialect::block_named_by(row).map(str::to_owned), at),
+        None => (uid.map(str::to_owned), all.len()),
     };
-    data.retain(|row| !is_own(row));
-    let blank = id.iter().fold(block.new_child("data"), |data, id| data.with_attribute("id", id));
-    let place = place.min(data.nodes.len());
-    let rows = rows.iter().map(|row| Node::Element(blank.clone().with_text(&*row.line)));
-    data.nodes.splice(place..place, rows);
-    shape.put(&mut object.element, "logData", Some(data).filter(|data| !data.nodes.is_empty()));
+    all.retain(|row| !is_own(row));
+    all.splice(
+        place..place,
+        rows.iter().map(|row| dialect::new_row(block, named.as_deref(), &row.line)),
+    );
+    if !all.is_empty() {
+        dialect::put_table(&mut object.element, shape, all);
+    }
     for twin in object.element.children_mut("blockInfo").filter(|twin| twin.attribute("uid") == uid)
     {
         let mut whole = block.clone();

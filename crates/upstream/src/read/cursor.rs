@@ -115,7 +115,7 @@ impl RowReader {
         let (start, end) = (bounds.start.clone(), bounds.end.clone());
         let all_curves = self.source.layout.curves().len() > 1;
         match self.source.fetch(&Ask { start, end, rows: 2, all_curves }).await {
-            // The store ignores `dataRowCount`, and only the pager can find a range that it takes.
+            // The store ignores a limit on rows, and only the pager can find a range that it takes.
             Err(error) if matches!(error.kind, ErrorKind::TooLarge | ErrorKind::StoreTooSlow) => {
                 let mut cursor = self.read(Bounds { limit: Some(1), ..bounds.clone() }).unchecked();
                 let rows = cursor.next().await?.unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use futures_util::{StreamExt, stream};
 use wellgate_resource::{Detail, Result, Rows, Selection};
-use wellgate_witsml::{Address, Layout, Object, Template, graft_vendor_content};
+use wellgate_witsml::{Address, Layout, Object, Template, dialect, graft_vendor_content};
 
 use super::cursor::{Cursor, RowReader};
 use crate::{
@@ -92,11 +92,11 @@ impl StoreSession {
         header: &mut Object,
     ) -> Result<bool> {
         let mut template = Template::whole(address);
-        template.element_mut().children_mut("dataRowCount").for_each(|count| count.set_text("1"));
+        dialect::limit_rows(template.element_mut(), 1);
         let Some(reply) = self.find(address, template, Return::All).await?.0 else {
             return Ok(false);
         };
         graft_vendor_content(&mut header.element, &reply.element, header.kind.shape());
-        Ok(reply.element.child("logData").is_some())
+        Ok(dialect::table_in(&reply.element).is_some())
     }
 }

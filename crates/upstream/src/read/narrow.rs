@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use jiff::tz::TimeZone;
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
-use wellgate_witsml::{Axis, Growth, Key, Kind, Layout, NodeType, Object, block_of, block_rows};
+use wellgate_witsml::{
+    Axis, Growth, Key, Kind, Layout, NodeType, Object, block_of, block_rows, dialect,
+};
 use wellgate_xml::Element;
 
 use crate::{
@@ -121,14 +123,15 @@ fn blocks(object: &mut Object, selection: &Selection, zone: Option<&TimeZone>) -
         layout.describe(block, object.kind.block_shape());
         layout.set_range(block, object.kind.block_shape(), [start.as_deref(), None]);
     }
-    let rows =
-        whole.children("logData").flat_map(|data| data.children("data")).filter_map(|data| {
-            let uid = block_of(&whole, data)?.attribute("uid").map(str::to_owned);
-            Some(data.shell().with_text(&*lines.get_mut(&uid)?.next()??.line))
-        });
-    let data =
-        whole.new_child("logData").with_children(rows.take(selection.limit.unwrap_or(usize::MAX)));
-    shape.put(&mut object.element, "logData", Some(data).filter(|data| !data.nodes.is_empty()));
+    let rows = dialect::rows_in(&whole).filter_map(|data| {
+        let uid = block_of(&whole, data)?.attribute("uid").map(str::to_owned);
+        Some(data.shell().with_text(&*lines.get_mut(&uid)?.next()??.line))
+    });
+    let rows: Vec<Element> = rows.take(selection.limit.unwrap_or(usize::MAX)).collect();
+    dialect::take_table(&mut object.element);
+    if !rows.is_empty() {
+        dialect::put_table(&mut object.element, shape, rows);
+    }
     if !selection.mnemonics.is_empty() {
         let in_use =
             |info: &Element| info.attribute("uid").is_some_and(|uid| curves_in_use.contains(uid));

@@ -3,12 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::Result;
-use wellgate_witsml::{Address, Curve, Layout, Line, Row, Template, block_rows};
+use wellgate_witsml::{
+    Address, Curve, Layout, Line, Row, Template, block_rows,
+    dialect::{self, row_count},
+};
 use wellgate_xml::Element;
 
 use crate::{
     client::{Found, Return, pick},
-    plan::{bounds::Ask, claims::row_count, incomplete::incomplete, pager::Reply},
+    plan::{bounds::Ask, incomplete::incomplete, pager::Reply},
     session::StoreSession,
 };
 
@@ -56,15 +59,11 @@ impl Source {
         let Some(mut header) = pick(objects, &self.address).map(|log| log.element) else {
             return Ok(Page { reply: Reply { partial, ..Reply::default() }, ..Page::default() });
         };
-        let data = header.take("logData");
         let lines: Vec<Line> = match lines {
             Some(lines) => lines.iter().collect(),
-            None => data
-                .iter()
-                .flat_map(|data| data.children("data"))
-                .map(|row| row.text().into())
-                .collect(),
+            None => dialect::rows_in(&header).map(|row| row.text().into()).collect(),
         };
+        dialect::take_table(&mut header);
         let mut page = Page::default();
         if !lines.is_empty() {
             let columns = self.page_layout(Layout::of_log(&header))?;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_witsml::{Content, Diff, Object, Shape, Unit};
+use wellgate_witsml::{Content, Diff, Object, Shape, Unit, dialect::TABLE};
 use wellgate_xml::{Element, Name};
 
 use super::{Allowance, Finding, Shortfall, spelling};
@@ -106,7 +106,7 @@ impl Adoption<'_> {
     fn children(&mut self, wanted: &mut Element, stored: &Element, shape: &Shape) {
         let names: HashSet<&str> = (wanted.elements())
             .filter_map(|child| Some(shape.of(wanted, child)?.name))
-            .filter(|name| *name != "logData")
+            .filter(|name| *name != TABLE)
             .collect();
         for inner in shape.children.iter().filter(|inner| names.contains(inner.name)) {
             let twins: Vec<&Element> = stored.children(inner.name).collect();

@@ -1,7 +1,11 @@
 //! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
 
 use wellgate_resource::{Addition, Conditions, Detail, Error, ErrorKind, Result, RowSource};
-use wellgate_witsml::{Address, Growth, Key, Object, Row, realtime_rows};
+use wellgate_witsml::{
+    Address, Growth, Key, Object, Row,
+    dialect::{self, row_count},
+    realtime_rows,
+};
 use wellgate_xml::Element;
 
 use super::{
@@ -13,7 +17,7 @@ use super::{
 use crate::{
     clock::Clock,
     habits::Habit,
-    plan::{batch::Batches, bounds::Bounds, claims::row_count, rows::SLACK},
+    plan::{batch::Batches, bounds::Bounds, rows::SLACK},
     read::{Cursor, Loaded},
     session::StoreSession,
     verify::{RowComparison, State, decimals, is_empty_row, same_index},
@@ -290,8 +294,8 @@ fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Res
     let mut data = Vec::with_capacity(fragment.len());
     for element in fragment {
         match (element.local(), all) {
-            ("data", _) => data.push(element),
-            ("logData", _) if !element.has_text() => data.extend(element.into_elements()),
+            (dialect::ROW, _) => data.push(element),
+            (dialect::TABLE, _) if !element.has_text() => data.extend(element.into_elements()),
             ("realtimes" | "realtime", [log]) if !log.is_block() && log.layout.step().is_none() => {
                 for mut snapshot in Object::from_document(stored.object.kind.schema(), element)? {
                     stored
@@ -300,12 +304,16 @@ fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Res
                         .iter()
                         .try_for_each(|wellbore| bind(&mut snapshot, wellbore))?;
                     let lines = realtime_rows(&snapshot.element, &log.layout)?;
-                    data.extend(
-                        lines.into_iter().map(|line| log.header.new_child("data").with_text(line)),
-                    );
+                    data.extend(lines.iter().map(|line| dialect::new_row(&log.header, None, line)));
                 }
             }
-            _ => return Err(does_not_grow_by(stored, &element, "<data> rows")),
+            _ => {
+                return Err(does_not_grow_by(
+                    stored,
+                    &element,
+                    &format!("<{}> rows", dialect::ROW),
+                ));
+            }
         }
     }
     Ok(data)

@@ -3,7 +3,7 @@
 use wellgate_resource::{Detail, Error, ErrorKind, Result, Written};
 use wellgate_witsml::{
     Address, Axis, Content, Draft, Function, Growth, Layout, Lines, Object, Path, Row, Shape,
-    drop_extents, supply_uids,
+    dialect, drop_extents, supply_uids,
 };
 use wellgate_xml::Element;
 
@@ -42,7 +42,7 @@ pub(crate) fn address_within(within: &Path, object: &mut Object) -> Result<Addre
 }
 
 /// Takes the rows out of a client's log or wellLog, or from the `lines` that were lifted out of it.
-/// `None` if it has no `logData`.
+/// `None` if it has no table.
 pub(super) fn take_rows(
     address: &Address,
     object: &mut Object,
@@ -56,7 +56,7 @@ pub(super) fn take_rows(
         let direction = object.element.new_child("direction").with_text("decreasing");
         object.kind.shape().put(&mut object.element, "direction", [direction]);
     }
-    let Some(data) = object.element.take("logData").pop() else { return Ok(None) };
+    let Some(data) = dialect::take_table(&mut object.element) else { return Ok(None) };
     if let Some(lines) = lines {
         return Series::receive_lines(Series::all_in(address, object)?, &lines).map(Some);
     }
@@ -71,7 +71,7 @@ impl StoreSession {
     pub(crate) async fn create(&self, within: &Path, draft: Draft) -> Result<Written> {
         let Draft { mut object, lines } = draft;
         let address = object.address()?;
-        let data = object.element.take("logData");
+        let data = dialect::take_table(&mut object.element);
         let mut supplied =
             Object { kind: object.kind, element: object.element.clone().with_children(data) };
         supply_uids(&mut supplied, None);
@@ -219,11 +219,10 @@ impl StoreSession {
         rows: Option<(&Series, &[Row])>,
     ) -> Result<()> {
         let kind = header.kind;
-        let data = rows.map(|(series, rows)| {
-            header.element.new_child("logData").with_children(series.data(rows))
-        });
-        let mut element =
-            header.element.clone().with_children(nodes.iter().cloned()).with_children(data);
+        let mut element = header.element.clone().with_children(nodes.iter().cloned());
+        if let Some((series, rows)) = rows {
+            dialect::put_table(&mut element, kind.shape(), series.data(rows));
+        }
         kind.shape().sort(&mut element);
         let read_back = async {
             if self.locate(address).await?.as_ref() != Some(address) {

@@ -1,17 +1,16 @@
-//! Replace and edit: both send the store the difference from what it has.
+//! Replace: sends the store the difference from what it has.
 
 use wellgate_resource::{
-    Change, Conditions, Detail, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
+    Conditions, Detail, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
 };
 use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, supply_uids};
 use wellgate_xml::Attribute;
 
 use super::{
     append_nodes::require_distinct_uids, bind, create::take_rows, curves::settle_curve_uids,
-    series::Series, without_rows, written,
+    without_rows, written,
 };
 use crate::{
-    plan::bounds::Bounds,
     read::Loaded,
     session::StoreSession,
     verify::{Expectation, adopt_spelling},
@@ -55,45 +54,6 @@ impl StoreSession {
         )?;
         keep_unmentioned(&mut object, &stored.object);
         self.apply(stored, Draft { object, lines }).await
-    }
-
-    pub(crate) async fn edit(
-        &self,
-        address: &Address,
-        detail: Detail,
-        change: Change,
-        conditions: &Conditions,
-    ) -> Result<Written> {
-        // A wellLog's version covers its rows.
-        let needs_rows = address.kind().growth() == Growth::Blocks && conditions.constrain_writes();
-        let stored =
-            self.require(address, if needs_rows { Detail::Everything } else { detail }).await?;
-        conditions.allow_write(Some(&stored.version))?;
-        let mut object = stored.object.clone();
-        if object.kind.growth() == Growth::Rows && detail == Detail::Everything {
-            for series in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
-                let rows = series.source(self).collect(Bounds::default()).await?;
-                let data = object.element.new_child("logData").with_children(series.data(&rows));
-                object.kind.shape().put(
-                    &mut object.element,
-                    "logData",
-                    (!rows.is_empty()).then_some(data),
-                );
-            }
-        }
-        let had_rows = object.element.child("logData").is_some();
-        let mut object = change(object)?;
-        if object.address().ok().as_ref() != Some(&stored.address) {
-            return Err(
-                ErrorKind::Invalid.error("The uids that identify an object cannot be changed.")
-            );
-        }
-        require_same_attributes(object.element.attributes.iter(), &stored.object)?;
-        require_same_attributes(stored.object.element.attributes.iter(), &object)?;
-        if had_rows && object.element.child("logData").is_none() {
-            object.element.push(object.element.new_child("logData"));
-        }
-        self.apply(stored, Object::from_client(object.kind, object.element)?.into()).await
     }
 
     /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
@@ -196,7 +156,7 @@ impl StoreSession {
 }
 
 /// An update cannot be relied on to change a vendor's attribute on the object's own element.
-fn require_same_attributes<'a>(
+pub(super) fn require_same_attributes<'a>(
     mut attributes: impl Iterator<Item = &'a Attribute>,
     other: &Object,
 ) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use wellgate_resource::{Detail, ErrorKind, Result};
-use wellgate_witsml::{Growth, Layout, Object, Row, block_rows};
+use wellgate_witsml::{Growth, Layout, Object, Row, block_rows, dialect};
 
 use super::{
     rows::Target,
@@ -66,7 +66,10 @@ impl StoreSession {
             if let Some(conflict) = conflict
                 && self.has_rows(stored, &old).await?
             {
-                return Err(ErrorKind::DataConflict.error(format!("A replace cannot change {conflict}. An empty <logData/> removes the rows first.")));
+                return Err(ErrorKind::DataConflict.error(format!(
+                    "A replace cannot change {conflict}. An empty <{}/> removes the rows first.",
+                    dialect::TABLE
+                )));
             }
         }
         Ok(())

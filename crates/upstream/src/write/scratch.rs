@@ -1,7 +1,7 @@
 //! Objects to experiment on, where a store must prove itself before it is trusted with real data.
 
 use wellgate_resource::{Detail, Error, ErrorKind, Result};
-use wellgate_witsml::{Address, Function, Object, Row};
+use wellgate_witsml::{Address, Function, Object, Row, dialect::COLUMN_NUMBER};
 use wellgate_xml::Element;
 
 use super::{series::Series, settle::Landed};
@@ -48,7 +48,7 @@ impl StoreSession {
             .fold(address.element(), |log, name| log.with_value(name, "Wellgate scratch log"))
             .with_value("indexType", index_type);
         let index =
-            log.new_child("indexCurve").with_attribute("columnIndex", "1").with_text(CURVES[0]);
+            log.new_child("indexCurve").with_attribute(COLUMN_NUMBER, "1").with_text(CURVES[0]);
         let curves: Vec<Element> = (CURVES.into_iter().zip(1..))
             .map(|(name, column): (&str, u8)| {
                 let unit = if column == 1 && index_type == "date time" { "s" } else { "m" };
@@ -56,7 +56,7 @@ impl StoreSession {
                 curve
                     .with_value("mnemonic", name)
                     .with_value("unit", unit)
-                    .with_value("columnIndex", column.to_string())
+                    .with_value(COLUMN_NUMBER, column.to_string())
             })
             .collect();
         self.add_scratch(address, log.with_child(index).with_children(curves)).await

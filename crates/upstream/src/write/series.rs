@@ -1,7 +1,7 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
 use wellgate_resource::{Detail, ErrorKind, Result, invalid};
-use wellgate_witsml::{Address, Growth, Key, Layout, Line, Lines, Object, Row, curve_uid};
+use wellgate_witsml::{Address, Growth, Key, Layout, Line, Lines, Object, Row, curve_uid, dialect};
 use wellgate_xml::Element;
 
 use crate::{
@@ -61,8 +61,12 @@ impl Series {
     /// Sorts a client's rows, which came as elements, into their series. One bad row refuses them all.
     pub(super) fn receive(all: Vec<Self>, data: &[Element]) -> Result<Vec<SentRows>> {
         for (row, number) in data.iter().zip(1..) {
-            if row.local() != "data" {
-                return Err(invalid(format!("Row {number} is <{}>, not <data>.", row.name)));
+            if row.local() != dialect::ROW {
+                return Err(invalid(format!(
+                    "Row {number} is <{}>, not <{}>.",
+                    row.name,
+                    dialect::ROW
+                )));
             }
             if row.elements().next().is_some() {
                 return Err(invalid(format!(
@@ -70,7 +74,9 @@ impl Series {
                 )));
             }
         }
-        Self::sort_rows(all, || data.iter().map(|row| (row.attribute("id"), row.text().into())))
+        Self::sort_rows(all, || {
+            data.iter().map(|row| (dialect::block_named_by(row), row.text().into()))
+        })
     }
 
     /// The same for rows that came as lines.
@@ -144,11 +150,7 @@ impl Series {
     }
 
     pub(super) fn data<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Element> + 'a {
-        let blank = self
-            .row_id
-            .iter()
-            .fold(self.header.new_child("data"), |data, id| data.with_attribute("id", id));
-        rows.iter().map(move |row| blank.clone().with_text(&*row.line))
+        rows.iter().map(|row| dialect::new_row(&self.header, self.row_id.as_deref(), &row.line))
     }
 
     /// The template that deletes a range of this series, or only a log's cells in `columns`.
@@ -178,7 +180,7 @@ impl Series {
             self.layout.describe(&mut header, self.address.kind().block_shape());
         }
         let mut update = self.wrap(header, ends);
-        update.push(update.new_child("logData").with_children(self.data(rows)));
+        dialect::put_table(&mut update, self.address.kind().shape(), self.data(rows));
         update
     }
 
@@ -216,14 +218,14 @@ impl Series {
 }
 
 fn header_items(header: &Element) -> impl Iterator<Item = Element> {
-    header.elements().filter(|child| child.local() != "logData").cloned()
+    header.elements().filter(|child| !dialect::is_table(child)).cloned()
 }
 
 /// A curve with only what identifies it and its column.
 pub(super) fn column_handle(curve: &Element) -> Element {
-    let kept = curve
-        .elements()
-        .filter(|child| matches!(child.local(), "mnemonic" | "curveId" | "unit" | "columnIndex"));
+    let kept = curve.elements().filter(|child| {
+        matches!(child.local(), "mnemonic" | "curveId" | "unit" | dialect::COLUMN_NUMBER)
+    });
     let mut handle = curve.shell().with_children(kept.cloned());
     if let (None, Some(mnemonic)) = (curve.attribute("uid"), curve.value("mnemonic")) {
         handle.set_attribute("uid", curve_uid(mnemonic));

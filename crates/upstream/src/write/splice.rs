@@ -68,7 +68,7 @@ impl StoreSession {
 }
 
 /// Refuses rows that do not all lie in the range that they are to replace.
-fn require_inside(
+pub(super) fn require_inside(
     SentRows { series, rows }: &SentRows,
     bounds: &Bounds,
     clock: &Clock,

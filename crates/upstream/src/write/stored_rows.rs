@@ -1,7 +1,7 @@
 //! Reads the stored rows that a write has to know of, before and after it.
 
 use wellgate_resource::Result;
-use wellgate_witsml::{Key, Row, block_rows};
+use wellgate_witsml::{Key, Row, block_rows, dialect::row_count};
 
 use super::series::Series;
 use crate::{
@@ -9,7 +9,6 @@ use crate::{
     habits::Habit,
     plan::{
         bounds::Bounds,
-        claims::row_count,
         rows::{Surroundings, widened},
     },
     read::{Cursor, Loaded},

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use wellgate_resource::Result;
-use wellgate_witsml::{Diff, Function, Growth, Layout, Object, merge};
+use wellgate_resource::{Detail, Effects, ErrorKind, Result};
+use wellgate_witsml::{Diff, Function, Growth, Layout, Object, dialect, merge};
 use wellgate_xml::Element;
 
 use super::{series::column_handle, settle::Landed};
@@ -35,12 +35,46 @@ impl StoreSession {
         if !header.is_empty() {
             self.update_once(stored, header).await?;
         }
-        // The standard adds a curve by sending it with the index curve alone.
-        for (mut curve, (index, next_column)) in curves.into_iter().zip(index.iter().cycle()) {
-            set_column(&mut curve, &stored.object, *next_column);
-            self.update_once(stored, vec![index.clone(), curve]).await?;
+        if let Some(index) = &index {
+            self.add_curves(stored, index, curves).await?;
         }
         self.update_nodes(stored, &nodes, &mut Batches::new()).await
+    }
+
+    /// Adds curves by sending them with the index curve alone. The standard speaks of one at a time,
+    /// so those that a store does not take together are sent so.
+    async fn add_curves(
+        &self,
+        stored: &Loaded,
+        (index, first_column): &(Element, usize),
+        mut curves: Vec<Element>,
+    ) -> Result<()> {
+        let with_index = |curves: &[Element]| {
+            let mut children = vec![index.clone()];
+            for (mut curve, column) in curves.iter().cloned().zip(*first_column..) {
+                set_column(&mut curve, &stored.object, column);
+                children.push(curve);
+            }
+            children
+        };
+        if curves.len() > 1 {
+            match self.update_once(stored, with_index(&curves)).await {
+                Err(error)
+                    if error.kind != ErrorKind::Invalid || error.effects == Effects::Unknown =>
+                {
+                    return Err(error);
+                }
+                _ => {}
+            }
+            let now = self.require(&stored.address, Detail::NoRows).await?.object.element;
+            let added: HashSet<_> =
+                now.children("logCurveInfo").map(|curve| curve.value("mnemonic")).collect();
+            curves.retain(|curve| !added.contains(&curve.value("mnemonic")));
+        }
+        for curve in curves {
+            self.update_once(stored, with_index(&[curve])).await?;
+        }
+        Ok(())
     }
 
     /// Sends `objectGrowing` again if the store has changed it, as some do when rows arrive. Only
@@ -144,7 +178,6 @@ fn index_curve(object: &Object) -> Option<(Element, usize)> {
 
 fn set_column(curve: &mut Element, log: &Object, column: usize) {
     if let Some(shape) = log.kind.shape().child("logCurveInfo") {
-        let item = curve.new_child("columnIndex").with_text(column.to_string());
-        shape.put(curve, "columnIndex", [item]);
+        dialect::set_column(curve, shape, column);
     }
 }

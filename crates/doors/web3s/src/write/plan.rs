@@ -165,7 +165,9 @@ fn keep_known(item: &mut Item, role: Role) -> Result<()> {
         keep_known(child, inner)?;
         match local(&child.name.name) {
             ROWS if !child.text.is_empty() => {
-                return Err(invalid("A row belongs in a data element, not directly in logData."));
+                return Err(invalid(format!(
+                    "A row belongs in a data element, not directly in {ROWS}."
+                )));
             }
             "customData" if child.held_elements && child.is_empty() => {
                 return Err(invalid("customData is a string. Escape the XML in it."));

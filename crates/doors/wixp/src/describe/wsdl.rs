@@ -1,8 +1,9 @@
 //! WSDL 2.0 with its HTTP binding. A route is one operation for each encoding that the binding knows.
 
 use wellgate_door::Context;
+use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::Content;
-use wellgate_xml::{DECLARATION, Element, Name};
+use wellgate_xml::{Element, Name, write_description};
 
 use super::{DOCUMENT, NAMESPACE, form_fields};
 use crate::{
@@ -23,7 +24,7 @@ struct Operation {
 }
 
 /// The WSDL 2.0 description of the routes below `/repository`.
-pub fn wsdl(context: &Context) -> String {
+pub(crate) fn wsdl(context: &Context) -> Result<String> {
     let operations: Vec<Operation> =
         Place::all(context.schema).flat_map(Place::routes).flat_map(Operation::all_of).collect();
     let root = Element::new(WSDL, "description")
@@ -70,10 +71,11 @@ pub fn wsdl(context: &Context) -> String {
         .with_child(endpoint);
 
     let types = root.new_child("types").with_child(schema);
-    let mut document = root.with_children([types, interface, binding, service]);
-    document.indent(&|_| true);
+    let document = root.with_children([types, interface, binding, service]);
+
     let prefixes = [("tns", NAMESPACE), ("xs", SCHEMA), ("whttp", HTTP), ("wsdlx", EXTENSIONS)];
-    format!("{DECLARATION}{}\n", document.to_string_declaring(&prefixes))
+    write_description(&document, &prefixes)
+        .map_err(|error| Error::caused_by(ErrorKind::Internal, error))
 }
 
 impl Operation {

@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::HashMap};
 
 use wellgate_resource::{Addition, ErrorKind, Result};
 use wellgate_witsml::{
-    Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, cell_for_text, excerpt,
+    Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, cell_for_text, dialect, excerpt,
 };
 use wellgate_xml::Element;
 
@@ -107,7 +107,7 @@ impl<'a> Target<'a> {
                         stray.mnemonic
                     ));
                 }
-                let row = block.new_child("data").with_text(series.line(columns, cells)?);
+                let row = block.new_child(dialect::ROW).with_text(series.line(columns, cells)?);
                 rows.push(
                     block
                         .attribute("uid")

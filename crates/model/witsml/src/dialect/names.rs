@@ -1,8 +1,16 @@
-//! The names.
+//! The names, for the doors through which a client names an element.
 
-/// The element that holds a log's or a wellLog's rows, and one row.
-pub(crate) const TABLE: &str = "logData";
-pub(crate) const ROW: &str = "data";
+/// The element that holds a log's or a wellLog's rows.
+pub const TABLE: &str = "logData";
+
+/// One row.
+pub const ROW: &str = "data";
+
+/// The number of rows: in a header, how many there are, and in a template, how many are wanted.
+pub const ROW_COUNT: &str = "dataRowCount";
+
+/// The element of a curve, and the attribute of the index curve, that gives its place in a row.
+pub const COLUMN_NUMBER: &str = "columnIndex";
 
 /// The attribute by which a row of a wellLog names its block.
 pub(crate) const BLOCK_OF_ROW: &str = "id";

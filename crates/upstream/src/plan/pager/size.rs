@@ -13,13 +13,13 @@ const MAX_TIMEOUTS: usize = 3;
 const LEAST_SPAN: f64 = 2e-3;
 
 pub(super) struct Size {
-    /// The `dataRowCount` to send.
+    /// The most rows to ask for.
     pub(super) rows: usize,
     most: usize,
     /// The largest count that brought nothing new, and the smallest that was refused.
     too_few: usize,
     too_many: usize,
-    /// How far along the index to ask, on a store that ignores `dataRowCount`.
+    /// How far along the index to ask, on a store that ignores that.
     pub(super) span: Option<f64>,
     timeouts: usize,
 }
