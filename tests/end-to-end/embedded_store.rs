@@ -282,3 +282,33 @@ fn a_file_of_format_1_opens_whole() {
         assert_eq!(client.rows(&format!("{GAMMA}?start=900.5&end=900.9")), ["900.5,68.90,-999.25"]);
     });
 }
+
+#[test]
+fn a_header_gives_the_ranges_of_its_rows_after_any_replace_of_a_range() {
+    let site = Site::embedded(400, &[]);
+    let (path, mut rng) = (site.create(log(&["10,1,1"])), fastrand::Rng::with_seed(3));
+    for _ in 0..40 {
+        let (start, length) = (rng.usize(..20), rng.usize(..8));
+        let mut table = "MD,GR,ROP\n".to_owned();
+        for depth in (start..=start + length).step_by(rng.usize(1..4)) {
+            table += &format!("{depth},{}\n", rng.choice(["1,", ",1", "1,1"]).unwrap());
+        }
+        site.put(&format!("{path}/data?start={start}&end={}", start + length), table).expect(204);
+
+        let (header, rows) = (site.object(&path), site.rows(&path));
+        let cell = |row: &String, column: usize| row.split(',').nth(column).unwrap().to_owned();
+        let ends = |column: usize| {
+            let mut valued =
+                rows.iter().filter(|row| !["", "-999.25"].contains(&&*cell(row, column)));
+            [valued.clone().next(), valued.next_back()].map(|row| row.map(|row| cell(row, 0)))
+        };
+        let said = |parent: &wellgate_xml::Element, names: [&str; 2]| {
+            names.map(|name| parent.value(name).map(str::to_owned))
+        };
+        assert_eq!(header.value("dataRowCount").unwrap(), rows.len().to_string());
+        assert_eq!(said(&header, ["startIndex", "endIndex"]), ends(0));
+        for (column, curve) in header.children("logCurveInfo").enumerate() {
+            assert_eq!(said(curve, ["minIndex", "maxIndex"]), ends(column));
+        }
+    }
+}

@@ -88,6 +88,12 @@ pub(crate) struct RowSet<'a> {
 /// The first and last key, inclusive. `None` leaves that end open.
 pub(crate) type Span = [Option<Key>; 2];
 
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    Forwards,
+    Backwards,
+}
+
 pub(crate) struct Tables<'a>(pub(crate) Transaction<'a>);
 
 impl Tables<'_> {
@@ -149,9 +155,25 @@ impl Tables<'_> {
         &self,
         set: RowSet<'_>,
         span: Span,
+        visit: impl FnMut(Row, i64) -> Result<ControlFlow<()>, Refusal>,
+    ) -> Result<(), Refusal> {
+        self.scan_in_order(set, span, Order::Forwards, visit)
+    }
+
+    pub(crate) fn scan_in_order(
+        &self,
+        set: RowSet<'_>,
+        span: Span,
+        order: Order,
         mut visit: impl FnMut(Row, i64) -> Result<ControlFlow<()>, Refusal>,
     ) -> Result<(), Refusal> {
-        let sql = "SELECT key, cells, nth FROM row WHERE object = ? AND block = ? AND key BETWEEN ? AND ? ORDER BY key, nth";
+        let by = match order {
+            Order::Forwards => "key, nth",
+            Order::Backwards => "key DESC, nth DESC",
+        };
+        let sql = &format!(
+            "SELECT key, cells, nth FROM row WHERE object = ? AND block = ? AND key BETWEEN ? AND ? ORDER BY {by}"
+        );
         let (mut select, [first, last]) = (self.0.prepare_cached(sql)?, limits(span));
         let mut rows = select.query(params![set.object, set.block, first, last])?;
         while let Some(row) = rows.next()? {
@@ -165,6 +187,14 @@ impl Tables<'_> {
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn count_rows(&self, set: RowSet<'_>, span: Span) -> Result<usize, Refusal> {
+        let sql = "SELECT count(*) FROM row WHERE object = ? AND block = ? AND key BETWEEN ? AND ?";
+        let [first, last] = limits(span);
+        let count: u32 =
+            self.0.query_row(sql, params![set.object, set.block, first, last], |row| row.get(0))?;
+        Ok(count as usize)
     }
 
     pub(crate) fn last_row(&self, set: RowSet<'_>) -> Result<Option<Row>, Refusal> {

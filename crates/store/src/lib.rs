@@ -6,6 +6,7 @@
 mod budget;
 mod database;
 mod delete;
+mod extents;
 mod nodes;
 mod query;
 mod refusal;

@@ -7,7 +7,9 @@ use wellgate_xml::Element;
 
 use crate::{
     budget::Budget,
+    database::Order,
     database::{Record, RowSet, Span, Tables},
+    extents::Extents,
     nodes::require_unit,
     refusal::{Code, Refusal},
 };
@@ -163,11 +165,54 @@ impl Series {
         tables: &Tables<'_>,
         element: &mut Element,
     ) -> Result<(), Refusal> {
+        self.write_extents(element, &self.extents_in(tables, [None, None])?);
+        Ok(())
+    }
+
+    /// Brings them up to date after a change within `span`, which had `removed` rows before. That
+    /// reads only the span, so a long log is replaced in a time that grows with its length.
+    pub(crate) fn measure_changed(
+        &self,
+        tables: &Tables<'_>,
+        element: &mut Element,
+        span: Span,
+        removed: usize,
+    ) -> Result<(), Refusal> {
+        let Some(header) = self.header_in(element) else { return Ok(()) };
+        let mut extents = Extents::in_header(&self.layout, header);
+        let nearest = |column: Option<usize>, order: Order| {
+            let rest = match order {
+                Order::Forwards => [span[1], None],
+                Order::Backwards => [None, span[0]],
+            };
+            let mut found = None;
+            tables.scan_in_order(self.set(), rest, order, |row, _| {
+                let mut cells = self.layout.curves().iter().zip(self.layout.cells(&row));
+                if column.is_some_and(|column| {
+                    cells.nth(column).is_none_or(|(curve, cell)| curve.is_null(cell))
+                }) {
+                    return Ok(ControlFlow::Continue(()));
+                }
+                found = Some(self.layout.index_text(&row));
+                Ok(ControlFlow::Break(()))
+            })?;
+            Ok(found)
+        };
+        extents.replace(span, removed, self.extents_in(tables, span)?, nearest)?;
+        self.write_extents(element, &extents);
+        Ok(())
+    }
+
+    fn extents_in(&self, tables: &Tables<'_>, span: Span) -> Result<Extents<'_>, Refusal> {
         let mut extents = Extents::new(&self.layout);
-        tables.scan(self.set(), [None, None], |row, _| {
+        tables.scan(self.set(), span, |row, _| {
             extents.add(&row);
             Ok(ControlFlow::Continue(()))
         })?;
+        Ok(extents)
+    }
+
+    fn write_extents(&self, element: &mut Element, extents: &Extents<'_>) {
         if let Some(header) = self.header_in(element) {
             // An implied index keeps its start even with no rows, since the next one goes there.
             let start = header
@@ -178,7 +223,6 @@ impl Series {
             self.layout.set_range(header, self.shape, [start.as_deref(), None]);
             extents.widen(header, self.shape);
         }
-        Ok(())
     }
 
     /// Extends the header's row count and ranges by rows that follow all the others.
@@ -186,76 +230,6 @@ impl Series {
         let mut extents = Extents::new(&self.layout);
         rows.iter().for_each(|row| extents.add(row));
         self.header_in(element).into_iter().for_each(|header| extents.widen(header, self.shape));
-    }
-}
-
-/// How far some rows reach, in all and for each curve.
-struct Extents<'a> {
-    layout: &'a Layout,
-    rows: usize,
-    /// The first and last index with a value, by column.
-    curves: Vec<Option<[String; 2]>>,
-    whole: Option<[String; 2]>,
-}
-
-impl<'a> Extents<'a> {
-    fn new(layout: &'a Layout) -> Self {
-        Self { layout, rows: 0, curves: vec![None; layout.curves().len()], whole: None }
-    }
-
-    fn add(&mut self, row: &Row) {
-        let index = self.layout.index_text(row);
-        let valued = self
-            .layout
-            .curves()
-            .iter()
-            .zip(self.layout.cells(row))
-            .zip(&mut self.curves)
-            .filter(|((curve, cell), _)| !curve.is_null(cell));
-        for extent in valued.map(|(_, extent)| extent).chain([&mut self.whole]) {
-            extent.get_or_insert_with(|| [index.clone(), String::new()])[1].clone_from(&index);
-        }
-        self.rows += 1;
-    }
-
-    fn widen(&self, header: &mut Element, shape: &Shape) {
-        let Some([first, last]) = &self.whole else { return };
-        let (layout, axis) = (self.layout, self.layout.axis());
-        let had: usize =
-            header.value("dataRowCount").and_then(|count| count.parse().ok()).unwrap_or(0);
-        let count = header.new_child("dataRowCount").with_text((had + self.rows).to_string());
-        shape.put(header, "dataRowCount", [count]);
-        layout.set_range(header, shape, [(had == 0).then_some(first.as_str()), Some(last)]);
-
-        let mut names = if axis.by_time() {
-            ["minDateTimeIndex", "maxDateTimeIndex"]
-        } else {
-            ["minIndex", "maxIndex"]
-        };
-        if axis.is_decreasing() {
-            names.reverse();
-        }
-        let Some(info_shape) = shape.child("logCurveInfo").or(shape.child("blockCurveInfo")) else {
-            return;
-        };
-        for info in header.children_mut(info_shape.name) {
-            let column = info
-                .value("columnIndex")
-                .and_then(|column| column.parse::<usize>().ok()?.checked_sub(1));
-            let Some(Some(ends)) = column.and_then(|column| self.curves.get(column)) else {
-                continue;
-            };
-            let known = usize::from(info.child(names[0]).is_some());
-            for (name, text) in names.into_iter().zip(ends).skip(known) {
-                let mut end = info.new_child(name).with_text(text);
-                layout
-                    .index_unit()
-                    .filter(|_| !axis.by_time())
-                    .into_iter()
-                    .for_each(|unit| end.set_attribute("uom", unit));
-                info_shape.put(info, name, [end]);
-            }
-        }
     }
 }
 

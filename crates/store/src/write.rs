@@ -223,6 +223,13 @@ fn write_rows(tables: &Tables<'_>, record: &mut Record, sent: &Element) -> Resul
         let mut rows: Vec<Row> = rows.collect::<Result<_, _>>()?;
         rows.sort_by_key(|row| row.key);
         let replaces = span != [None, None] && last.is_some();
+        let [first_sent, last_sent] = [rows.first(), rows.last()].map(|row| row.map(|row| row.key));
+        // All that changes: the range, in which an end that is not given is open, and the rows.
+        let changed = match replaces {
+            true => [span[0].min(first_sent), span[1].and(span[1].max(last_sent))],
+            false => [first_sent, last_sent],
+        };
+        let removed = tables.count_rows(series.set(), changed)?;
         if replaces {
             tables.remove_rows(series.set(), span)?;
         }
@@ -235,7 +242,7 @@ fn write_rows(tables: &Tables<'_>, record: &mut Record, sent: &Element) -> Resul
             )?;
         }
         match replaces || rows.first().is_some_and(|row| Some(row.key) <= last) {
-            true => series.measure(tables, &mut record.object.element)?,
+            true => series.measure_changed(tables, &mut record.object.element, changed, removed)?,
             false => series.measure_appended(&mut record.object.element, &rows),
         }
     }
