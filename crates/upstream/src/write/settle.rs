@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use tracing::Instrument;
-use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Detail, Effects, Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, Function};
 use wellgate_xml::{Element, escape_text};
 
@@ -76,6 +76,9 @@ impl StoreSession {
         let settings = &self.shared.settings;
         let hold = settings.lost_write_hold.unwrap_or(settings.timeout);
         tracing::warn!(path = %address, ?hold, "a write may still land, so its object stays locked");
+        for purpose in [MemoryUse::Body, MemoryUse::Reply, MemoryUse::Collected] {
+            self.memory().release_down_to(purpose, 0);
+        }
         let watch = async move {
             let _ = tokio::time::timeout(hold, async {
                 self.cover_lock(hold).await;

@@ -141,11 +141,13 @@ pub(super) fn keys_near(series: &Series, clock: &Clock, wanted: &[Row]) -> Vec<K
 /// little memory, a run of rows between two of `keys` is cut down to its ends.
 async fn thinned(mut cursor: Cursor, keys: &[Key]) -> Result<(Vec<Row>, usize)> {
     const KEPT_WHOLE: usize = 50_000;
+    /// The row itself, and its part in the comparison with the wanted ones.
+    const BYTES_PER_ROW: usize = 150;
     let (mut rows, mut count, mut bytes) = (Vec::new(), 0, 0);
     while let Some(page) = cursor.next().await? {
         count += page.len();
         if rows.len() < keys.len() + KEPT_WHOLE {
-            bytes += page.iter().map(|row| row.line.len() + size_of::<Row>()).sum::<usize>();
+            bytes += page.iter().map(|row| row.line.len() + BYTES_PER_ROW).sum::<usize>();
             cursor.hold(bytes).await?;
             rows.extend(page);
             continue;
