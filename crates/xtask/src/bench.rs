@@ -5,6 +5,7 @@ mod canned;
 mod client;
 mod crowds;
 mod reads;
+mod replies;
 mod rows;
 
 use std::{

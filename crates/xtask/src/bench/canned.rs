@@ -14,11 +14,12 @@ use std::{
 
 use anyhow::Result;
 
+use super::replies::{ROOT, WELL, escaped, reply};
+
 pub(super) const WELL_PATH: &str = "/repository/well/w";
 pub(super) const LOG_PATH: &str = "/repository/well/w/wellbore/b/log/l";
 pub(super) const NULL: &str = "-999.25";
 const CURVES: usize = 20;
-const ROOT: &str = r#"xmlns="http://www.witsml.org/schemas/131" version="1.3.1.1""#;
 
 /// The cells after the index. One curve is negative, and one cell in fifty is null.
 static CELLS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -29,32 +30,6 @@ static CELLS: LazyLock<Vec<String>> = LazyLock::new(|| {
     };
     (0..1009).map(|_| (1..CURVES).map(&mut cell).collect()).collect()
 });
-
-/// A well of 5 KB.
-pub(super) static WELL: LazyLock<String> = LazyLock::new(|| {
-    let datums = (0..12).map(|n| {
-        format!(
-            "<wellDatum uid=\"datum-{n}\"><name>Reference level {n}</name><code>KB</code><elevation uom=\"m\" datum=\"MSL\">{n}8.50</elevation>\
-             <comment>Surveyed from the rig floor after the move to slot {n}.</comment></wellDatum>"
-        )
-    });
-    let locations = (0..9).map(|n| {
-        format!(
-            "<wellLocation uid=\"place-{n}\"><wellCRS uidRef=\"ED50\">ED50, zone 31N</wellCRS><easting uom=\"m\">42535{n}.84</easting>\
-             <northing uom=\"m\">662378{n}.69</northing><description>The slot as it was measured in survey {n}.</description></wellLocation>"
-        )
-    });
-    format!(
-        "<wells {ROOT}><well uid=\"w\"><name>Bench 1</name><field>Bench</field><country>Norway</country><timeZone>+01:00</timeZone>\
-         <operator>Bench Oil &amp; Gas</operator><statusWell>drilling</statusWell><dTimSpud>2024-02-11T06:00:00Z</dTimSpud>{}\
-         <waterDepth uom=\"m\">132.0</waterDepth>{}<commonData><dTimCreation>2024-01-01T00:00:00Z</dTimCreation>\
-         <dTimLastChange>2024-03-01T00:00:00Z</dTimLastChange></commonData></well></wells>",
-        datums.collect::<String>(),
-        locations.collect::<String>()
-    )
-});
-
-pub(super) static WELL_REPLY: LazyLock<String> = LazyLock::new(|| reply("1", &escaped(&WELL)));
 
 #[derive(Clone)]
 pub(super) struct Canned {
@@ -68,6 +43,8 @@ pub(super) struct State {
     pub(super) calls: AtomicUsize,
     pub(super) row_queries: AtomicUsize,
     pub(super) last_request: Mutex<String>,
+    /// What a query for the well gets.
+    pub(super) well_reply: Mutex<String>,
     cap: usize,
     latency: Duration,
 }
@@ -107,6 +84,7 @@ impl Canned {
             calls: 0.into(),
             row_queries: 0.into(),
             last_request: Mutex::default(),
+            well_reply: reply("1", &escaped(&WELL)).into(),
             cap,
             latency,
         };
@@ -170,7 +148,7 @@ impl State {
             return Some(reply("1", ""));
         }
         if start.contains(">well<") {
-            return Some(WELL_REPLY.clone());
+            return Some(self.well_reply.lock().ok()?.clone());
         }
         if start.contains(">wellbore<") {
             return Some(reply(
@@ -219,16 +197,4 @@ impl State {
         }
         Some(reply("1", &(text + "&lt;/logData&gt;" + &tail)))
     }
-}
-
-fn reply(result: &str, document: &str) -> String {
-    format!(
-        "<?xml version=\"1.0\" encoding=\"utf-8\"?><soap:Envelope xmlns:soap=\"http://schemas.xmlsoap.org/soap/envelope/\"><soap:Body>\
-         <m:Response xmlns:m=\"http://www.witsml.org/message/120\"><Result>{result}</Result><XMLout>{document}</XMLout><SuppMsgOut/>\
-         </m:Response></soap:Body></soap:Envelope>"
-    )
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

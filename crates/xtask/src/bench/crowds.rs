@@ -11,8 +11,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::{
     Bench,
-    canned::{Canned, LOG_PATH, WELL, WELL_PATH, push_row},
+    canned::{Canned, LOG_PATH, WELL_PATH, push_row},
     client::{text, well_values},
+    replies::WELL,
 };
 use crate::process::Server;
 

@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::{
     Bench,
-    canned::{Canned, WELL, WELL_PATH},
+    canned::{Canned, WELL_PATH},
     client::{text, well_values},
+    replies::{INDENTED_WELL, WELL, encoded_replies, escaped, reply},
 };
 use crate::process::Server;
 
@@ -33,47 +34,51 @@ struct Outcome {
 }
 
 pub(super) fn wells(bench: &Bench) -> Result<Vec<String>> {
-    let store = Canned::start(0, 0, Duration::ZERO)?;
-    let (gateway, nginx, bridge) =
-        (bench.gateway(&store, &[])?, bench.nginx(&store)?, bench.bridge(&store)?);
-    let wixp = Load::checked(&gateway, WELL_PATH, "")?;
-    let call = store.state.last_request.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    let loads = [
-        ("nginx", Load::checked(&nginx, "/", &call)?),
-        ("Wellgate, WIXP", wixp),
-        ("Wellgate, WS-Transfer", Load::checked(&gateway, "/transfer/well/w", TRANSFER_GET)?),
-        ("Python bridge", Load::checked(&bridge, WELL_PATH, "")?),
+    let mut table = vec![
+        "Well, and form of the reply | nginx | Wellgate, WIXP | Wellgate, WS-Transfer | Python bridge".to_owned(),
+        format!("Compact, untyped | {}", compare(bench, &WELL, reply("1", &escaped(&WELL)))?),
     ];
-    // In turns, so that a noisy moment falls on all alike.
-    let mut outcomes: [Vec<Outcome>; 4] = Default::default();
-    for _ in 0..ROUNDS {
-        for ((_, load), outcomes) in loads.iter().zip(&mut outcomes) {
-            outcomes.push(load.run(bench, 32, 3)?);
-        }
-    }
-    let (mut table, mut floor) = (
-        vec![
-            "Read of a 5 KB well | CPU for each | Times nginx's | Reads a second | p99".to_owned(),
-        ],
-        None,
-    );
-    for ((name, _), mut outcomes) in loads.iter().zip(outcomes) {
-        ensure!(outcomes.iter().all(|outcome| outcome.refused == 0.0), "{name} refused requests");
-        outcomes.sort_by(|a, b| a.cpu_us.total_cmp(&b.cpu_us));
-        let Outcome { requests, p99_ms, cpu_us, .. } = outcomes.swap_remove(ROUNDS / 2);
-        table.push(format!(
-            "{name} | {cpu_us:.0} µs | {:.1} | {:.0} | {p99_ms:.1} ms",
-            cpu_us / *floor.get_or_insert(cpu_us),
-            requests / 3.0
-        ));
+    for (form, reply) in encoded_replies(&INDENTED_WELL) {
+        table.push(format!("Indented, {form} | {}", compare(bench, &INDENTED_WELL, reply)?));
     }
     Ok(table)
+}
+
+/// What a read of the well costs each server, if the store sends it in this reply.
+fn compare(bench: &Bench, well: &str, reply: String) -> Result<String> {
+    let store = Canned::start(0, 0, Duration::ZERO)?;
+    *store.state.well_reply.lock().unwrap_or_else(PoisonError::into_inner) = reply;
+    let (gateway, nginx, bridge) =
+        (bench.gateway(&store, &[])?, bench.nginx(&store)?, bench.bridge(&store)?);
+    let wixp = Load::checked(&gateway, WELL_PATH, "", well)?;
+    let call = store.state.last_request.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let loads = [
+        Load::checked(&nginx, "/", &call, well)?,
+        wixp,
+        Load::checked(&gateway, "/transfer/well/w", TRANSFER_GET, well)?,
+        Load::checked(&bridge, WELL_PATH, "", well)?,
+    ];
+    // In turns, so that a noisy moment falls on all alike.
+    let mut costs: [Vec<f64>; 4] = Default::default();
+    for _ in 0..ROUNDS {
+        for (load, costs) in loads.iter().zip(&mut costs) {
+            let Outcome { refused, cpu_us, .. } = load.run(bench, 32, 2)?;
+            ensure!(refused == 0.0, "{} refused requests", load.url);
+            costs.push(cpu_us);
+        }
+    }
+    let [floor, others @ ..] = costs.map(|mut costs| {
+        costs.sort_by(f64::total_cmp);
+        costs.swap_remove(ROUNDS / 2)
+    });
+    let others = others.map(|cost| format!("{cost:.0} µs, {:.1} times", cost / floor));
+    Ok(format!("{floor:.0} µs | {}", others.join(" | ")))
 }
 
 pub(super) fn connections(bench: &Bench) -> Result<Vec<String>> {
     let store = Canned::start(0, 0, Duration::from_millis(5))?;
     let gateway = bench.gateway(&store, &[])?;
-    let load = Load::checked(&gateway, WELL_PATH, "")?;
+    let load = Load::checked(&gateway, WELL_PATH, "", &WELL)?;
     let (outcome, memory) = std::thread::scope(|scope| {
         let running = scope.spawn(|| load.run(bench, 1000, 60));
         let memory = [10, 20, 28].map(|wait| {
@@ -91,14 +96,14 @@ pub(super) fn connections(bench: &Bench) -> Result<Vec<String>> {
 }
 
 impl<'a> Load<'a> {
-    fn checked(server: &'a Server, path: &str, body: &'a str) -> Result<Self> {
+    fn checked(server: &'a Server, path: &str, body: &'a str, well: &str) -> Result<Self> {
         let url = format!("{}{path}", server.url);
         let post = ["-H", "Content-Type: application/soap+xml", "--data-binary", body];
         let answer = text(
             &[&[url.as_str()], post.get(..if body.is_empty() { 0 } else { 4 }).unwrap_or_default()]
                 .concat(),
         )?;
-        ensure!(well_values(&answer)? == well_values(&WELL)?, "{url} gives another well");
+        ensure!(well_values(&answer)? == well_values(well)?, "{url} gives another well");
         Ok(Self { server, url, body, answer })
     }
 
