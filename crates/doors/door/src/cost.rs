@@ -1,5 +1,4 @@
 //! Estimates of the memory that a body comes to while it is parsed and written.
-//! `cargo xtask scaling` sets them beside what is measured.
 
 use memchr::{memchr_iter, memchr2_iter};
 
