@@ -12,7 +12,9 @@ pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Opt
         .iter()
         .filter(|a| is_filter(a.name.local(), &a.value) && shape.has_attribute(a.name.local()))
     {
-        equal(source.attribute(wanted.name.local())?, &wanted.value).then_some(())?;
+        if !equal(source.attribute(wanted.name.local())?, &wanted.value) {
+            return None;
+        }
     }
     // A measure means nothing without its unit, so that is given unasked.
     reply.attributes.retain(|a| {

@@ -40,11 +40,11 @@ impl StoreSession {
         let mut feed = self.shared.feeds.join(key, start_polling).await;
         let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
         if growth != Growth::Rows {
-            let news = stream::try_unfold(feed, |mut feed| async move {
+            let events = stream::try_unfold(feed, |mut feed| async move {
                 feed.changed().await;
                 Ok(Some((LiveEvent::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
             });
-            return Ok(Following { object, position: end, news: news.boxed() });
+            return Ok(Following { object, position: end, news: events.boxed() });
         }
         let layout = Layout::of_log(&object.element)?;
         let position = match from {
@@ -69,11 +69,11 @@ impl StoreSession {
         };
         let follower =
             LogFollower { store: self.clone(), feed, layout, position, catching_up: None };
-        let news = stream::try_unfold(follower, |mut follower| async move {
+        let events = stream::try_unfold(follower, |mut follower| async move {
             let rows = follower.next().await?;
             Ok(Some((LiveEvent::Rows(rows, follower.position), follower)))
         });
-        Ok(Following { object, position, news: news.boxed() })
+        Ok(Following { object, position, news: events.boxed() })
     }
 }
 

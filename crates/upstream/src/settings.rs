@@ -28,7 +28,7 @@ pub struct Settings {
     pub max_queue: usize,
     /// The most pages of one log that are asked for before they are needed.
     pub read_ahead: usize,
-    /// How often an object that is followed is asked for news.
+    /// How often an object that is followed is asked for what is new.
     pub poll_interval: Duration,
     /// How to secure the connection.
     pub tls: Tls,

@@ -120,7 +120,10 @@ fn signed(key: &str, content: &str) -> Option<String> {
 fn issued_at(key: &str, nonce: &str) -> Option<i64> {
     let (content, _) = nonce.rsplit_once('.')?;
     let is_ours: bool = signed(key, content)?.as_bytes().ct_eq(nonce.as_bytes()).into();
-    content.split('.').next().filter(|_| is_ours)?.parse().ok()
+    if !is_ours {
+        return None;
+    }
+    content.split('.').next()?.parse().ok()
 }
 
 fn now() -> i64 {

@@ -88,7 +88,10 @@ impl Users {
                 .is_ok_and(|hash| Argon2::default().verify_password(&password, &hash).is_ok())
         };
         let is_right = has_passed() || tokio::task::spawn_blocking(check).await.ok()?;
-        let user = user.filter(|_| is_right)?;
+        if !is_right {
+            return None;
+        }
+        let user = user?;
         passed().insert(name, quick);
         Some(user.clone())
     }

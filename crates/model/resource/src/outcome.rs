@@ -66,7 +66,7 @@ pub struct Rows {
 pub struct Following {
     /// The object as it was when its following began; for a log, its header.
     pub object: Arc<Object>,
-    /// The place in a log after which the news begin.
+    /// The place in a log after which the events begin.
     pub position: Position,
     /// What comes. It ends only with an error.
     pub news: BoxStream<'static, Result<LiveEvent>>,

@@ -83,8 +83,10 @@ impl<'a> Scanner<'a> {
             if self.skip("/>") {
                 return Some(true);
             }
-            let name = (self.rest.len() < before && self.attributes.len() < MAX_ATTRIBUTES)
-                .then(|| self.name())??;
+            if self.rest.len() == before || self.attributes.len() == MAX_ATTRIBUTES {
+                return None;
+            }
+            let name = self.name()?;
             let (quote, rest) = self
                 .rest
                 .strip_prefix('=')?
@@ -116,7 +118,10 @@ impl<'a> Scanner<'a> {
             let is_unusual = namespace.is_empty()
                 || namespace.len() > MAX_NAMESPACE_BYTES
                 || own.iter().any(|(bound, _)| bound == prefix);
-            own.push((!is_reserved && !is_unusual).then(|| (prefix.to_owned(), namespace))?);
+            if is_reserved || is_unusual {
+                return None;
+            }
+            own.push((prefix.to_owned(), namespace));
         }
         if own.is_empty() {
             return Some(Arc::clone(outer));
@@ -136,9 +141,11 @@ impl<'a> Scanner<'a> {
             if !self.skip("<") {
                 let (text, rest) =
                     self.rest.split_at_checked(memchr(b'<', self.rest.as_bytes())?)?;
-                let has_closer = memchr(b']', text.as_bytes()).is_some() && text.contains("]]>");
+                if memchr(b']', text.as_bytes()).is_some() && text.contains("]]>") {
+                    return None;
+                }
                 self.rest = rest;
-                self.text(unescape(&self.normalised(text)?).filter(|_| !has_closer)?, first);
+                self.text(unescape(&self.normalised(text)?)?, first);
             } else if self.skip("/") {
                 return Some(());
             } else if self.skip("![CDATA[") {
@@ -192,8 +199,10 @@ fn resolve(written: &str, scope: &Scope, takes_default: bool) -> Option<Name> {
         .position(|byte| byte == b':')
         .and_then(|colon| written.get(..colon).zip(written.get(colon + 1..)))
     {
-        None => bound("").filter(|_| takes_default).unwrap_or_default(),
-        Some((prefix, local)) => bound(prefix).filter(|_| is_simple(local))?,
+        None if takes_default => bound("").unwrap_or_default(),
+        None => "",
+        Some((prefix, local)) if is_simple(local) => bound(prefix)?,
+        Some(_) => return None,
     };
     starts_well(written).then(|| Name::new(namespace, written))
 }
@@ -231,7 +240,10 @@ fn unescape(text: &str) -> Option<String> {
 fn reference(text: &str) -> Option<(char, usize)> {
     let body = text.get(..text.bytes().take(10).position(|byte| byte == b';')?)?;
     let (digits, radix) = body.strip_prefix('x').map_or((body, 10), |digits| (digits, 16));
-    let code = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+    if digits.starts_with('+') {
+        return None;
+    }
+    let code = u32::from_str_radix(digits, radix).ok()?;
     Some((char::from_u32(code).filter(|c| is_xml_char(*c))?, body.len() + 3))
 }
 

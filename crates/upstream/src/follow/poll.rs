@@ -81,7 +81,7 @@ async fn open(store: &StoreSession, address: &Address) -> Result<(State, Source)
     Ok((State::new(stored.object, end), source))
 }
 
-/// Asks the store once, tells the followers of any news, and whether more is waiting.
+/// Asks the store once, gives the followers what is new, and tells whether more is waiting.
 async fn poll(
     store: &StoreSession,
     address: &Address,

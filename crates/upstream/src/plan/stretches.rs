@@ -89,19 +89,19 @@ impl Stretches {
         Ok(())
     }
 
-    /// Takes the nodes of a reply, of which `news` had not been seen before.
+    /// Takes the nodes of a reply, of which `new_count` had not been seen before.
     pub(crate) fn accept(
         &mut self,
         stretch: Stretch,
         nodes: &[Element],
-        news: usize,
+        new_count: usize,
         partial: bool,
     ) {
         let [from, to] = stretch;
         let is_part = stretch != [None, None];
-        self.is_limited |= partial || (is_part && news > 0);
+        self.is_limited |= partial || (is_part && new_count > 0);
         // What a store that sorts has left out lies after what it sent, never before.
-        self.may_straddle |= to.is_some() && news > 0;
+        self.may_straddle |= to.is_some() && new_count > 0;
         self.capacity = self.capacity.max(nodes.len());
         if !partial && nodes.len() < self.capacity.max(2) {
             return;
@@ -113,7 +113,7 @@ impl Stretches {
         });
         let is_inside =
             |top: &f64| from.is_none_or(|from| *top >= from) && to.is_none_or(|to| *top <= to);
-        if news == 0 && is_part && !readings.iter().any(|tops| tops.iter().all(is_inside)) {
+        if new_count == 0 && is_part && !readings.iter().any(|tops| tops.iter().all(is_inside)) {
             (self.ignores_ranges, self.pending) = (true, Vec::new());
             return;
         }
@@ -196,8 +196,8 @@ mod tests {
                     continue;
                 }
                 reply.truncate(cap);
-                let news = reply.iter().filter(|node| found.insert(node.to_string())).count();
-                stretches.accept([from, to], &reply, news, false);
+                let new_count = reply.iter().filter(|node| found.insert(node.to_string())).count();
+                stretches.accept([from, to], &reply, new_count, false);
             }
             stretches.require_reachable().unwrap();
             assert_eq!(found.len(), stored.len(), "case {case}");

@@ -111,15 +111,15 @@ impl NodeReader<'_> {
 
     /// Asks for all that is pending, and counts the nodes that were new.
     async fn read_stretches(&mut self) -> Result<usize> {
-        let mut news = 0;
+        let mut new_count = 0;
         while let Some(stretch) = self.stretches.next() {
             match self.page(stretch).await {
-                Ok(page) => news += self.accept(stretch, page),
+                Ok(page) => new_count += self.accept(stretch, page),
                 Err(error) => self.stretches.failed(stretch, error)?,
             }
             self.store.hold(MemoryUse::Collected, Size { text: 0, tree: self.size }).await?;
         }
-        Ok(news)
+        Ok(new_count)
     }
 
     /// Goes on while the header says that the nodes reach deeper. If they do not, it was stale.
@@ -207,8 +207,8 @@ impl NodeReader<'_> {
     }
 
     fn accept(&mut self, stretch: Stretch, page: Page) -> usize {
-        let news = page.nodes.iter().filter(|node| self.is_new(node)).count();
-        self.stretches.accept(stretch, &page.nodes, news, page.partial);
+        let new_count = page.nodes.iter().filter(|node| self.is_new(node)).count();
+        self.stretches.accept(stretch, &page.nodes, new_count, page.partial);
         self.add(page.nodes)
     }
 

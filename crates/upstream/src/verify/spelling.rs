@@ -158,7 +158,10 @@ fn of_time(sent: &str, stored: &str, zone: Option<&TimeZone>) -> Option<Habits> 
 
 /// What the store has done with the zone, and how many seconds apart the times then are.
 pub(super) fn time_gap(sent: &str, stored: &str, zone: Option<&TimeZone>) -> Option<(Habit, f64)> {
-    let (asked, kept) = (parse_instant(sent).filter(|_| sent.len() > 10)?, parse_instant(stored)?);
+    if sent.len() <= "2024-05-01".len() {
+        return None;
+    }
+    let (asked, kept) = (parse_instant(sent)?, parse_instant(stored)?);
     let (habit, gap) = match (offset_of(sent), offset_of(stored)) {
         (None, Some(_)) => {
             let on_the_wall = wall_time(sent)?.duration_since(wall_time(stored)?);

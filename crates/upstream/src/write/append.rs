@@ -27,11 +27,11 @@ impl StoreSession {
     pub(crate) async fn append(
         &self,
         address: &Address,
-        supply: RowSource,
+        row_source: RowSource,
         conditions: &Conditions,
     ) -> Result<()> {
         let stored = self.require_growing(address, conditions).await?;
-        match (address.kind().growth(), supply(&stored.object)?) {
+        match (address.kind().growth(), row_source(&stored.object)?) {
             (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
                 self.append_nodes(&stored, types, nodes).await
             }
@@ -187,22 +187,24 @@ impl StoreSession {
             tails.push(tail);
         }
         let sent = receive(stored, blocks, addition)?;
-        let mut news = Vec::new();
+        let mut additions = Vec::new();
         for (SentRows { series, rows }, tail) in sent.iter().zip(&tails) {
             let new = self.new_rows(series, rows, tail)?;
-            news.extend((!new.is_empty()).then_some((series, &tail.clock, new)));
+            if !new.is_empty() {
+                additions.push((series, &tail.clock, new));
+            }
         }
-        if news.is_empty() {
+        if additions.is_empty() {
             return Ok(());
         }
-        if news.len() > 1 {
+        if additions.len() > 1 {
             self.announce(&stored.address);
         }
-        for (series, clock, new) in &news {
+        for (series, clock, new) in &additions {
             self.append_rows(series, clock, new, &mut Batches::new()).await?;
         }
         let now = self.require(&stored.address, Detail::Everything).await?;
-        for (series, _, new) in news {
+        for (series, _, new) in additions {
             self.verify_in_block(&now, series, new).await?;
         }
         Ok(())

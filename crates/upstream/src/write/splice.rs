@@ -21,7 +21,7 @@ impl StoreSession {
         &self,
         address: &Address,
         [start, end]: [Option<String>; 2],
-        supply: RowSource,
+        row_source: RowSource,
         conditions: &Conditions,
     ) -> Result<()> {
         if start.is_none() && end.is_none() {
@@ -29,7 +29,7 @@ impl StoreSession {
         }
         let range = Selection { start, end, ..Selection::default() };
         let stored = self.require_growing(address, conditions).await?;
-        match (address.kind().growth(), supply(&stored.object)?) {
+        match (address.kind().growth(), row_source(&stored.object)?) {
             (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
                 let wanted =
                     with_nodes(&stored, types, &Bounds::of(&range, &Clock::DEPTH)?, nodes)?;

@@ -166,8 +166,10 @@ impl StoreSession {
 
 /// A log's index curve as the first column of an update, and the number of the column after it.
 fn index_curve(object: &Object) -> Option<(Element, usize)> {
-    let layout =
-        Layout::of_log(&object.element).ok().filter(|_| object.kind.growth() == Growth::Rows)?;
+    if object.kind.growth() != Growth::Rows {
+        return None;
+    }
+    let layout = Layout::of_log(&object.element).ok()?;
     let mut curves = object.element.children("logCurveInfo");
     let mut index =
         column_handle(curves.find(|curve| curve.value("mnemonic") == Some(layout.index_name()))?);

@@ -42,8 +42,10 @@ static STEPS: LazyLock<[u64; 256]> = LazyLock::new(|| {
 impl Plain {
     /// `None` if the table has a column, or a null, that needs a look at each cell.
     pub(super) fn new(table: &LogTable) -> Option<Self> {
-        let (index, others) =
-            table.columns().split_first().filter(|_| table.layout().index_column() == Some(0))?;
+        if table.layout().index_column() != Some(0) {
+            return None;
+        }
+        let (index, others) = table.columns().split_first()?;
         let model = others.first()?;
         let is_alike = |column: &Curve| {
             column.null == model.null

@@ -31,7 +31,7 @@ impl Size {
         Self { rows, most, too_few: 1, too_many: usize::MAX, span: None, timeouts: 0 }
     }
 
-    /// Whether the last page brought news at its first try.
+    /// Whether the last page brought new rows at its first try.
     pub(super) fn is_settled(&self) -> bool {
         self.too_few == 1 && self.span.is_none()
     }
