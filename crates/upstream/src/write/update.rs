@@ -87,8 +87,14 @@ impl StoreSession {
         if Expectation::holding(&only_the_flag).check(&now.object, &allowance).holds() {
             return Ok(now);
         }
-        self.update_once(&now, vec![flag.clone()]).await?;
-        self.reload(&now).await
+        match self.update_once(&now, vec![flag.clone()]).await {
+            Ok(()) => self.reload(&now).await,
+            // A store that refuses the flag keeps it for itself, like one that ignores it.
+            Err(error) if error.kind == ErrorKind::Invalid && error.effects == Effects::None => {
+                Ok(now)
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// Adds or changes growing nodes.
