@@ -74,15 +74,15 @@ fn the_stores_verdict_is_passed_on() {
     let site = Site::new();
     site.tap.meddle(|call| {
         if call.writes() {
-            Meddle::Result(-305, "typeRig is not a known value")
+            Meddle::Result(-305, "aziRef is not a known value")
         } else {
             Meddle::Pass
         }
     });
-    let problem = site.post(&site.bore, object("rig", "r", "")).problem(400, "invalid");
+    let problem = site.post(&site.bore, object("trajectory", "t", "")).problem(400, "invalid");
     assert_eq!(
         problem["store"],
-        serde_json::json!({ "code": -305, "message": "typeRig is not a known value" })
+        serde_json::json!({ "code": -305, "message": "aziRef is not a known value" })
     );
 }
 
