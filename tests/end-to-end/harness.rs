@@ -46,6 +46,7 @@ impl Site {
 
     /// In front of the store under test, with nothing created.
     pub fn empty(flags: &[&str]) -> Self {
+        note_use_of_the_store_under_test();
         match std::env::var("WELLGATE_TEST_UPSTREAM") {
             Ok(upstream) => Self::start(&upstream, None, flags),
             Err(_) => Self::embedded_empty(400, flags),
@@ -161,4 +162,13 @@ pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
         std::thread::sleep(Duration::from_millis(20));
     }
     panic!("it never happened");
+}
+
+/// Adds the running test's name to the file that `WELLGATE_TEST_LIST` names, if any.
+fn note_use_of_the_store_under_test() {
+    if let Some(list) = std::env::var_os("WELLGATE_TEST_LIST") {
+        let mut list = std::fs::File::options().create(true).append(true).open(list).unwrap();
+        let line = format!("{}\n", std::thread::current().name().unwrap());
+        std::io::Write::write_all(&mut list, line.as_bytes()).unwrap();
+    }
 }

@@ -19,9 +19,10 @@ pub(crate) fn run(workspace: &Path, pytest_arguments: &[String]) -> Result<()> {
         install.context("the JAX-WS test needs wsimport and javac: install Debian's jaxws and default-jdk-headless")?;
     }
     let python = process::python(workspace)?;
+    // With the examples, Cargo gives the dependencies the features that the tests have built.
     process::run(
         Command::new(env!("CARGO"))
-            .args(["build", "--locked", "--workspace", "--all-features"])
+            .args(["build", "--locked", "--workspace", "--all-features", "--bins", "--examples"])
             .current_dir(workspace),
     )?;
     process::run(
