@@ -36,7 +36,7 @@ async def get_from_store(request: Request, kind: str, query: str) -> etree._Elem
     headers = {"Content-Type": "text/xml", "Authorization": request.headers.get("authorization", "")}
     async with app.state.session.post(os.environ["UPSTREAM"], data=envelope, headers=headers) as response:
         reply = etree.fromstring(await response.read(), PARSER)
-    if int(reply.findtext(".//Result", "0")) < 1:
+    if int(reply.findtext(".//Result") or reply.findtext(".//multiRef", "0")) < 1:
         raise HTTPException(502, reply.findtext(".//SuppMsgOut"))
     return etree.fromstring(reply.findtext(".//XMLout", "").encode(), PARSER)
 

@@ -47,7 +47,7 @@ pub(super) static INDENTED_WELL: LazyLock<String> = LazyLock::new(|| {
     let tags =
         (0..20).map(|n| format!("\n\t\t\t<v:tag v:no=\"{n}\" xsi:type=\"v:int\">{n}</v:tag>"));
     format!(
-        "<?xml version=\"1.0\" encoding=\"utf-16\"?>\n<wells {ROOT} xmlns:xsi=\"{SCHEMA}-instance\" xmlns:v=\"urn:bench:vendor\">\
+        "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<wells {ROOT} xmlns:xsi=\"{SCHEMA}-instance\" xmlns:v=\"urn:bench:vendor\">\
          \n\t<well uid=\"w\">\n\t\t<name>Bench 2</name>\n\t\t<timeZone>+01:00</timeZone>{}{}\n\t\t<commonData>\
          \n\t\t\t<dTimLastChange>2024-03-01T00:00:00Z</dTimLastChange>\n\t\t</commonData>\n\t\t<customData>{}\n\t\t</customData>\
          \n\t</well>\n</wells>",
