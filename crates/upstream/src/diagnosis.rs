@@ -11,7 +11,7 @@ use std::{
 use wellgate_resource::{Caller, Error, ErrorKind, Listing, Result};
 use wellgate_witsml::{Collection, Function, Kind};
 
-use crate::{Removal, Upstream, session::StoreSession};
+use crate::{Removal, Upstream, read::list_objects, session::StoreSession, write::removal_works};
 
 /// What was learnt about a store.
 #[derive(Debug, Default)]
@@ -109,7 +109,8 @@ impl Diagnosis {
                 if versions.iter().any(|version| store.schema().accepts(version)) =>
             {
                 let wells =
-                    store.list(&Listing::Members(Collection { kind, parent: None }), &[]).await;
+                    list_objects(store, &Listing::Members(Collection { kind, parent: None }), &[])
+                        .await;
                 wells.map(|wells| {
                     format!(
                         "{}; wells in view: {}",
@@ -164,7 +165,7 @@ impl Diagnosis {
         for (method, subject) in
             [(Removal::Update, "Removal by update"), (Removal::Delete, "Removal by delete")]
         {
-            let works = store.removal_works(method).await;
+            let works = removal_works(store, method).await;
             if matches!(works, Ok(true)) {
                 best = method;
             }

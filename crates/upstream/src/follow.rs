@@ -27,54 +27,55 @@ struct LogFollower {
     catching_up: Option<(Cursor, Position)>,
 }
 
-impl StoreSession {
-    pub(crate) async fn follow(&self, address: &Address, from: Origin) -> Result<Following> {
-        let growth = address.kind().growth();
-        if growth == Growth::None {
-            return Err(ErrorKind::NotAllowed.error(format!("A {} does not grow.", address.kind())));
-        }
-        let key = (self.credentials().cloned(), address.to_string());
-        let start_polling = |key, sender| {
-            tokio::spawn(poll::run(self.detached(), address.clone(), key, sender));
-        };
-        let mut feed = self.shared.feeds.join(key, start_polling).await;
-        let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
-        if growth != Growth::Rows {
-            let events = stream::try_unfold(feed, |mut feed| async move {
-                feed.changed().await;
-                Ok(Some((LiveEvent::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
-            });
-            return Ok(Following { object, position: end, news: events.boxed() });
-        }
-        let layout = Layout::of_log(&object.element)?;
-        let position = match from {
-            Origin::Now => end,
-            Origin::Resumed(text) => {
-                // Beyond the end, either the feed lags or the log has been cut back.
-                let place = Position::parse(layout.axis(), &text)?;
-                if place > end
-                    && place.rows_at_key() > 0
-                    && poll::cursor(self, &object, &layout, place).await?.next().await?.is_none()
-                {
-                    return Err(poll::changed());
-                }
-                place
-            }
-            Origin::Index(start) => {
-                let mut source =
-                    RowReader::new(self, address, &object.element, layout.clone(), layout.clone());
-                source.set_clock().await?;
-                Position::before(source.clock.bound("start", &start)?.key)
-            }
-        };
-        let follower =
-            LogFollower { store: self.clone(), feed, layout, position, catching_up: None };
-        let events = stream::try_unfold(follower, |mut follower| async move {
-            let rows = follower.next().await?;
-            Ok(Some((LiveEvent::Rows(rows, follower.position), follower)))
-        });
-        Ok(Following { object, position, news: events.boxed() })
+pub(crate) async fn follow(
+    store: &StoreSession,
+    address: &Address,
+    from: Origin,
+) -> Result<Following> {
+    let growth = address.kind().growth();
+    if growth == Growth::None {
+        return Err(ErrorKind::NotAllowed.error(format!("A {} does not grow.", address.kind())));
     }
+    let key = (store.credentials().cloned(), address.to_string());
+    let start_polling = |key, sender| {
+        tokio::spawn(poll::run(store.detached(), address.clone(), key, sender));
+    };
+    let mut feed = store.shared.feeds.join(key, start_polling).await;
+    let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
+    if growth != Growth::Rows {
+        let events = stream::try_unfold(feed, |mut feed| async move {
+            feed.changed().await;
+            Ok(Some((LiveEvent::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
+        });
+        return Ok(Following { object, position: end, news: events.boxed() });
+    }
+    let layout = Layout::of_log(&object.element)?;
+    let position = match from {
+        Origin::Now => end,
+        Origin::Resumed(text) => {
+            // Beyond the end, either the feed lags or the log has been cut back.
+            let place = Position::parse(layout.axis(), &text)?;
+            if place > end
+                && place.rows_at_key() > 0
+                && poll::cursor(store, &object, &layout, place).await?.next().await?.is_none()
+            {
+                return Err(poll::changed());
+            }
+            place
+        }
+        Origin::Index(start) => {
+            let mut source =
+                RowReader::new(store, address, &object.element, layout.clone(), layout.clone());
+            source.set_clock().await?;
+            Position::before(source.clock.bound("start", &start)?.key)
+        }
+    };
+    let follower = LogFollower { store: store.clone(), feed, layout, position, catching_up: None };
+    let events = stream::try_unfold(follower, |mut follower| async move {
+        let rows = follower.next().await?;
+        Ok(Some((LiveEvent::Rows(rows, follower.position), follower)))
+    });
+    Ok(Following { object, position, news: events.boxed() })
 }
 
 impl LogFollower {

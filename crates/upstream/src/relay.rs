@@ -15,6 +15,7 @@ use crate::{
     Upstream,
     client::{HttpReply, read_reply, refusal},
     session::StoreSession,
+    write::finish,
 };
 
 /// What a relayed call asks for.
@@ -123,7 +124,7 @@ impl Upstream {
         }
         let reply = store.post(call.function, call.version, call.body).await;
         store.journal(|journal| journal.last_written = call.address);
-        store.clone().finish().await;
+        finish(store.clone()).await;
         let reply =
             reply.map_err(
                 |error| if call.function.writes() { error } else { store.account_for(error) },

@@ -24,6 +24,7 @@ use crate::{
     locks::Lock,
     rewrites::Rewrite,
     shared::Shared,
+    verify::Allowance,
 };
 
 /// How long a read waits before each new try.
@@ -190,6 +191,16 @@ impl StoreSession {
 
     fn rewrite(&self) -> MutexGuard<'_, Option<Rewrite>> {
         self.state.rewrite.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What to take for the store's own spelling, when deciding what to write.
+    pub(crate) fn allowance_before(&self) -> Allowance {
+        Allowance::before_writing(&self.shared.observed, self.shared.settings.zone.clone())
+    }
+
+    /// The same, when reading back.
+    pub(crate) fn allowance_after(&self) -> Allowance {
+        Allowance::after_writing(self.shared.settings.zone.clone())
     }
 
     pub(crate) fn credentials(&self) -> Option<&Credentials> {

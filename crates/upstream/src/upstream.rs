@@ -10,9 +10,13 @@ use wellgate_witsml::{Address, Function, Schema};
 use crate::{
     Settings,
     client::{envelope, read_reply},
+    follow::follow,
+    read::{list_objects, read_object},
     session::StoreSession,
     shared::Shared,
-    write,
+    write::{
+        address_within, append, create, delete, edit, finish, replace, require_writable, splice,
+    },
 };
 
 /// The resources of one WITSML store.
@@ -77,7 +81,7 @@ impl Resources for Upstream {
                 ))
             });
             if writes {
-                Box::pin(store.finish()).await;
+                Box::pin(finish(store)).await;
             }
             outcome
         })
@@ -88,13 +92,13 @@ async fn run(store: &StoreSession, operation: Operation, rows: &Selection) -> Re
     Ok(match operation {
         Operation::Describe => Outcome::Described(Box::pin(store.kinds()).await?),
         Operation::List { listing, with } => {
-            Outcome::Listed(Box::pin(store.list(&listing, &with)).await?)
+            Outcome::Listed(Box::pin(list_objects(store, &listing, &with)).await?)
         }
         Operation::Follow { address, from } => {
-            Outcome::Following(Box::new(Box::pin(store.follow(&address, from)).await?))
+            Outcome::Following(Box::new(Box::pin(follow(store, &address, from)).await?))
         }
         Operation::Read { address, selection, conditions } => {
-            Outcome::Read(store.read(&address, &selection, &conditions).await?)
+            Outcome::Read(read_object(store, &address, &selection, &conditions).await?)
         }
         // All else is boxed, so that a read need not carry their far larger futures.
         write => Box::pin(run_write(store, write, rows)).await?,
@@ -108,31 +112,31 @@ async fn run_write(
 ) -> Result<Outcome> {
     Ok(match operation {
         Operation::Create { within, mut draft } => {
-            let address = write::create::address_within(&within, &mut draft.object)?;
+            let address = address_within(&within, &mut draft.object)?;
             lock(store, &address).await?;
-            Outcome::Written(store.create(&within, draft).await?)
+            Outcome::Written(create(store, &within, draft).await?)
         }
         Operation::Replace { address, draft, conditions, if_missing } => {
             lock(store, &address).await?;
-            Outcome::Written(store.replace(&address, draft, &conditions, if_missing).await?)
+            Outcome::Written(replace(store, &address, draft, &conditions, if_missing).await?)
         }
         Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;
-            Outcome::Written(store.edit(&address, detail, rows, change, &conditions).await?)
+            Outcome::Written(edit(store, &address, detail, rows, change, &conditions).await?)
         }
         Operation::Append { address, supply, conditions } => {
             lock(store, &address).await?;
-            store.append(&address, supply, &conditions).await?;
+            append(store, &address, supply, &conditions).await?;
             Outcome::Done
         }
         Operation::Splice { address, range, supply, conditions } => {
             lock(store, &address).await?;
-            store.splice(&address, range, supply, &conditions).await?;
+            splice(store, &address, range, supply, &conditions).await?;
             Outcome::Done
         }
         Operation::Delete { address, cascade, conditions } => {
             lock(store, &address).await?;
-            store.delete(&address, cascade, &conditions).await?;
+            delete(store, &address, cascade, &conditions).await?;
             Outcome::Done
         }
         other => {
@@ -144,7 +148,7 @@ async fn run_write(
 }
 
 async fn lock(store: &StoreSession, address: &Address) -> Result<()> {
-    write::require_writable(address.kind())?;
+    require_writable(address.kind())?;
     store.lock(address).await
 }
 

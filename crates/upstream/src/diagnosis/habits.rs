@@ -5,7 +5,13 @@ use wellgate_resource::{Conditions, Detail, ErrorKind, IfMissing, Result};
 use wellgate_witsml::{Address, Layout, Object, dialect};
 use wellgate_xml::Element;
 
-use crate::{clock::offset_of, plan::bounds::Bounds, read::RowReader, session::StoreSession};
+use crate::{
+    clock::offset_of,
+    plan::bounds::Bounds,
+    read::{RowReader, require},
+    session::StoreSession,
+    write::{add_scratch_log, add_scratch_well, add_scratch_wellbore, delete, replace},
+};
 
 /// What the scratch logs have shown, beyond the habits that the gateway notes for itself.
 #[derive(Default)]
@@ -20,17 +26,17 @@ pub(super) async fn try_out(store: &StoreSession) -> Result<Trial> {
     if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
         return Ok(Trial::default());
     }
-    let well = store.add_scratch_well().await?;
+    let well = add_scratch_well(store).await?;
     let trial = in_well(store, &well).await;
-    store.delete(&well, true, &Conditions::default()).await?;
+    delete(store, &well, true, &Conditions::default()).await?;
     trial
 }
 
 async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
-    let wellbore = store.add_scratch_wellbore(well).await?;
+    let wellbore = add_scratch_wellbore(store, well).await?;
     let (by_depth, by_time) = (
-        store.add_scratch_log(&wellbore, "measured depth").await?,
-        store.add_scratch_log(&wellbore, "date time").await?,
+        add_scratch_log(store, &wellbore, "measured depth").await?,
+        add_scratch_log(store, &wellbore, "date time").await?,
     );
     let awkward = ["1.50,2.5e3,NaN", "2,1000.9143999999999,1", "3,,", "4,1,1"].map(String::from);
     let blanked = ["1.50,,1", "2,1,1", "4,1,"].map(String::from);
@@ -49,11 +55,11 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     };
     let mut trial = Trial::default();
     let mut attempt = async |what: &str, log: &Address, change: &dyn Fn(&mut Element)| {
-        let mut object = store.require(log, Detail::NoRows).await?.object;
+        let mut object = require(store, log, Detail::NoRows).await?.object;
         change(&mut object.element);
         let draft = Object::from_client(object.kind, object.element)?.into();
         // Each is an operation of its own, with its own effects.
-        match store.aside().replace(log, draft, &Conditions::default(), IfMissing::Fail).await {
+        match replace(&store.aside(), log, draft, &Conditions::default(), IfMissing::Fail).await {
             Err(error) if error.kind.is_transient() || error.kind == ErrorKind::Forbidden => {
                 return Err(error);
             }
@@ -75,7 +81,7 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     attempt("keep customData", &by_time, &people(&["Ann", "Bo"])).await?;
     attempt("change customData", &by_time, &people(&["Ann", "Bo", "Cy"])).await?;
 
-    let header = store.require(&by_time, Detail::NoRows).await?.object.element;
+    let header = require(store, &by_time, Detail::NoRows).await?.object.element;
     let layout = Layout::of_log(&header)?;
     let source = RowReader::new(store, &by_time, &header, layout.clone(), layout.clone());
     trial.zone = source

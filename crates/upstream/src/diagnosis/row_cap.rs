@@ -5,7 +5,12 @@ use std::fmt;
 use wellgate_resource::{Addition, Conditions, Detail, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Layout, Object, Template, dialect};
 
-use crate::{client::Return, session::StoreSession};
+use crate::{
+    client::Return,
+    read::{list_objects, load, require},
+    session::StoreSession,
+    write::{add_scratch_log, add_scratch_well, add_scratch_wellbore, append, delete},
+};
 
 /// How many logs are looked at to find a long one, and the most rows that are asked of it.
 const LOGS_SAMPLED: usize = 25;
@@ -64,13 +69,12 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
         return Ok(RowCap::NotReached(0));
     };
     let mut longest: Option<(usize, Object)> = None;
-    for entry in store
-        .list(&Listing::Members(Collection { kind, parent: None }), &[])
+    for entry in list_objects(store, &Listing::Members(Collection { kind, parent: None }), &[])
         .await?
         .iter()
         .take(LOGS_SAMPLED)
     {
-        let Some(log) = store.load(&entry.address, Detail::NoRows).await? else { continue };
+        let Some(log) = load(store, &entry.address, Detail::NoRows).await? else { continue };
         let count = row_count(&log.object);
         if count > longest.as_ref().map_or(0, |(most, _)| *most)
             && Layout::of_log(&log.object.element).is_ok()
@@ -81,7 +85,7 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
     let Some((count, log)) = longest else { return Ok(RowCap::NotReached(0)) };
     let cap = measure(store, &log, count.min(MOST_ROWS)).await?;
     // A log that has shrunk meanwhile looks like a cap, and proves nothing.
-    let now = store.load(&log.address()?, Detail::NoRows).await?;
+    let now = load(store, &log.address()?, Detail::NoRows).await?;
     Ok(if now.is_some_and(|now| row_count(&now.object) >= count) {
         cap
     } else {
@@ -97,20 +101,20 @@ async fn in_scratch_log(store: &StoreSession) -> Result<RowCap> {
     if !store.kinds().await?.iter().any(|kind| kind.name() == "log") {
         return Ok(RowCap::NotReached(0));
     }
-    let well = store.add_scratch_well().await?;
+    let well = add_scratch_well(store).await?;
     let cap = fill_and_measure(store, &well).await;
-    store.delete(&well, true, &Conditions::default()).await?;
+    delete(store, &well, true, &Conditions::default()).await?;
     cap
 }
 
 async fn fill_and_measure(store: &StoreSession, well: &Address) -> Result<RowCap> {
-    let wellbore = store.add_scratch_wellbore(well).await?;
-    let address = store.add_scratch_log(&wellbore, "measured depth").await?;
-    let log = store.require(&address, Detail::NoRows).await?.object;
+    let wellbore = add_scratch_wellbore(store, well).await?;
+    let address = add_scratch_log(store, &wellbore, "measured depth").await?;
+    let log = require(store, &address, Detail::NoRows).await?.object;
     let rows = (0..SCRATCH_ROWS)
         .map(|row| dialect::new_row(&log.element, None, &format!("{row},{row},{row}")));
     let rows = Addition::Elements(rows.collect());
-    store.append(&address, Box::new(|_| Ok(rows)), &Conditions::default()).await?;
+    append(store, &address, Box::new(|_| Ok(rows)), &Conditions::default()).await?;
     measure(store, &log, SCRATCH_ROWS).await
 }
 

@@ -8,7 +8,7 @@ use wellgate_witsml::{Address, Growth, Layout, Object, Position};
 use crate::{
     feeds::{Key, Sender, State},
     plan::bounds::Bounds,
-    read::{Cursor, Polled, RowReader},
+    read::{Cursor, Polled, RowReader, require},
     session::StoreSession,
 };
 
@@ -57,7 +57,7 @@ pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender:
 async fn open(store: &StoreSession, address: &Address) -> Result<(State, Source)> {
     let is_log = address.kind().growth() == Growth::Rows;
     let stored =
-        store.require(address, if is_log { Detail::NoRows } else { Detail::Everything }).await?;
+        require(store, address, if is_log { Detail::NoRows } else { Detail::Everything }).await?;
     let (mut source, mut end) = (Source::Object(stored.version), Position::default());
     if is_log {
         // The header may be stale, so the rows from its end on say where the log really ends.
@@ -102,7 +102,7 @@ async fn poll(
                 Ok(Polled::Changed) => return Err(changed()),
                 // The rows cannot be continued, and the header tells whether the store is to blame.
                 Err(error) if error.kind == ErrorKind::StoreFailed => {
-                    let now = store.require(address, Detail::NoRows).await?.object;
+                    let now = require(store, address, Detail::NoRows).await?.object;
                     let curves = |log: &Object| {
                         Layout::of_log(&log.element).map(|layout| layout.curves().to_vec())
                     };
@@ -118,7 +118,7 @@ async fn poll(
             Ok(has_more || count >= FULL_PAGE)
         }
         Source::Object(version) => {
-            let now = store.require(address, Detail::Everything).await?;
+            let now = require(store, address, Detail::Everything).await?;
             if now.version != *version {
                 *version = now.version;
                 publish(sender, |state| state.object = Arc::new(now.object));

@@ -6,49 +6,47 @@ use wellgate_witsml::{
 };
 use wellgate_xml::Element;
 
-use super::cursor::RowReader;
+use super::{cursor::RowReader, nodes::first_attempt, query::read_header};
 use crate::{
     plan::{bounds::Bounds, incomplete::incomplete},
     session::StoreSession,
 };
 
-impl StoreSession {
-    pub(super) async fn with_blocks(&self, address: &Address) -> Result<Option<Object>> {
-        let (found, is_cut) = self.first_attempt(address).await?;
-        let Some(mut object) = found else { return Ok(None) };
-        // The ranges in the first reply describe that reply alone.
-        let header = self.header(address).await?.ok_or_else(|| Error::not_found(address))?;
-        let mut has_grown = false;
-        for block in header.element.children("blockInfo") {
-            let twin = (object.element.children("blockInfo"))
-                .find(|twin| twin.attribute("uid") == block.attribute("uid"));
-            let first_page = Layout::of_block(&object.element, twin.unwrap_or(block))
-                .and_then(|layout| Ok((block_rows(&object.element, block, &layout)?, layout)));
-            let (first_page, layout) = match first_page {
-                Ok(first_page) => first_page,
-                Err(cause) if is_cut => return Err(incomplete(cause)),
-                // Rows that cannot be ordered cannot be paged, and are served as they came.
-                Err(_) => continue,
-            };
-            let stored = Layout::of_block(&header.element, block).map_err(incomplete)?;
-            let source = RowReader::new(self, address, block, stored.clone(), stored.clone());
-            let rows = source.collect(Bounds::default()).await?;
-            let is_unlike = !first_page.is_sorted_by_key(|row| row.key)
-                || !layout
-                    .curves()
-                    .iter()
-                    .map(|curve| &curve.id)
-                    .eq(stored.curves().iter().map(|curve| &curve.id));
-            has_grown |= rows.len() > first_page.len();
-            if rows.len() > first_page.len() || (is_unlike && rows.len() == first_page.len()) {
-                replace_block(&mut object, &header, block, &stored, rows);
-            }
+pub(super) async fn with_blocks(store: &StoreSession, address: &Address) -> Result<Option<Object>> {
+    let (found, is_cut) = first_attempt(store, address).await?;
+    let Some(mut object) = found else { return Ok(None) };
+    // The ranges in the first reply describe that reply alone.
+    let header = read_header(store, address).await?.ok_or_else(|| Error::not_found(address))?;
+    let mut has_grown = false;
+    for block in header.element.children("blockInfo") {
+        let twin = (object.element.children("blockInfo"))
+            .find(|twin| twin.attribute("uid") == block.attribute("uid"));
+        let first_page = Layout::of_block(&object.element, twin.unwrap_or(block))
+            .and_then(|layout| Ok((block_rows(&object.element, block, &layout)?, layout)));
+        let (first_page, layout) = match first_page {
+            Ok(first_page) => first_page,
+            Err(cause) if is_cut => return Err(incomplete(cause)),
+            // Rows that cannot be ordered cannot be paged, and are served as they came.
+            Err(_) => continue,
+        };
+        let stored = Layout::of_block(&header.element, block).map_err(incomplete)?;
+        let source = RowReader::new(store, address, block, stored.clone(), stored.clone());
+        let rows = source.collect(Bounds::default()).await?;
+        let is_unlike = !first_page.is_sorted_by_key(|row| row.key)
+            || !layout
+                .curves()
+                .iter()
+                .map(|curve| &curve.id)
+                .eq(stored.curves().iter().map(|curve| &curve.id));
+        has_grown |= rows.len() > first_page.len();
+        if rows.len() > first_page.len() || (is_unlike && rows.len() == first_page.len()) {
+            replace_block(&mut object, &header, block, &stored, rows);
         }
-        if is_cut && !has_grown {
-            return Err(incomplete("it sends only part of the wellLog, and no more of any block"));
-        }
-        Ok(Some(object))
     }
+    if is_cut && !has_grown {
+        return Err(incomplete("it sends only part of the wellLog, and no more of any block"));
+    }
+    Ok(Some(object))
 }
 
 /// Gives a block all its rows, where its first ones were, and its header as the store has it.

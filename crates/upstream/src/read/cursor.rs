@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Detail, ErrorKind, MemoryUse, Result, Selection};
+use wellgate_resource::{Error, ErrorKind, MemoryUse, Result, Selection};
 use wellgate_witsml::{Address, Key, Layout, Row};
 use wellgate_xml::Element;
 
 use super::{
     ahead::ReadAhead,
     page::{Page, Source},
+    query::{locate, read_header},
 };
 use crate::{
     client::Size,
@@ -230,7 +231,8 @@ impl Cursor {
         };
         if matches!(rows, Ok(None)) && is_unexplained {
             let Source { store, address, .. } = &*self.source;
-            let header = store.require(address, Detail::NoRows).await?.object.element;
+            let header = read_header(store, address).await?;
+            let header = header.ok_or_else(|| Error::not_found(address))?.element;
             let count = self.count;
             self.pager.resume(Some(&header));
             rows = self.next().await;
@@ -277,7 +279,7 @@ impl Cursor {
     /// Some stores leave the log out when the range is empty, just as when it is gone.
     async fn require_the_log(&mut self) -> Result<()> {
         self.was_absent = false;
-        match self.source.store.locate(&self.source.address).await? {
+        match locate(&self.source.store, &self.source.address).await? {
             Some(_) => Ok(()),
             None => Err(incomplete("the log was deleted while it was being read")),
         }

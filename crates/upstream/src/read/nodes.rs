@@ -6,6 +6,7 @@ use wellgate_resource::{Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, NodeType, Object, Template, Unit};
 use wellgate_xml::Element;
 
+use super::query::{find, locate, read_header};
 use crate::{
     client::{Return, Size},
     plan::{
@@ -35,65 +36,67 @@ struct Page {
     partial: bool,
 }
 
-impl StoreSession {
-    /// Asks for all of a growing object, or for its header if that is too much for the store. Also
-    /// tells whether the answer is known to be cut short.
-    pub(super) async fn first_attempt(&self, address: &Address) -> Result<(Option<Object>, bool)> {
-        match self.find(address, Template::whole(address), Return::All).await {
-            Err(error) if matches!(error.kind, ErrorKind::TooLarge | ErrorKind::StoreTooSlow) => {
-                Ok((self.header(address).await?, true))
-            }
-            answer => answer,
+/// Asks for all of a growing object, or for its header if that is too much for the store. Also
+/// tells whether the answer is known to be cut short.
+pub(super) async fn first_attempt(
+    store: &StoreSession,
+    address: &Address,
+) -> Result<(Option<Object>, bool)> {
+    match find(store, address, Template::whole(address), Return::All).await {
+        Err(error) if matches!(error.kind, ErrorKind::TooLarge | ErrorKind::StoreTooSlow) => {
+            Ok((read_header(store, address).await?, true))
         }
+        answer => answer,
     }
+}
 
-    pub(super) async fn with_nodes(
-        &self,
-        address: &Address,
-        range: [&'static str; 2],
-        types: &[NodeType],
-    ) -> Result<Option<Object>> {
-        let (found, is_cut) = self.first_attempt(address).await?;
-        let Some(mut object) = found else { return Ok(None) };
-        let capacity: usize = types.iter().map(|of| object.element.children(of.name).count()).sum();
-        if !is_cut && capacity == 0 {
-            return Ok(Some(object));
-        }
-        // The range in the first reply describes that reply alone.
-        let header = self.header(address).await?.ok_or_else(|| Error::not_found(address))?.element;
-        let claimed_end = header.child(range[1]);
-        let unit = NodeType::unit_of(types, &object.element);
-        let unit = unit.or(claimed_end.and_then(|end| end.attribute("uom"))).map(str::to_owned);
-        let (mut has_grown, mut size) = (false, 0);
-        for of in types {
-            let first: Vec<Element> = object.element.children(of.name).cloned().collect();
-            let (had, stretches) = (first.len(), Stretches::new(*of, unit.clone(), capacity));
-            let (nodes, seen) = (Vec::new(), HashSet::new());
-            let mut reader =
-                NodeReader { store: self, address, range, of, stretches, nodes, seen, size };
-            // With one kind of node, the first reply is that for the whole range.
-            let whole = (had == capacity && had > 0).then(|| reader.stretches.next()).flatten();
-            match whole {
-                Some(whole) => _ = reader.accept(whole, Page { nodes: first, partial: is_cut }),
-                None => _ = reader.add(first),
-            }
-            reader.run(claimed_end).await?;
-            size = reader.size;
-            if reader.nodes.len() > had {
-                has_grown = true;
-                object.kind.shape().put(&mut object.element, of.name, reader.into_sorted());
-            }
-        }
-        if is_cut && !has_grown {
-            return Err(incomplete("it says that there is more, but does not send it"));
-        }
-        if has_grown {
-            for name in range {
-                object.kind.shape().put(&mut object.element, name, header.child(name).cloned());
-            }
-        }
-        Ok(Some(object))
+pub(super) async fn with_nodes(
+    store: &StoreSession,
+    address: &Address,
+    range: [&'static str; 2],
+    types: &[NodeType],
+) -> Result<Option<Object>> {
+    let (found, is_cut) = first_attempt(store, address).await?;
+    let Some(mut object) = found else { return Ok(None) };
+    let capacity: usize = types.iter().map(|of| object.element.children(of.name).count()).sum();
+    if !is_cut && capacity == 0 {
+        return Ok(Some(object));
     }
+    // The range in the first reply describes that reply alone.
+    let header =
+        read_header(store, address).await?.ok_or_else(|| Error::not_found(address))?.element;
+    let claimed_end = header.child(range[1]);
+    let unit = NodeType::unit_of(types, &object.element);
+    let unit = unit.or(claimed_end.and_then(|end| end.attribute("uom"))).map(str::to_owned);
+    let (mut has_grown, mut size) = (false, 0);
+    for of in types {
+        let first: Vec<Element> = object.element.children(of.name).cloned().collect();
+        let (had, stretches) = (first.len(), Stretches::new(*of, unit.clone(), capacity));
+        let (nodes, seen) = (Vec::new(), HashSet::new());
+        let mut reader =
+            NodeReader { store: store, address, range, of, stretches, nodes, seen, size };
+        // With one kind of node, the first reply is that for the whole range.
+        let whole = (had == capacity && had > 0).then(|| reader.stretches.next()).flatten();
+        match whole {
+            Some(whole) => _ = reader.accept(whole, Page { nodes: first, partial: is_cut }),
+            None => _ = reader.add(first),
+        }
+        reader.run(claimed_end).await?;
+        size = reader.size;
+        if reader.nodes.len() > had {
+            has_grown = true;
+            object.kind.shape().put(&mut object.element, of.name, reader.into_sorted());
+        }
+    }
+    if is_cut && !has_grown {
+        return Err(incomplete("it says that there is more, but does not send it"));
+    }
+    if has_grown {
+        for name in range {
+            object.kind.shape().put(&mut object.element, name, header.child(name).cloned());
+        }
+    }
+    Ok(Some(object))
 }
 
 impl NodeReader<'_> {
@@ -243,11 +246,11 @@ impl NodeReader<'_> {
     }
 
     async fn ask(&self, template: Template, items: Return) -> Result<Page> {
-        match self.store.find(self.address, template, items).await? {
+        match find(&self.store, self.address, template, items).await? {
             (Some(mut reply), partial) => {
                 Ok(Page { nodes: reply.element.take(self.of.name), partial })
             }
-            (None, _) if self.store.locate(self.address).await?.is_some() => Ok(Page::default()),
+            (None, _) if locate(&self.store, self.address).await?.is_some() => Ok(Page::default()),
             (None, _) => Err(Error::not_found(self.address)),
         }
     }

@@ -9,6 +9,7 @@ use wellgate_witsml::{
 };
 use wellgate_xml::Element;
 
+use super::query::query;
 use crate::{
     client::{Found, Return, pick},
     plan::{bounds::Ask, incomplete::incomplete, pager::Reply},
@@ -55,7 +56,7 @@ impl Source {
         let mut template = self.template(ask);
         ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
         let Found { objects, partial, lines, .. } =
-            self.store.query(&self.address, template, Return::Rows).await?;
+            query(&self.store, &self.address, template, Return::Rows).await?;
         let Some(mut header) = pick(objects, &self.address).map(|log| log.element) else {
             return Ok(Page { reply: Reply { partial, ..Reply::default() }, ..Page::default() });
         };
@@ -81,7 +82,7 @@ impl Source {
             ask.narrow(asked, self.address.kind().block_shape(), &self.layout);
         }
         let Found { objects, partial, lines, .. } =
-            self.store.query(&self.address, template, Return::Rows).await?;
+            query(&self.store, &self.address, template, Return::Rows).await?;
         let found = pick(objects, &self.address);
         let well_log = found.as_ref().map(|found| &found.element);
         let block = well_log.and_then(|well_log| {

@@ -6,35 +6,32 @@ use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{NodeType, Object, supply_uids};
 use wellgate_xml::Element;
 
-use super::append::does_not_grow_by;
+use super::{receive::does_not_grow_by, update::update_nodes};
 use crate::{
     plan::batch::Batches,
-    read::Loaded,
+    read::{Loaded, require},
     session::StoreSession,
     verify::{Allowance, Expectation},
 };
 
-impl StoreSession {
-    pub(super) async fn append_nodes(
-        &self,
-        stored: &Loaded,
-        types: &[NodeType],
-        fragment: Vec<Element>,
-    ) -> Result<()> {
-        let new = new_nodes(stored, types, fragment, &self.allowance_after())?;
-        if new.is_empty() {
-            return Ok(());
-        }
-        self.update_nodes(stored, &new, &mut Batches::new()).await?;
-        let mut now = self.require(&stored.address, Detail::Everything).await?.object;
-        // New nodes have uids, and go beside any stored ones that have none.
-        now.element.retain(|child| child.attribute("uid").is_some());
-        let wanted =
-            Object { kind: now.kind, element: stored.address.element().with_children(new) };
-        Expectation::holding(&wanted)
-            .check(&now, &self.allowance_after())
-            .conclude(&self.shared.observed)
+pub(super) async fn append_nodes(
+    store: &StoreSession,
+    stored: &Loaded,
+    types: &[NodeType],
+    fragment: Vec<Element>,
+) -> Result<()> {
+    let new = new_nodes(stored, types, fragment, &store.allowance_after())?;
+    if new.is_empty() {
+        return Ok(());
     }
+    update_nodes(store, stored, &new, &mut Batches::new()).await?;
+    let mut now = require(store, &stored.address, Detail::Everything).await?.object;
+    // New nodes have uids, and go beside any stored ones that have none.
+    now.element.retain(|child| child.attribute("uid").is_some());
+    let wanted = Object { kind: now.kind, element: stored.address.element().with_children(new) };
+    Expectation::holding(&wanted)
+        .check(&now, &store.allowance_after())
+        .conclude(&store.shared.observed)
 }
 
 /// The nodes of a fragment that are not stored yet.

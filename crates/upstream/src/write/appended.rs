@@ -3,11 +3,15 @@
 use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
 use wellgate_witsml::{Key, Row};
 
-use super::{rows::Target, series::Series};
+use super::{
+    rows::{Target, replace_range},
+    series::Series,
+    stored_rows::stored_rows,
+};
 use crate::{
     clock::Clock,
     plan::{bounds::Bounds, rows::SLACK},
-    read::Loaded,
+    read::{Loaded, require},
     session::StoreSession,
     verify::{RowComparison, State, is_empty_row, same_index},
 };
@@ -32,113 +36,107 @@ struct Repair {
     error: Option<Error>,
 }
 
-impl StoreSession {
-    /// Verifies rows that were added to a log, and remembers where it now ends.
-    pub(super) async fn verify_appended(&self, appended: Appended<'_>) -> Result<()> {
-        let Appended { series, clock, rows, .. } = appended;
-        let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return Ok(()) };
-        let place = |row: &Row| clock.place(&series.layout, row);
-        if series.layout.curves().len() == 1 && self.has_only_unseen_rows(series, last).await? {
-            return Ok(());
-        }
-        let start = clock.mark(clock.advance(place(first), -SLACK));
-        let bounds = Bounds::starting_at((!clock.is_unknown()).then_some(start));
-        let mut source = series.source(self);
-        source.clock = clock.clone();
-        let mut cursor = source.read(bounds).expecting(place(last));
-        let (mut stored, mut rest, mut end) = (Vec::new(), rows, None);
-        while let Some(split) = rest.get(SLICE.min(rest.len()).saturating_sub(1)) {
-            let slice;
-            (slice, rest) = rest.split_at(rest.partition_point(|row| row.key <= split.key));
-            let with_values = slice.iter().filter(|row| !is_empty_row(&series.layout, row)).count();
-            let (finding, repair, reached) = loop {
-                let page = if stored.len() < with_values {
-                    cursor.next().await?
-                } else {
-                    Some(Vec::new())
-                };
-                let is_at_end = page.is_none();
-                stored.extend(page.into_iter().flatten());
-                if stored.len() < with_values && !is_at_end {
-                    continue;
-                }
-                let comparison = self.compare_appended(&appended, slice, &stored);
-                let reached = comparison
-                    .entries
-                    .iter()
-                    .rev()
-                    .find(|entry| entry.wanted.is_some())
-                    .map(|entry| entry.key);
-                let (finding, is_passed) =
-                    (comparison.finding_of_wanted(), stored.last().map(|row| row.key) > reached);
-                let repair = repair(&comparison, appended.tail);
-                if finding.holds() || is_at_end || is_passed {
-                    break (finding, repair, reached);
-                }
-                match cursor.next().await? {
-                    Some(page) => stored.extend(page),
-                    None => break (finding, repair, reached),
-                }
-            };
-            if let Some(repair) = repair {
-                self.repair(series, repair).await?;
+/// Verifies rows that were added to a log, and remembers where it now ends.
+pub(super) async fn verify_appended(store: &StoreSession, appended: Appended<'_>) -> Result<()> {
+    let Appended { series, clock, rows, .. } = appended;
+    let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return Ok(()) };
+    let place = |row: &Row| clock.place(&series.layout, row);
+    if series.layout.curves().len() == 1 && has_only_unseen_rows(store, series, last).await? {
+        return Ok(());
+    }
+    let start = clock.mark(clock.advance(place(first), -SLACK));
+    let bounds = Bounds::starting_at((!clock.is_unknown()).then_some(start));
+    let mut source = series.source(store);
+    source.clock = clock.clone();
+    let mut cursor = source.read(bounds).expecting(place(last));
+    let (mut stored, mut rest, mut end) = (Vec::new(), rows, None);
+    while let Some(split) = rest.get(SLICE.min(rest.len()).saturating_sub(1)) {
+        let slice;
+        (slice, rest) = rest.split_at(rest.partition_point(|row| row.key <= split.key));
+        let with_values = slice.iter().filter(|row| !is_empty_row(&series.layout, row)).count();
+        let (finding, repair, reached) = loop {
+            let page =
+                if stored.len() < with_values { cursor.next().await? } else { Some(Vec::new()) };
+            let is_at_end = page.is_none();
+            stored.extend(page.into_iter().flatten());
+            if stored.len() < with_values && !is_at_end {
+                continue;
             }
-            finding.conclude(&self.shared.observed)?;
-            end = reached.max(stored.last().map(|row| row.key));
-            stored.retain(|row| Some(row.key) > reached);
+            let comparison = compare_appended(store, &appended, slice, &stored);
+            let reached = comparison
+                .entries
+                .iter()
+                .rev()
+                .find(|entry| entry.wanted.is_some())
+                .map(|entry| entry.key);
+            let (finding, is_passed) =
+                (comparison.finding_of_wanted(), stored.last().map(|row| row.key) > reached);
+            let repair = repair(&comparison, appended.tail);
+            if finding.holds() || is_at_end || is_passed {
+                break (finding, repair, reached);
+            }
+            match cursor.next().await? {
+                Some(page) => stored.extend(page),
+                None => break (finding, repair, reached),
+            }
+        };
+        if let Some(repair) = repair {
+            run_repair(store, series, repair).await?;
         }
-        self.shared.tails.remember(&series.address, end);
-        Ok(())
+        finding.conclude(&store.shared.observed)?;
+        end = reached.max(stored.last().map(|row| row.key));
+        stored.retain(|row| Some(row.key) > reached);
     }
+    store.shared.tails.remember(&series.address, end);
+    Ok(())
+}
 
-    /// Whether a log that has only its index curve shows no row, though its header ends at `last`.
-    /// On a store that gives no rows for the index alone, that is all the proof there is.
-    async fn has_only_unseen_rows(&self, log: &Series, last: &Row) -> Result<bool> {
-        if !log.source(self).peek(&Bounds::default()).await?.1.is_empty() {
-            return Ok(false);
-        }
-        let header = self.require(&log.address, Detail::NoRows).await?.object.element;
-        let end = header.value(log.layout.axis().range_names()[1]);
-        let (index, zone) = (log.layout.index_text(last), self.shared.settings.zone.as_ref());
-        Ok(end.is_some_and(|end| same_index(&index, end, zone).is_some()))
+/// Whether a log that has only its index curve shows no row, though its header ends at `last`.
+/// On a store that gives no rows for the index alone, that is all the proof there is.
+async fn has_only_unseen_rows(store: &StoreSession, log: &Series, last: &Row) -> Result<bool> {
+    if !log.source(store).peek(&Bounds::default()).await?.1.is_empty() {
+        return Ok(false);
     }
+    let header = require(store, &log.address, Detail::NoRows).await?.object.element;
+    let end = header.value(log.layout.axis().range_names()[1]);
+    let (index, zone) = (log.layout.index_text(last), store.shared.settings.zone.as_ref());
+    Ok(end.is_some_and(|end| same_index(&index, end, zone).is_some()))
+}
 
-    fn compare_appended<'a>(
-        &self,
-        appended: &Appended<'a>,
-        slice: &'a [Row],
-        stored: &'a [Row],
-    ) -> RowComparison<'a> {
-        let (layout, allowance) = (&appended.series.layout, self.allowance_after());
-        RowComparison::new(layout, appended.clock, [slice, stored], &Bounds::default(), &allowance)
-    }
+fn compare_appended<'a>(
+    store: &StoreSession,
+    appended: &Appended<'a>,
+    slice: &'a [Row],
+    stored: &'a [Row],
+) -> RowComparison<'a> {
+    let (layout, allowance) = (&appended.series.layout, store.allowance_after());
+    RowComparison::new(layout, appended.clock, [slice, stored], &Bounds::default(), &allowance)
+}
 
-    /// Verifies rows that were added to a block of the wellLog `now`.
-    pub(super) async fn verify_in_block(
-        &self,
-        now: &Loaded,
-        series: &Series,
-        rows: &[Row],
-    ) -> Result<()> {
-        let (range, allowance) = (Bounds::default(), self.allowance_after());
-        let stored = self.stored_rows(now, series, &range, rows).await?;
-        let comparison = RowComparison::new(
-            &series.layout,
-            &stored.clock,
-            [rows, &stored.rows],
-            &range,
-            &allowance,
-        );
-        comparison.finding_of_wanted().conclude(&self.shared.observed)
-    }
+/// Verifies rows that were added to a block of the wellLog `now`.
+pub(super) async fn verify_in_block(
+    store: &StoreSession,
+    now: &Loaded,
+    series: &Series,
+    rows: &[Row],
+) -> Result<()> {
+    let (range, allowance) = (Bounds::default(), store.allowance_after());
+    let stored = stored_rows(store, now, series, &range, rows).await?;
+    let comparison =
+        RowComparison::new(&series.layout, &stored.clock, [rows, &stored.rows], &range, &allowance);
+    comparison.finding_of_wanted().conclude(&store.shared.observed)
+}
 
-    async fn repair(&self, series: &Series, Repair { range, rows, error }: Repair) -> Result<()> {
-        let now = self.require(&series.address, Detail::NoRows).await?;
-        self.replace_range(now, Target { series, range: &range, rows: &rows }).await?;
-        match error {
-            Some(error) => Err(Error { effects: Effects::Partial, ..error }),
-            None => Ok(()),
-        }
+async fn run_repair(
+    store: &StoreSession,
+    series: &Series,
+    Repair { range, rows, error }: Repair,
+) -> Result<()> {
+    let now = require(store, &series.address, Detail::NoRows).await?;
+    replace_range(store, now, Target { series, range: &range, rows: &rows }).await?;
+    match error {
+        Some(error) => Err(Error { effects: Effects::Partial, ..error }),
+        None => Ok(()),
     }
 }
 

@@ -7,7 +7,13 @@ use wellgate_resource::{Effects, Result};
 use wellgate_witsml::{Diff, Object};
 use wellgate_xml::Element;
 
-use crate::{habits::Habit, read::Loaded, session::StoreSession, verify::Expectation};
+use super::{removal::remove_elements, update::update_once};
+use crate::{
+    habits::Habit,
+    read::{Loaded, reload},
+    session::StoreSession,
+    verify::Expectation,
+};
 
 const NAME: &str = "customData";
 
@@ -30,91 +36,92 @@ fn merge_towards(stored: &Element, wanted: &Element) -> Option<Element> {
     kept.next().is_none().then(|| wanted.shell().with_children(firsts))
 }
 
-impl StoreSession {
-    /// On a store that is known to merge, takes out of an update what would spoil `customData`.
-    pub(super) fn hold_back_custom_data(&self, stored: &Loaded, update: &mut Vec<Element>) {
-        let old = stored.object.element.child(NAME);
-        let Some(old) = old.filter(|_| self.shared.observed.has(Habit::MergesCustomData)) else {
-            return;
-        };
-        let sent = update.extract_if(.., |item| item.local() == NAME).last();
-        update.extend(sent.and_then(|sent| merge_towards(old, &sent)));
-    }
+/// On a store that is known to merge, takes out of an update what would spoil `customData`.
+pub(super) fn hold_back_custom_data(
+    store: &StoreSession,
+    stored: &Loaded,
+    update: &mut Vec<Element>,
+) {
+    let old = stored.object.element.child(NAME);
+    let Some(old) = old.filter(|_| store.shared.observed.has(Habit::MergesCustomData)) else {
+        return;
+    };
+    let sent = update.extract_if(.., |item| item.local() == NAME).last();
+    update.extend(sent.and_then(|sent| merge_towards(old, &sent)));
+}
 
-    /// Mends `customData` after an update has left it otherwise than `wanted` has it: by a merge if
-    /// one will do, and else by removing it and sending it again.
-    pub(super) async fn mend_custom_data(
-        &self,
-        before: &Loaded,
-        mut now: Loaded,
-        wanted: &Object,
-    ) -> Result<Loaded> {
-        let stored = now.object.element.child(NAME);
-        let Some((stored, sent)) = stored.zip(wanted.element.child(NAME)) else { return Ok(now) };
-        self.announce(&now.address);
-        // Sent whole, it would be ignored or stored again just as it was.
-        if let Some(firsts) = merge_towards(stored, sent).filter(|firsts| firsts != sent) {
-            self.update_once(&now, vec![firsts]).await?;
-            now = self.reload(&now).await?;
-            let finding = Expectation::holding(wanted).check(&now.object, &self.allowance_after());
-            if !finding.names(NAME) {
-                self.shared.observed.note(Habit::MergesCustomData);
-                return Ok(now);
-            }
+/// Mends `customData` after an update has left it otherwise than `wanted` has it: by a merge if
+/// one will do, and else by removing it and sending it again.
+pub(super) async fn mend_custom_data(
+    store: &StoreSession,
+    before: &Loaded,
+    mut now: Loaded,
+    wanted: &Object,
+) -> Result<Loaded> {
+    let stored = now.object.element.child(NAME);
+    let Some((stored, sent)) = stored.zip(wanted.element.child(NAME)) else { return Ok(now) };
+    store.announce(&now.address);
+    // Sent whole, it would be ignored or stored again just as it was.
+    if let Some(firsts) = merge_towards(stored, sent).filter(|firsts| firsts != sent) {
+        update_once(store, &now, vec![firsts]).await?;
+        now = reload(store, &now).await?;
+        let finding = Expectation::holding(wanted).check(&now.object, &store.allowance_after());
+        if !finding.names(NAME) {
+            store.shared.observed.note(Habit::MergesCustomData);
+            return Ok(now);
         }
-        self.resend_custom_data(before, now, sent).await
     }
+    resend_custom_data(store, before, now, sent).await
+}
 
-    /// Removes `customData` and sends it again. If that fails, what `before` had is put back.
-    async fn resend_custom_data(
-        &self,
-        before: &Loaded,
-        now: Loaded,
-        sent: &Element,
-    ) -> Result<Loaded> {
-        let earlier_effects = self.journal(|journal| journal.effects);
-        let resent = async {
-            let mut without = now.object.clone();
-            without.element.take(NAME);
-            let emptied =
-                self.remove(&now, &without, Diff::between(&now.object, &without)?).await?;
-            self.update_once(&emptied, vec![sent.clone()]).await?;
-            self.reload(&emptied).await
-        };
-        let mut error = match resent.await {
-            Ok(now) => {
-                self.shared.observed.note(Habit::MergesCustomData);
-                return Ok(now);
-            }
-            Err(error) => error,
-        };
-        if self.journal(|journal| journal.effects) != Effects::Unknown {
-            self.journal(|journal| journal.effects = journal.effects.max(earlier_effects));
-            let _ = self.unmerge_custom_data(before).await;
+/// Removes `customData` and sends it again. If that fails, what `before` had is put back.
+async fn resend_custom_data(
+    store: &StoreSession,
+    before: &Loaded,
+    now: Loaded,
+    sent: &Element,
+) -> Result<Loaded> {
+    let earlier_effects = store.journal(|journal| journal.effects);
+    let resent = async {
+        let mut without = now.object.clone();
+        without.element.take(NAME);
+        let emptied =
+            remove_elements(store, &now, &without, Diff::between(&now.object, &without)?).await?;
+        update_once(store, &emptied, vec![sent.clone()]).await?;
+        reload(store, &emptied).await
+    };
+    let mut error = match resent.await {
+        Ok(now) => {
+            store.shared.observed.note(Habit::MergesCustomData);
+            return Ok(now);
         }
-        if self.journal(|journal| journal.effects) != Effects::None {
-            error.message +=
-                " The object's customData may be wrong or missing until it is sent again.";
-            error.elements = [NAME.to_owned()].into();
-        }
-        Err(error)
+        Err(error) => error,
+    };
+    if store.journal(|journal| journal.effects) != Effects::Unknown {
+        store.journal(|journal| journal.effects = journal.effects.max(earlier_effects));
+        let _ = unmerge_custom_data(store, before).await;
     }
+    if store.journal(|journal| journal.effects) != Effects::None {
+        error.message += " The object's customData may be wrong or missing until it is sent again.";
+        error.elements = [NAME.to_owned()].into();
+    }
+    Err(error)
+}
 
-    /// A merge has overwritten only the first child of each name, so those are sent again.
-    async fn unmerge_custom_data(&self, before: &Loaded) -> Result<()> {
-        let (now, mut names) = (self.reload(before).await?, HashSet::new());
-        let Some(mut old) = before.object.element.child(NAME).cloned() else { return Ok(()) };
-        if now.object.element.child(NAME).is_some() {
-            old.retain(|child| names.insert(child.local().to_owned()));
-        }
-        if now.object.element.child(NAME) != before.object.element.child(NAME) {
-            self.update_once(&now, vec![old]).await?;
-        }
-        if Diff::between(&self.reload(before).await?.object, &before.object)?.is_empty() {
-            self.journal(|journal| journal.effects = Effects::None);
-        }
-        Ok(())
+/// A merge has overwritten only the first child of each name, so those are sent again.
+async fn unmerge_custom_data(store: &StoreSession, before: &Loaded) -> Result<()> {
+    let (now, mut names) = (reload(store, before).await?, HashSet::new());
+    let Some(mut old) = before.object.element.child(NAME).cloned() else { return Ok(()) };
+    if now.object.element.child(NAME).is_some() {
+        old.retain(|child| names.insert(child.local().to_owned()));
     }
+    if now.object.element.child(NAME) != before.object.element.child(NAME) {
+        update_once(store, &now, vec![old]).await?;
+    }
+    if Diff::between(&reload(store, before).await?.object, &before.object)?.is_empty() {
+        store.journal(|journal| journal.effects = Effects::None);
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -5,79 +5,81 @@ use wellgate_witsml::{Address, Growth, Object, dialect};
 use wellgate_xml::Element;
 
 use super::{
-    replace::require_same_attributes,
-    rows::Target,
+    replace::{make_equal, require_same_attributes},
+    rows::{Target, replace_range},
     series::{SentRows, Series},
     splice::require_inside,
-    without_rows, written,
+    written::{without_rows, written},
 };
-use crate::{plan::bounds::Bounds, read::Loaded, session::StoreSession};
+use crate::{
+    plan::bounds::Bounds,
+    read::{Loaded, require},
+    session::StoreSession,
+};
 
-impl StoreSession {
-    /// `rows` are those of a log that the change concerns.
-    pub(crate) async fn edit(
-        &self,
-        address: &Address,
-        detail: Detail,
-        rows: &Selection,
-        change: Change,
-        conditions: &Conditions,
-    ) -> Result<Written> {
-        // A wellLog's version covers its rows.
-        let needs_rows = address.kind().growth() == Growth::Blocks && conditions.constrain_writes();
-        let stored =
-            self.require(address, if needs_rows { Detail::Everything } else { detail }).await?;
-        conditions.allow_write(Some(&stored.version))?;
-        let (mut object, mut range) = (stored.object.clone(), Bounds::default());
-        // A log whose header names no index has no rows that could be read.
-        if object.kind.growth() == Growth::Rows
-            && detail == Detail::Everything
-            && let Ok(log) = Series::of_log(&stored.address, &stored.object)
-        {
-            let mut reader = log.source(self);
-            // Under an implied index, a change to one row can move all the later ones.
-            if log.layout.step().is_none() {
-                range = reader.bounds_of(rows).await?;
-            }
-            let rows = reader.collect(range.clone()).await?;
-            if !rows.is_empty() {
-                dialect::put_table(&mut object.element, object.kind.shape(), log.data(&rows));
-            }
+/// `rows` are those of a log that the change concerns.
+pub(crate) async fn edit(
+    store: &StoreSession,
+    address: &Address,
+    detail: Detail,
+    rows: &Selection,
+    change: Change,
+    conditions: &Conditions,
+) -> Result<Written> {
+    // A wellLog's version covers its rows.
+    let needs_rows = address.kind().growth() == Growth::Blocks && conditions.constrain_writes();
+    let stored =
+        require(store, address, if needs_rows { Detail::Everything } else { detail }).await?;
+    conditions.allow_write(Some(&stored.version))?;
+    let (mut object, mut range) = (stored.object.clone(), Bounds::default());
+    // A log whose header names no index has no rows that could be read.
+    if object.kind.growth() == Growth::Rows
+        && detail == Detail::Everything
+        && let Ok(log) = Series::of_log(&stored.address, &stored.object)
+    {
+        let mut reader = log.source(store);
+        // Under an implied index, a change to one row can move all the later ones.
+        if log.layout.step().is_none() {
+            range = reader.bounds_of(rows).await?;
         }
-        let had_rows = dialect::table_in(&object.element).is_some();
-        let mut object = change(object)?;
-        if object.address().ok().as_ref() != Some(&stored.address) {
-            return Err(invalid("The uids that identify an object cannot be changed."));
+        let rows = reader.collect(range.clone()).await?;
+        if !rows.is_empty() {
+            dialect::put_table(&mut object.element, object.kind.shape(), log.data(&rows));
         }
-        require_same_attributes(object.element.attributes.iter(), &stored.object)?;
-        require_same_attributes(stored.object.element.attributes.iter(), &object)?;
-        if had_rows && dialect::table_in(&object.element).is_none() {
-            dialect::put_table(&mut object.element, object.kind.shape(), []);
-        }
-        let object = Object::from_client(object.kind, object.element)?;
-        if range.is_open() {
-            return self.apply(stored, object.into()).await;
-        }
-        self.apply_to_range(stored, object, &range).await
     }
+    let had_rows = dialect::table_in(&object.element).is_some();
+    let mut object = change(object)?;
+    if object.address().ok().as_ref() != Some(&stored.address) {
+        return Err(invalid("The uids that identify an object cannot be changed."));
+    }
+    require_same_attributes(object.element.attributes.iter(), &stored.object)?;
+    require_same_attributes(stored.object.element.attributes.iter(), &object)?;
+    if had_rows && dialect::table_in(&object.element).is_none() {
+        dialect::put_table(&mut object.element, object.kind.shape(), []);
+    }
+    let object = Object::from_client(object.kind, object.element)?;
+    if range.is_open() {
+        return make_equal(store, stored, object.into()).await;
+    }
+    apply_to_range(store, stored, object, &range).await
+}
 
-    /// Makes the rows of `edited` the only ones in `range`, and leaves all else alone.
-    async fn apply_to_range(
-        &self,
-        stored: Loaded,
-        mut edited: Object,
-        range: &Bounds,
-    ) -> Result<Written> {
-        let table = dialect::take_table(&mut edited.element);
-        let data: Vec<Element> = table.into_iter().flat_map(Element::into_elements).collect();
-        let mut now = stored;
-        for sent in Series::receive(Series::all_in(&now.address, &now.object)?, &data)? {
-            let mut reader = sent.series.source(self);
-            reader.set_clock().await?;
-            require_inside(&sent, range, &reader.clock)?;
-            let SentRows { series, rows } = &sent;
-            now = self.replace_range(now, Target { series, range, rows }).await?;
-        }
-        Ok(written(false, &without_rows(&edited), now))
+/// Makes the rows of `edited` the only ones in `range`, and leaves all else alone.
+async fn apply_to_range(
+    store: &StoreSession,
+    stored: Loaded,
+    mut edited: Object,
+    range: &Bounds,
+) -> Result<Written> {
+    let table = dialect::take_table(&mut edited.element);
+    let data: Vec<Element> = table.into_iter().flat_map(Element::into_elements).collect();
+    let mut now = stored;
+    for sent in Series::receive(Series::all_in(&now.address, &now.object)?, &data)? {
+        let mut reader = sent.series.source(store);
+        reader.set_clock().await?;
+        require_inside(&sent, range, &reader.clock)?;
+        let SentRows { series, rows } = &sent;
+        now = replace_range(store, now, Target { series, range, rows }).await?;
     }
+    Ok(written(false, &without_rows(&edited), now))
 }

@@ -7,152 +7,165 @@ use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, supply_u
 use wellgate_xml::Attribute;
 
 use super::{
-    append_nodes::require_distinct_uids, bind, create::take_rows, curves::settle_curve_uids,
-    without_rows, written,
+    add::take_rows,
+    append_nodes::require_distinct_uids,
+    create::create,
+    curves::{drop_parts, settle_curve_uids},
+    custom_data::{hold_back_custom_data, mend_custom_data},
+    identity::{bind, require_same_object},
+    removal::{remove_elements, restore},
+    replace_rows::{check_blocks, protect_rows, replace_rows},
+    update::{resend_growing_flag, update_object},
+    written::{without_rows, written},
 };
 use crate::{
-    read::Loaded,
+    read::{Loaded, load, reload},
     session::StoreSession,
     verify::{Expectation, adopt_spelling},
 };
 
-impl StoreSession {
-    pub(crate) async fn replace(
-        &self,
-        address: &Address,
-        Draft { mut object, lines }: Draft,
-        conditions: &Conditions,
-        if_missing: IfMissing,
-    ) -> Result<Written> {
-        if object.kind != address.kind() {
-            return Err(ErrorKind::Invalid.error(format!(
-                "The document holds a {}, but its address is that of a {}.",
-                object.kind,
-                address.kind()
-            )));
+pub(crate) async fn replace(
+    store: &StoreSession,
+    address: &Address,
+    Draft { mut object, lines }: Draft,
+    conditions: &Conditions,
+    if_missing: IfMissing,
+) -> Result<Written> {
+    if object.kind != address.kind() {
+        return Err(ErrorKind::Invalid.error(format!(
+            "The document holds a {}, but its address is that of a {}.",
+            object.kind,
+            address.kind()
+        )));
+    }
+    bind(&mut object, address)?;
+    let stored = load(store, address, Detail::Everything).await?;
+    conditions.allow_write(stored.as_ref().map(|stored| &stored.version))?;
+    let Some(stored) = stored else {
+        if if_missing == IfMissing::Fail {
+            return Err(Error::not_found(address));
         }
-        bind(&mut object, address)?;
-        let stored = self.load(address, Detail::Everything).await?;
-        conditions.allow_write(stored.as_ref().map(|stored| &stored.version))?;
-        let Some(stored) = stored else {
-            if if_missing == IfMissing::Fail {
-                return Err(Error::not_found(address));
-            }
-            object.element.set_attribute("uid", address.uid());
-            return self
-                .create(&address.parent().map_or(Path::Root, Path::Object), Draft { object, lines })
-                .await;
-        };
-        if object.address()? != stored.address {
-            self.require_same_object(&object.address()?, address).await?;
-        }
-        let is_stored =
-            |a: &&Attribute| stored.object.element.attributes.iter().any(|own| own.name == a.name);
-        require_same_attributes(
-            object.element.attributes.iter().filter(is_stored),
-            &stored.object,
-        )?;
-        keep_unmentioned(&mut object, &stored.object);
-        self.apply(stored, Draft { object, lines }).await
+        object.element.set_attribute("uid", address.uid());
+        return create(
+            store,
+            &address.parent().map_or(Path::Root, Path::Object),
+            Draft { object, lines },
+        )
+        .await;
+    };
+    if object.address()? != stored.address {
+        require_same_object(store, &object.address()?, address).await?;
+    }
+    let is_stored =
+        |a: &&Attribute| stored.object.element.attributes.iter().any(|own| own.name == a.name);
+    require_same_attributes(object.element.attributes.iter().filter(is_stored), &stored.object)?;
+    keep_unmentioned(&mut object, &stored.object);
+    make_equal(store, stored, Draft { object, lines }).await
+}
+
+/// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
+/// nodes that are dropped go last, so that no failure costs them before their successors are in.
+pub(super) async fn make_equal(
+    store: &StoreSession,
+    stored: Loaded,
+    wanted: Draft,
+) -> Result<Written> {
+    let Draft { object: mut wanted, lines } = wanted;
+    stored.address.stamp(&mut wanted.element);
+    let sent = without_rows(&wanted);
+    settle_curve_uids(&mut wanted, &stored.object);
+    supply_uids(&mut wanted, Some(&stored.object.element));
+    let rows = take_rows(&stored.address, &mut wanted, lines)?;
+    adopt_spelling(&mut wanted, &stored.object, &store.allowance_before());
+    require_distinct_uids(&stored.object.element, &wanted.element, false)?;
+    let diff = Diff::between(&stored.object, &wanted)?;
+    if !diff.is_empty() {
+        protect_rows(store, &stored, &wanted, rows.is_some()).await?;
+    }
+    if let Some(rows) = rows.as_deref().filter(|_| wanted.kind.growth() == Growth::Blocks) {
+        check_blocks(store, &stored, rows).await?;
+    }
+    let is_held_whole = matches!(wanted.kind.growth(), Growth::Nodes { .. } | Growth::Blocks);
+    if !diff.is_empty() && (rows.is_some() || is_held_whole) {
+        store.begin_rewrite(&stored.address).await?;
+    } else if diff
+        .changes
+        .iter()
+        .any(|change| !diff.removals.is_empty() || change.path == "customData")
+    {
+        store.mark_rewrite(&stored.address).await?;
     }
 
-    /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
-    /// nodes that are dropped go last, so that no failure costs them before their successors are in.
-    pub(super) async fn apply(&self, stored: Loaded, wanted: Draft) -> Result<Written> {
-        let Draft { object: mut wanted, lines } = wanted;
-        stored.address.stamp(&mut wanted.element);
-        let sent = without_rows(&wanted);
-        settle_curve_uids(&mut wanted, &stored.object);
-        supply_uids(&mut wanted, Some(&stored.object.element));
-        let rows = take_rows(&stored.address, &mut wanted, lines)?;
-        adopt_spelling(&mut wanted, &stored.object, &self.allowance_before());
-        require_distinct_uids(&stored.object.element, &wanted.element, false)?;
-        let diff = Diff::between(&stored.object, &wanted)?;
-        if !diff.is_empty() {
-            self.protect_rows(&stored, &wanted, rows.is_some()).await?;
-        }
-        if let Some(rows) = rows.as_deref().filter(|_| wanted.kind.growth() == Growth::Blocks) {
-            self.check_blocks(&stored, rows).await?;
-        }
-        let is_held_whole = matches!(wanted.kind.growth(), Growth::Nodes { .. } | Growth::Blocks);
-        if !diff.is_empty() && (rows.is_some() || is_held_whole) {
-            self.begin_rewrite(&stored.address).await?;
-        } else if diff
-            .changes
-            .iter()
-            .any(|change| !diff.removals.is_empty() || change.path == "customData")
-        {
-            self.mark_rewrite(&stored.address).await?;
-        }
-
-        let removed: Vec<String> =
-            diff.removals.iter().map(|removal| removal.path.clone()).collect();
-        let mut now = self.change_elements(&stored, &wanted, diff).await?;
-        if now.version != stored.version {
-            self.journal(|journal| journal.has_moved_version = true);
-        }
-        if let Some(rows) = &rows {
-            now = self.replace_rows(now, rows).await?;
-        }
-        let with_all_parts = now.version.clone();
-        now = self.drop_parts(now, &wanted).await?;
-        if let Some(rows) = rows.filter(|_| now.version != with_all_parts) {
-            // A curve may have taken rows with it.
-            now = self.replace_rows(now, &rows).await?;
-        }
-
-        now = self.resend_growing_flag(now, &wanted).await?;
-
-        let expectation =
-            Expectation { wanted: &wanted, removed: &removed, has_no_other_parts: true };
-        expectation.check(&now.object, &self.allowance_after()).conclude(&self.shared.observed)?;
-        Ok(written(false, &sent, now))
+    let removed: Vec<String> = diff.removals.iter().map(|removal| removal.path.clone()).collect();
+    let mut now = change_elements(store, &stored, &wanted, diff).await?;
+    if now.version != stored.version {
+        store.journal(|journal| journal.has_moved_version = true);
+    }
+    if let Some(rows) = &rows {
+        now = replace_rows(store, now, rows).await?;
+    }
+    let with_all_parts = now.version.clone();
+    now = drop_parts(store, now, &wanted).await?;
+    if let Some(rows) = rows.filter(|_| now.version != with_all_parts) {
+        // A curve may have taken rows with it.
+        now = replace_rows(store, now, &rows).await?;
     }
 
-    /// Removes, adds and changes ordinary elements, curves and nodes, and reads them back.
-    async fn change_elements(
-        &self,
-        stored: &Loaded,
-        wanted: &Object,
-        diff: Diff,
-    ) -> Result<Loaded> {
-        if diff.removals.is_empty() {
-            return self.send_changes(stored, wanted, diff).await;
-        }
-        if !diff.changes.is_empty() {
-            self.announce(&stored.address);
-        }
-        let now = self.remove(stored, wanted, diff).await?;
-        let outcome = self.send_changes(&now, wanted, Diff::between(&now.object, wanted)?).await;
-        // The rest of the document was no good, so it must not have cost the elements that it left out.
-        if outcome.is_err() && self.journal(|journal| journal.effects) != Effects::Unknown {
-            let _ = async { self.restore(stored, self.reload(stored).await?).await }.await;
-        }
-        outcome
-    }
+    now = resend_growing_flag(store, now, &wanted).await?;
 
-    async fn send_changes(&self, stored: &Loaded, wanted: &Object, diff: Diff) -> Result<Loaded> {
-        if diff.changes.is_empty() {
-            return Ok(stored.clone());
-        }
-        let earlier_effects = self.journal(|journal| journal.effects);
-        let mut update = diff.update;
-        self.hold_back_custom_data(stored, &mut update);
-        self.update(stored, update).await?;
-        let check =
-            |now: &Loaded| Expectation::holding(wanted).check(&now.object, &self.allowance_after());
-        let mut now = self.reload(stored).await?;
-        if check(&now).names("customData") {
-            now = self.mend_custom_data(stored, now, wanted).await?;
-        }
-        let finding = check(&now);
-        if !finding.holds()
-            && Diff::between(&now.object, &stored.object).is_ok_and(|diff| diff.is_empty())
-        {
-            self.journal(|journal| journal.effects = earlier_effects);
-        }
-        finding.conclude(&self.shared.observed).map(|()| now)
+    let expectation = Expectation { wanted: &wanted, removed: &removed, has_no_other_parts: true };
+    expectation.check(&now.object, &store.allowance_after()).conclude(&store.shared.observed)?;
+    Ok(written(false, &sent, now))
+}
+
+/// Removes, adds and changes ordinary elements, curves and nodes, and reads them back.
+async fn change_elements(
+    store: &StoreSession,
+    stored: &Loaded,
+    wanted: &Object,
+    diff: Diff,
+) -> Result<Loaded> {
+    if diff.removals.is_empty() {
+        return send_changes(store, stored, wanted, diff).await;
     }
+    if !diff.changes.is_empty() {
+        store.announce(&stored.address);
+    }
+    let now = remove_elements(store, stored, wanted, diff).await?;
+    let outcome = send_changes(store, &now, wanted, Diff::between(&now.object, wanted)?).await;
+    // The rest of the document was no good, so it must not have cost the elements that it left out.
+    if outcome.is_err() && store.journal(|journal| journal.effects) != Effects::Unknown {
+        let _ = async { restore(store, stored, reload(store, stored).await?).await }.await;
+    }
+    outcome
+}
+
+async fn send_changes(
+    store: &StoreSession,
+    stored: &Loaded,
+    wanted: &Object,
+    diff: Diff,
+) -> Result<Loaded> {
+    if diff.changes.is_empty() {
+        return Ok(stored.clone());
+    }
+    let earlier_effects = store.journal(|journal| journal.effects);
+    let mut update = diff.update;
+    hold_back_custom_data(store, stored, &mut update);
+    update_object(store, stored, update).await?;
+    let check =
+        |now: &Loaded| Expectation::holding(wanted).check(&now.object, &store.allowance_after());
+    let mut now = reload(store, stored).await?;
+    if check(&now).names("customData") {
+        now = mend_custom_data(store, stored, now, wanted).await?;
+    }
+    let finding = check(&now);
+    if !finding.holds()
+        && Diff::between(&now.object, &stored.object).is_ok_and(|diff| diff.is_empty())
+    {
+        store.journal(|journal| journal.effects = earlier_effects);
+    }
+    finding.conclude(&store.shared.observed).map(|()| now)
 }
 
 /// An update cannot be relied on to change a vendor's attribute on the object's own element.

@@ -6,84 +6,89 @@ use wellgate_resource::{Detail, ErrorKind, Result};
 use wellgate_witsml::{Growth, Layout, Object, Row, block_rows, dialect};
 
 use super::{
-    rows::Target,
+    rows::{Target, check_replaceable, replace_range},
     series::{SentRows, Series},
 };
 use crate::{plan::bounds::Bounds, read::Loaded, session::StoreSession};
 
-impl StoreSession {
-    /// Makes the sent rows the only ones, and returns the object as it is afterwards.
-    pub(super) async fn replace_rows(&self, mut now: Loaded, sent: &[SentRows]) -> Result<Loaded> {
-        for (series, rows) in targets(&now, sent)? {
-            now = self
-                .replace_range(
-                    now,
-                    Target { series: &series, range: &Bounds::default(), rows: &rows },
-                )
-                .await?;
-        }
-        Ok(now)
+/// Makes the sent rows the only ones, and returns the object as it is afterwards.
+pub(super) async fn replace_rows(
+    store: &StoreSession,
+    mut now: Loaded,
+    sent: &[SentRows],
+) -> Result<Loaded> {
+    for (series, rows) in targets(&now, sent)? {
+        now = replace_range(
+            store,
+            now,
+            Target { series: &series, range: &Bounds::default(), rows: &rows },
+        )
+        .await?;
     }
+    Ok(now)
+}
 
-    /// Refuses, before any write, the rows of a wellLog that this store has no way to replace.
-    pub(super) async fn check_blocks(&self, stored: &Loaded, sent: &[SentRows]) -> Result<()> {
-        for (series, rows) in targets(stored, sent)? {
-            self.check_replaceable(
-                stored,
-                Target { series: &series, range: &Bounds::default(), rows: &rows },
-            )
-            .await?;
-        }
-        Ok(())
+/// Refuses, before any write, the rows of a wellLog that this store has no way to replace.
+pub(super) async fn check_blocks(
+    store: &StoreSession,
+    stored: &Loaded,
+    sent: &[SentRows],
+) -> Result<()> {
+    for (series, rows) in targets(stored, sent)? {
+        check_replaceable(
+            store,
+            stored,
+            Target { series: &series, range: &Bounds::default(), rows: &rows },
+        )
+        .await?;
     }
+    Ok(())
+}
 
-    /// Refuses a change to the header that would make the stored rows mean something else.
-    pub(super) async fn protect_rows(
-        &self,
-        stored: &Loaded,
-        wanted: &Object,
-        replaces_rows: bool,
-    ) -> Result<()> {
-        if !matches!(wanted.kind.growth(), Growth::Rows | Growth::Blocks) {
-            return Ok(());
-        }
-        let new = Series::all_in(&stored.address, wanted).unwrap_or_default();
-        for old in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
-            let twin = old.twin_in(&new);
-            let conflict = match twin.as_ref().map(|twin| &twin.layout) {
-                Some(new) if !same_index(&old.layout, new) => {
-                    Some("the index curve, index type, direction or step of stored rows")
-                }
-                None => Some("what holds the index of stored rows"),
-                Some(new) if old.is_block() && ids(&old.layout) != ids(new) => {
-                    Some("the columns of a block that has rows")
-                }
-                Some(new) if !replaces_rows && renames_a_curve(&old.layout, new) => Some(
-                    "one curve for another without sending the rows, since a store knows cells by their mnemonic",
-                ),
-                Some(_) => None,
-            };
-            if let Some(conflict) = conflict
-                && self.has_rows(stored, &old).await?
-            {
-                return Err(ErrorKind::DataConflict.error(format!(
-                    "A replace cannot change {conflict}. An empty <{}/> removes the rows first.",
-                    dialect::TABLE
-                )));
+/// Refuses a change to the header that would make the stored rows mean something else.
+pub(super) async fn protect_rows(
+    store: &StoreSession,
+    stored: &Loaded,
+    wanted: &Object,
+    replaces_rows: bool,
+) -> Result<()> {
+    if !matches!(wanted.kind.growth(), Growth::Rows | Growth::Blocks) {
+        return Ok(());
+    }
+    let new = Series::all_in(&stored.address, wanted).unwrap_or_default();
+    for old in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
+        let twin = old.twin_in(&new);
+        let conflict = match twin.as_ref().map(|twin| &twin.layout) {
+            Some(new) if !same_index(&old.layout, new) => {
+                Some("the index curve, index type, direction or step of stored rows")
             }
+            None => Some("what holds the index of stored rows"),
+            Some(new) if old.is_block() && ids(&old.layout) != ids(new) => {
+                Some("the columns of a block that has rows")
+            }
+            Some(new) if !replaces_rows && renames_a_curve(&old.layout, new) => Some(
+                "one curve for another without sending the rows, since a store knows cells by their mnemonic",
+            ),
+            Some(_) => None,
+        };
+        if let Some(conflict) = conflict
+            && has_rows(store, stored, &old).await?
+        {
+            return Err(ErrorKind::DataConflict.error(format!(
+                "A replace cannot change {conflict}. An empty <{}/> removes the rows first.",
+                dialect::TABLE
+            )));
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    async fn has_rows(&self, stored: &Loaded, series: &Series) -> Result<bool> {
-        if series.is_block() && stored.detail != Detail::NoRows {
-            return Ok(
-                !block_rows(&stored.object.element, &series.header, &series.layout)?.is_empty()
-            );
-        }
-        let mut first = series.source(self).read(Bounds::first(1)).unchecked();
-        Ok(series.is_block() || first.next().await?.is_some())
+async fn has_rows(store: &StoreSession, stored: &Loaded, series: &Series) -> Result<bool> {
+    if series.is_block() && stored.detail != Detail::NoRows {
+        return Ok(!block_rows(&stored.object.element, &series.header, &series.layout)?.is_empty());
     }
+    let mut first = series.source(store).read(Bounds::first(1)).unchecked();
+    Ok(series.is_block() || first.next().await?.is_some())
 }
 
 /// Each stored series, narrowed to the curves that were sent, with the rows that it is to have.

@@ -4,8 +4,19 @@ use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Object, Row, dialect::COLUMN_NUMBER};
 use wellgate_xml::Element;
 
-use super::{series::Series, settle::Landed};
-use crate::{Removal, plan::bounds::Bounds, session::StoreSession};
+use super::{
+    add::add_object,
+    delete::delete_object,
+    row_calls::send_rows,
+    series::Series,
+    settle::{Landed, send_write},
+};
+use crate::{
+    Removal,
+    plan::bounds::Bounds,
+    read::{load, require},
+    session::StoreSession,
+};
 
 /// The curves of a scratch log, the index first. Each is its own uid.
 const CURVES: [&str; 3] = ["I", "A", "B"];
@@ -15,136 +26,138 @@ pub(super) fn rules_out_a_trial(error: &Error) -> bool {
     matches!(error.kind, ErrorKind::Forbidden | ErrorKind::Invalid | ErrorKind::Unsupported)
 }
 
-impl StoreSession {
-    /// Adds a well that has a `field`.
-    pub(crate) async fn add_scratch_well(&self) -> Result<Address> {
-        let address = self.scratch_address("well", &[])?;
-        let element = address
-            .element()
-            .with_value("name", "Wellgate scratch well")
-            .with_value("field", "scratch")
-            .with_value("timeZone", "Z");
-        self.add_scratch(address, element).await
-    }
+/// Adds a well that has a `field`.
+pub(crate) async fn add_scratch_well(store: &StoreSession) -> Result<Address> {
+    let address = scratch_address(store, "well", &[])?;
+    let element = address
+        .element()
+        .with_value("name", "Wellgate scratch well")
+        .with_value("field", "scratch")
+        .with_value("timeZone", "Z");
+    add_scratch(store, address, element).await
+}
 
-    pub(crate) async fn add_scratch_wellbore(&self, well: &Address) -> Result<Address> {
-        let address = self.scratch_address("wellbore", well.uids())?;
-        let element = address
-            .element()
-            .with_value("nameWell", "Wellgate scratch well")
-            .with_value("name", "Scratch");
-        self.add_scratch(address, element).await
-    }
+pub(crate) async fn add_scratch_wellbore(store: &StoreSession, well: &Address) -> Result<Address> {
+    let address = scratch_address(store, "wellbore", well.uids())?;
+    let element = address
+        .element()
+        .with_value("nameWell", "Wellgate scratch well")
+        .with_value("name", "Scratch");
+    add_scratch(store, address, element).await
+}
 
-    /// Adds a log with the [`CURVES`] and no rows.
-    pub(crate) async fn add_scratch_log(
-        &self,
-        wellbore: &Address,
-        index_type: &str,
-    ) -> Result<Address> {
-        let address = self.scratch_address("log", wellbore.uids())?;
-        let log = ["nameWell", "nameWellbore", "name"]
-            .into_iter()
-            .fold(address.element(), |log, name| log.with_value(name, "Wellgate scratch log"))
-            .with_value("indexType", index_type);
-        let index =
-            log.new_child("indexCurve").with_attribute(COLUMN_NUMBER, "1").with_text(CURVES[0]);
-        let curves: Vec<Element> = (CURVES.into_iter().zip(1..))
-            .map(|(name, column): (&str, u8)| {
-                let unit = if column == 1 && index_type == "date time" { "s" } else { "m" };
-                let curve = log.new_child("logCurveInfo").with_attribute("uid", name);
-                curve
-                    .with_value("mnemonic", name)
-                    .with_value("unit", unit)
-                    .with_value(COLUMN_NUMBER, column.to_string())
-            })
-            .collect();
-        self.add_scratch(address, log.with_child(index).with_children(curves)).await
-    }
-
-    /// Tries a method of removal on a scratch well, which is then deleted.
-    pub(crate) async fn removal_works(&self, method: Removal) -> Result<bool> {
-        let address = self.add_scratch_well().await?;
-        let (function, field) = match method {
-            Removal::Delete => {
-                (Function::DeleteFromStore, address.element().new_child("field").with_text(""))
-            }
-            _ => (Function::UpdateInStore, address.element().new_child("field")),
-        };
-        let after = self.experiment(function, &address, field).await?;
-        Ok(after.is_some_and(|after| after.child("field").is_none()))
-    }
-
-    /// Whether a delete that gives a curve's bare uid removes that curve, on a scratch log.
-    pub(super) async fn bare_uid_removes_a_curve(&self, wellbore: &Address) -> Result<bool> {
-        let address = self.add_scratch_log(wellbore, "measured depth").await?;
-        let curve = address.element().new_child("logCurveInfo").with_attribute("uid", CURVES[2]);
-        let after =
-            self.experiment(Function::DeleteFromStore, &address, curve.with_text("")).await?;
-        Ok(after.is_some_and(|after| after.children("logCurveInfo").count() == CURVES.len() - 1))
-    }
-
-    /// Whether an update of a stored row's range can leave two rows there, on a scratch log.
-    pub(super) async fn update_keeps_twins(&self, wellbore: &Address) -> Result<bool> {
-        let address = self.add_scratch_log(wellbore, "measured depth").await?;
-        let trial = async {
-            let header = self.require(&address, Detail::NoRows).await?.object;
-            let log = Series::of_log(&address, &header)?;
-            let twins: Vec<Row> =
-                log.layout.checked_rows(["1,1,1", "1,2,2"].into_iter().enumerate())?;
-            let source = log.source(self);
-            self.send_rows(&log, &source.clock, twins.split_at(1).0, None, &[]).await?;
-            let range = ["1", "1"].map(str::to_owned);
-            match self.send_rows(&log, &source.clock, &twins, Some(range), &[]).await {
-                Err(error) if error.verdict.is_some() && !error.kind.is_transient() => Ok(false),
-                Err(error) => Err(error),
-                Ok(()) => Ok(source.peek(&Bounds::default()).await?.1 == twins),
-            }
-        };
-        let outcome = trial.await;
-        self.delete_scratch(&address).await.and(outcome)
-    }
-
-    /// Sends `item` for a scratch object, and deletes that. Returns what the store had made of it.
-    async fn experiment(
-        &self,
-        function: Function,
-        address: &Address,
-        item: Element,
-    ) -> Result<Option<Element>> {
-        let element = address.element().with_child(item);
-        let tried = self.write(function, address, element, async { Ok(Landed::Unclear) }).await;
-        let after = self.load(address, Detail::NoRows).await;
-        if !matches!(after, Ok(None)) {
-            self.delete_scratch(address).await?;
-        }
-        match tried {
-            Err(error) if error.verdict.is_none() => Err(error),
-            _ => Ok(after?.map(|after| after.object.element)),
-        }
-    }
-
-    async fn delete_scratch(&self, address: &Address) -> Result<()> {
-        self.delete_object(address).await.map_err(|error| {
-            let message = format!(
-                "{} The gateway's own scratch object {address} may be left, and can be deleted.",
-                error.message
-            );
-            Error { message, ..error }
+/// Adds a log with the [`CURVES`] and no rows.
+pub(crate) async fn add_scratch_log(
+    store: &StoreSession,
+    wellbore: &Address,
+    index_type: &str,
+) -> Result<Address> {
+    let address = scratch_address(store, "log", wellbore.uids())?;
+    let log = ["nameWell", "nameWellbore", "name"]
+        .into_iter()
+        .fold(address.element(), |log, name| log.with_value(name, "Wellgate scratch log"))
+        .with_value("indexType", index_type);
+    let index = log.new_child("indexCurve").with_attribute(COLUMN_NUMBER, "1").with_text(CURVES[0]);
+    let curves: Vec<Element> = (CURVES.into_iter().zip(1..))
+        .map(|(name, column): (&str, u8)| {
+            let unit = if column == 1 && index_type == "date time" { "s" } else { "m" };
+            let curve = log.new_child("logCurveInfo").with_attribute("uid", name);
+            curve
+                .with_value("mnemonic", name)
+                .with_value("unit", unit)
+                .with_value(COLUMN_NUMBER, column.to_string())
         })
-    }
+        .collect();
+    add_scratch(store, address, log.with_child(index).with_children(curves)).await
+}
 
-    fn scratch_address(&self, kind: &str, parents: &[String]) -> Result<Address> {
-        let kind = self.schema().kind(kind);
-        let kind =
-            kind.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
-        let uid = format!("wellgate-scratch-{}", uuid::Uuid::new_v4());
-        Ok(Address::new(kind, [parents, &[uid]].concat())?)
-    }
+/// Tries a method of removal on a scratch well, which is then deleted.
+pub(crate) async fn removal_works(store: &StoreSession, method: Removal) -> Result<bool> {
+    let address = add_scratch_well(store).await?;
+    let (function, field) = match method {
+        Removal::Delete => {
+            (Function::DeleteFromStore, address.element().new_child("field").with_text(""))
+        }
+        _ => (Function::UpdateInStore, address.element().new_child("field")),
+    };
+    let after = experiment(store, function, &address, field).await?;
+    Ok(after.is_some_and(|after| after.child("field").is_none()))
+}
 
-    async fn add_scratch(&self, address: Address, mut element: Element) -> Result<Address> {
-        address.kind().shape().sort(&mut element);
-        self.add(&address, Object { kind: address.kind(), element }, &[]).await?;
-        Ok(address)
+/// Whether a delete that gives a curve's bare uid removes that curve, on a scratch log.
+pub(super) async fn bare_uid_removes_a_curve(
+    store: &StoreSession,
+    wellbore: &Address,
+) -> Result<bool> {
+    let address = add_scratch_log(store, wellbore, "measured depth").await?;
+    let curve = address.element().new_child("logCurveInfo").with_attribute("uid", CURVES[2]);
+    let after = experiment(store, Function::DeleteFromStore, &address, curve.with_text("")).await?;
+    Ok(after.is_some_and(|after| after.children("logCurveInfo").count() == CURVES.len() - 1))
+}
+
+/// Whether an update of a stored row's range can leave two rows there, on a scratch log.
+pub(super) async fn update_keeps_twins(store: &StoreSession, wellbore: &Address) -> Result<bool> {
+    let address = add_scratch_log(store, wellbore, "measured depth").await?;
+    let trial = async {
+        let header = require(store, &address, Detail::NoRows).await?.object;
+        let log = Series::of_log(&address, &header)?;
+        let twins: Vec<Row> =
+            log.layout.checked_rows(["1,1,1", "1,2,2"].into_iter().enumerate())?;
+        let source = log.source(store);
+        send_rows(store, &log, &source.clock, twins.split_at(1).0, None, &[]).await?;
+        let range = ["1", "1"].map(str::to_owned);
+        match send_rows(store, &log, &source.clock, &twins, Some(range), &[]).await {
+            Err(error) if error.verdict.is_some() && !error.kind.is_transient() => Ok(false),
+            Err(error) => Err(error),
+            Ok(()) => Ok(source.peek(&Bounds::default()).await?.1 == twins),
+        }
+    };
+    let outcome = trial.await;
+    delete_scratch(store, &address).await.and(outcome)
+}
+
+/// Sends `item` for a scratch object, and deletes that. Returns what the store had made of it.
+async fn experiment(
+    store: &StoreSession,
+    function: Function,
+    address: &Address,
+    item: Element,
+) -> Result<Option<Element>> {
+    let element = address.element().with_child(item);
+    let tried = send_write(store, function, address, element, async { Ok(Landed::Unclear) }).await;
+    let after = load(store, address, Detail::NoRows).await;
+    if !matches!(after, Ok(None)) {
+        delete_scratch(store, address).await?;
     }
+    match tried {
+        Err(error) if error.verdict.is_none() => Err(error),
+        _ => Ok(after?.map(|after| after.object.element)),
+    }
+}
+
+async fn delete_scratch(store: &StoreSession, address: &Address) -> Result<()> {
+    delete_object(store, address).await.map_err(|error| {
+        let message = format!(
+            "{} The gateway's own scratch object {address} may be left, and can be deleted.",
+            error.message
+        );
+        Error { message, ..error }
+    })
+}
+
+fn scratch_address(store: &StoreSession, kind: &str, parents: &[String]) -> Result<Address> {
+    let kind = store.schema().kind(kind);
+    let kind = kind.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
+    let uid = format!("wellgate-scratch-{}", uuid::Uuid::new_v4());
+    Ok(Address::new(kind, [parents, &[uid]].concat())?)
+}
+
+async fn add_scratch(
+    store: &StoreSession,
+    address: Address,
+    mut element: Element,
+) -> Result<Address> {
+    address.kind().shape().sort(&mut element);
+    add_object(store, &address, Object { kind: address.kind(), element }, &[]).await?;
+    Ok(address)
 }

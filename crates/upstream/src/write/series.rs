@@ -7,7 +7,7 @@ use wellgate_xml::Element;
 use crate::{
     clock::Mark,
     plan::{bounds::Bounds, rows::widened},
-    read::RowReader,
+    read::{RowReader, require},
     session::StoreSession,
     verify::is_empty_row,
 };
@@ -206,7 +206,7 @@ impl Series {
         let mark = Some(Mark::of(&self.layout, row));
         let range = Bounds { start: mark.clone(), end: mark, limit: None };
         let stored =
-            self.as_stored_in(&store.require(&self.address, Detail::NoRows).await?.object)?;
+            self.as_stored_in(&require(store, &self.address, Detail::NoRows).await?.object)?;
         let wider = widened(&range, &stored.source(store).clock);
         let layout = match is_empty_row(&self.layout, row) {
             true => stored.layout.narrowed(|_| false),

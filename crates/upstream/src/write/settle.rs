@@ -11,7 +11,7 @@ use wellgate_resource::{Detail, Effects, Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, Function};
 use wellgate_xml::{Element, escape_text};
 
-use crate::{client::on_object, session::StoreSession};
+use crate::{client::on_object, read::load, session::StoreSession};
 
 /// The first and the longest wait between two looks for a write that may still land.
 const FIRST_LOOK: Duration = Duration::from_millis(200);
@@ -27,80 +27,77 @@ pub(crate) enum Landed {
     Unclear,
 }
 
-impl StoreSession {
-    /// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if it fails,
-    /// `read_back` is awaited to learn what happened. The error tells the effects of this call alone.
-    pub(crate) async fn write(
-        &self,
-        function: Function,
-        address: &Address,
-        element: Element,
-        read_back: impl Future<Output = Result<Landed>>,
-    ) -> Result<()> {
-        let (kind, version) = (address.kind(), self.data_version().await?);
-        let body = on_object(function, kind, "", |out| {
-            escape_text(&kind.document(version, [element]).to_string(), out)
-        });
-        let running_before = self.journal(|journal| journal.running);
-        let answer = async { self.result_of(&self.send(function, body).await?).await };
-        let outcome = match answer.await {
-            Ok(_) => Ok(()),
-            // A store may have kept the first part of a document that it then found fault with.
-            Err(error) if error.effects == Effects::None && error.kind != ErrorKind::Invalid => {
-                Err(error)
-            }
-            Err(error) => {
-                let landed = Box::pin(read_back).await.unwrap_or(Landed::Unclear);
-                settle(error, landed, self.journal(|journal| journal.running) > running_before)
-            }
-        };
-        self.journal(|journal| {
-            match &outcome {
-                Ok(()) => journal.running = running_before,
-                Err(_) => journal.last_written = Some(address.clone()),
-            }
-            let effects =
-                outcome.as_ref().map_or_else(|error| error.effects, |()| Effects::Partial);
-            journal.effects = journal.effects.max(effects);
-        });
-        outcome
-    }
-
-    /// Ends an operation. If one of its calls may still be running, its lock is kept until the object
-    /// is seen to change or the time is up, so that a retry cannot overtake that call.
-    pub(crate) async fn finish(self) {
-        self.end_rewrite().await;
-        let (running, address) =
-            self.journal(|journal| (journal.running, journal.last_written.take()));
-        let Some(address) = address.filter(|_| running > 0) else { return };
-        let settings = &self.shared.settings;
-        let hold = settings.lost_write_hold.unwrap_or(settings.timeout);
-        tracing::warn!(path = %address, ?hold, "a write may still land, so its object stays locked");
-        for purpose in [MemoryUse::Body, MemoryUse::Reply, MemoryUse::Collected] {
-            self.memory().release_down_to(purpose, 0);
+/// AddToStore, UpdateInStore or DeleteFromStore. It is never repeated: if it fails,
+/// `read_back` is awaited to learn what happened. The error tells the effects of this call alone.
+pub(crate) async fn send_write(
+    store: &StoreSession,
+    function: Function,
+    address: &Address,
+    element: Element,
+    read_back: impl Future<Output = Result<Landed>>,
+) -> Result<()> {
+    let (kind, version) = (address.kind(), store.data_version().await?);
+    let body = on_object(function, kind, "", |out| {
+        escape_text(&kind.document(version, [element]).to_string(), out)
+    });
+    let running_before = store.journal(|journal| journal.running);
+    let answer = async { store.result_of(&store.send(function, body).await?).await };
+    let outcome = match answer.await {
+        Ok(_) => Ok(()),
+        // A store may have kept the first part of a document that it then found fault with.
+        Err(error) if error.effects == Effects::None && error.kind != ErrorKind::Invalid => {
+            Err(error)
         }
-        let watch = async move {
-            let _ = tokio::time::timeout(hold, async {
-                self.cover_lock(hold).await;
-                self.wait_for_change(&address).await;
-            })
-            .await;
-        };
-        tokio::spawn(watch.in_current_span());
-    }
-
-    async fn wait_for_change(&self, address: &Address) {
-        let (mut first, mut wait) = (None, FIRST_LOOK);
-        loop {
-            if let Ok(now) = self.load(address, Detail::NoRows).await {
-                let version = now.map(|now| now.version);
-                if *first.get_or_insert_with(|| version.clone()) != version {
-                    return;
-                }
-            }
-            tokio::time::sleep(wait).await;
-            wait = SLOWEST_LOOK.min(wait * 2);
+        Err(error) => {
+            let landed = Box::pin(read_back).await.unwrap_or(Landed::Unclear);
+            settle(error, landed, store.journal(|journal| journal.running) > running_before)
         }
+    };
+    store.journal(|journal| {
+        match &outcome {
+            Ok(()) => journal.running = running_before,
+            Err(_) => journal.last_written = Some(address.clone()),
+        }
+        let effects = outcome.as_ref().map_or_else(|error| error.effects, |()| Effects::Partial);
+        journal.effects = journal.effects.max(effects);
+    });
+    outcome
+}
+
+/// Ends an operation. If one of its calls may still be running, its lock is kept until the object
+/// is seen to change or the time is up, so that a retry cannot overtake that call.
+pub(crate) async fn finish(store: StoreSession) {
+    store.end_rewrite().await;
+    let (running, address) =
+        store.journal(|journal| (journal.running, journal.last_written.take()));
+    let Some(address) = address.filter(|_| running > 0) else { return };
+    let settings = &store.shared.settings;
+    let hold = settings.lost_write_hold.unwrap_or(settings.timeout);
+    tracing::warn!(path = %address, ?hold, "a write may still land, so its object stays locked");
+    for purpose in [MemoryUse::Body, MemoryUse::Reply, MemoryUse::Collected] {
+        store.memory().release_down_to(purpose, 0);
+    }
+    let watch = async move {
+        let _ = tokio::time::timeout(hold, async {
+            store.cover_lock(hold).await;
+            wait_for_change(&store, &address).await;
+        })
+        .await;
+    };
+    tokio::spawn(watch.in_current_span());
+}
+
+async fn wait_for_change(store: &StoreSession, address: &Address) {
+    let (mut first, mut wait) = (None, FIRST_LOOK);
+    loop {
+        if let Ok(now) = load(store, address, Detail::NoRows).await {
+            let version = now.map(|now| now.version);
+            if *first.get_or_insert_with(|| version.clone()) != version {
+                return;
+            }
+        }
+        tokio::time::sleep(wait).await;
+        wait = SLOWEST_LOOK.min(wait * 2);
     }
 }
 

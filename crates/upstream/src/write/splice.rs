@@ -5,8 +5,10 @@ use wellgate_witsml::{Address, Growth, NodeType, Object, Unit};
 use wellgate_xml::Element;
 
 use super::{
-    append::receive,
-    rows::Target,
+    append::require_growing,
+    receive::receive,
+    replace::make_equal,
+    rows::{Target, check_replaceable, replace_range},
     series::{SentRows, Series},
 };
 use crate::{
@@ -16,55 +18,52 @@ use crate::{
     session::StoreSession,
 };
 
-impl StoreSession {
-    pub(crate) async fn splice(
-        &self,
-        address: &Address,
-        [start, end]: [Option<String>; 2],
-        row_source: RowSource,
-        conditions: &Conditions,
-    ) -> Result<()> {
-        if start.is_none() && end.is_none() {
-            return Err(invalid("Rows are replaced or removed by range: give start, end or both."));
+pub(crate) async fn splice(
+    store: &StoreSession,
+    address: &Address,
+    [start, end]: [Option<String>; 2],
+    row_source: RowSource,
+    conditions: &Conditions,
+) -> Result<()> {
+    if start.is_none() && end.is_none() {
+        return Err(invalid("Rows are replaced or removed by range: give start, end or both."));
+    }
+    let range = Selection { start, end, ..Selection::default() };
+    let stored = require_growing(store, address, conditions).await?;
+    match (address.kind().growth(), row_source(&stored.object)?) {
+        (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
+            let wanted = with_nodes(&stored, types, &Bounds::of(&range, &Clock::DEPTH)?, nodes)?;
+            make_equal(store, stored, wanted.into()).await.map(drop)
         }
-        let range = Selection { start, end, ..Selection::default() };
-        let stored = self.require_growing(address, conditions).await?;
-        match (address.kind().growth(), row_source(&stored.object)?) {
-            (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
-                let wanted =
-                    with_nodes(&stored, types, &Bounds::of(&range, &Clock::DEPTH)?, nodes)?;
-                self.apply(stored, wanted.into()).await.map(drop)
-            }
-            (_, addition) => {
-                let sent = receive(&stored, Series::all_in(address, &stored.object)?, addition)?;
-                self.splice_rows(stored, &sent, &range).await
-            }
+        (_, addition) => {
+            let sent = receive(&stored, Series::all_in(address, &stored.object)?, addition)?;
+            splice_rows(store, stored, &sent, &range).await
         }
     }
+}
 
-    async fn splice_rows(
-        &self,
-        mut now: Loaded,
-        sent: &[SentRows],
-        range: &Selection,
-    ) -> Result<()> {
-        let mut ranges = Vec::new();
-        for one in sent {
-            let mut source = one.series.source(self);
-            let bounds = source.bounds_of(range).await?;
-            require_inside(one, &bounds, &source.clock)?;
-            ranges.push(bounds);
-        }
-        if now.object.kind.growth() == Growth::Blocks {
-            for (SentRows { series, rows }, range) in sent.iter().zip(&ranges) {
-                self.check_replaceable(&now, Target { series, range, rows }).await?;
-            }
-        }
-        for (SentRows { series, rows }, range) in sent.iter().zip(&ranges) {
-            now = self.replace_range(now, Target { series, range, rows }).await?;
-        }
-        Ok(())
+async fn splice_rows(
+    store: &StoreSession,
+    mut now: Loaded,
+    sent: &[SentRows],
+    range: &Selection,
+) -> Result<()> {
+    let mut ranges = Vec::new();
+    for one in sent {
+        let mut source = one.series.source(store);
+        let bounds = source.bounds_of(range).await?;
+        require_inside(one, &bounds, &source.clock)?;
+        ranges.push(bounds);
     }
+    if now.object.kind.growth() == Growth::Blocks {
+        for (SentRows { series, rows }, range) in sent.iter().zip(&ranges) {
+            check_replaceable(store, &now, Target { series, range, rows }).await?;
+        }
+    }
+    for (SentRows { series, rows }, range) in sent.iter().zip(&ranges) {
+        now = replace_range(store, now, Target { series, range, rows }).await?;
+    }
+    Ok(())
 }
 
 /// Refuses rows that do not all lie in the range that they are to replace.

@@ -38,96 +38,92 @@ impl StoredRows {
     }
 }
 
-impl StoreSession {
-    /// The rows of `series` in `range`. `now` is its object as just read, and `wanted` are the rows
-    /// that they will be compared with.
-    pub(super) async fn stored_rows(
-        &self,
-        now: &Loaded,
-        series: &Series,
-        range: &Bounds,
-        wanted: &[Row],
-    ) -> Result<StoredRows> {
-        let stored = series.as_stored_in(&now.object)?;
-        let (source, map) = (stored.source(self), stored.layout.map_to(&series.layout));
-        let mut clock = source.clock.clone();
-        let wider = widened(range, &clock);
-        let keys = keys_near(series, &clock, wanted);
-        let (read, visible) = if series.is_block() {
-            let mut rows = block_rows(&now.object.element, &stored.header, &stored.layout)?;
-            rows.sort_by_key(|row| row.key);
-            (rows.clone(), rows.len())
-        } else {
-            source.with_retry(wider.clone(), |cursor| thinned(cursor, &keys)).await?
-        };
-        let rows: Vec<Row> =
-            read.into_iter().map(|row| map.apply(row)).collect::<std::result::Result<_, _>>()?;
-        rows.last().into_iter().for_each(|row| clock.follow(&series.layout.index_text(row)));
+/// The rows of `series` in `range`. `now` is its object as just read, and `wanted` are the rows
+/// that they will be compared with.
+pub(super) async fn stored_rows(
+    store: &StoreSession,
+    now: &Loaded,
+    series: &Series,
+    range: &Bounds,
+    wanted: &[Row],
+) -> Result<StoredRows> {
+    let stored = series.as_stored_in(&now.object)?;
+    let (source, map) = (stored.source(store), stored.layout.map_to(&series.layout));
+    let mut clock = source.clock.clone();
+    let wider = widened(range, &clock);
+    let keys = keys_near(series, &clock, wanted);
+    let (read, visible) = if series.is_block() {
+        let mut rows = block_rows(&now.object.element, &stored.header, &stored.layout)?;
+        rows.sort_by_key(|row| row.key);
+        (rows.clone(), rows.len())
+    } else {
+        source.with_retry(wider.clone(), |cursor| thinned(cursor, &keys)).await?
+    };
+    let rows: Vec<Row> =
+        read.into_iter().map(|row| map.apply(row)).collect::<std::result::Result<_, _>>()?;
+    rows.last().into_iter().for_each(|row| clock.follow(&series.layout.index_text(row)));
 
-        let uncounted = row_count(&stored.header).map(|count| count.saturating_sub(visible));
-        let mut around = Surroundings {
-            is_block: series.is_block(),
-            is_whole: range.is_open(),
-            is_end_seen: range.end.is_none() || series.is_block(),
-            ..Surroundings::default()
-        };
-        let mut hidden = Vec::new();
-        if uncounted != Some(0) && series.layout.step().is_none() {
-            match self.hidden_rows(&stored, series, &wider, &rows, &keys).await? {
-                Some(found) => hidden = found,
-                None => {
-                    let empty_rows =
-                        wanted.iter().filter(|row| is_empty_row(&series.layout, row)).count();
-                    // Only for the whole series does the header's count say how many there are.
-                    let guess = if rows.is_empty() { 0 } else { empty_rows.max(1) };
-                    around.unseen_rows = uncounted.filter(|_| range.is_open()).unwrap_or(guess);
-                    let edges = stored.layout.extent(&stored.header);
-                    around.edges = edges.map(|edge| {
-                        edge.filter(|key| range.contain(*key)).map(|key| clock.mark(key))
-                    });
-                }
+    let uncounted = row_count(&stored.header).map(|count| count.saturating_sub(visible));
+    let mut around = Surroundings {
+        is_block: series.is_block(),
+        is_whole: range.is_open(),
+        is_end_seen: range.end.is_none() || series.is_block(),
+        ..Surroundings::default()
+    };
+    let mut hidden = Vec::new();
+    if uncounted != Some(0) && series.layout.step().is_none() {
+        match hidden_rows(store, &stored, series, &wider, &rows, &keys).await? {
+            Some(found) => hidden = found,
+            None => {
+                let empty_rows =
+                    wanted.iter().filter(|row| is_empty_row(&series.layout, row)).count();
+                // Only for the whole series does the header's count say how many there are.
+                let guess = if rows.is_empty() { 0 } else { empty_rows.max(1) };
+                around.unseen_rows = uncounted.filter(|_| range.is_open()).unwrap_or(guess);
+                let edges = stored.layout.extent(&stored.header);
+                around.edges = edges
+                    .map(|edge| edge.filter(|key| range.contain(*key)).map(|key| clock.mark(key)));
             }
         }
-        let mut stored = StoredRows { rows, around, ..StoredRows::none(clock) };
-        stored.add_hidden(hidden);
-        Ok(stored)
     }
+    let mut stored = StoredRows { rows, around, ..StoredRows::none(clock) };
+    stored.add_hidden(hidden);
+    Ok(stored)
+}
 
-    /// The rows that have only their index, or `None` if the store does not show them even so.
-    pub(super) async fn hidden_rows(
-        &self,
-        stored: &Series,
-        series: &Series,
-        range: &Bounds,
-        visible: &[Row],
-        keys: &[Key],
-    ) -> Result<Option<Vec<Row>>> {
-        let (observed, index) = (&self.shared.observed, stored.layout.narrowed(|_| false));
-        if observed.has(Habit::HidesIndexOnlyRows) {
-            return Ok(None);
-        }
-        let source = stored.source_of(self, index.clone());
-        let anywhere = Bounds::default();
-        if source.peek(&anywhere).await?.1.is_empty() {
-            if !visible.is_empty() && !stored.is_block() {
-                observed.note(Habit::HidesIndexOnlyRows);
-            }
-            return Ok(None);
-        }
-        let (indexes, _) = source
-            .with_retry(range.clone(), |cursor| thinned(cursor.of_index_alone(), keys))
-            .await?;
-        let (map, mut hidden) = (index.map_to(&series.layout), Vec::new());
-        for group in indexes.chunk_by(|a, b| a.key == b.key) {
-            let key = group.first().map(|row| row.key);
-            let shown = visible.partition_point(|row| Some(row.key) <= key)
-                - visible.partition_point(|row| Some(row.key) < key);
-            for row in group.iter().skip(shown) {
-                hidden.push(map.apply(row.clone())?);
-            }
-        }
-        Ok(Some(hidden))
+/// The rows that have only their index, or `None` if the store does not show them even so.
+pub(super) async fn hidden_rows(
+    store: &StoreSession,
+    stored: &Series,
+    series: &Series,
+    range: &Bounds,
+    visible: &[Row],
+    keys: &[Key],
+) -> Result<Option<Vec<Row>>> {
+    let (observed, index) = (&store.shared.observed, stored.layout.narrowed(|_| false));
+    if observed.has(Habit::HidesIndexOnlyRows) {
+        return Ok(None);
     }
+    let source = stored.source_of(store, index.clone());
+    let anywhere = Bounds::default();
+    if source.peek(&anywhere).await?.1.is_empty() {
+        if !visible.is_empty() && !stored.is_block() {
+            observed.note(Habit::HidesIndexOnlyRows);
+        }
+        return Ok(None);
+    }
+    let (indexes, _) =
+        source.with_retry(range.clone(), |cursor| thinned(cursor.of_index_alone(), keys)).await?;
+    let (map, mut hidden) = (index.map_to(&series.layout), Vec::new());
+    for group in indexes.chunk_by(|a, b| a.key == b.key) {
+        let key = group.first().map(|row| row.key);
+        let shown = visible.partition_point(|row| Some(row.key) <= key)
+            - visible.partition_point(|row| Some(row.key) < key);
+        for row in group.iter().skip(shown) {
+            hidden.push(map.apply(row.clone())?);
+        }
+    }
+    Ok(Some(hidden))
 }
 
 /// The keys at which the wanted rows may be stored, in order.

@@ -9,40 +9,41 @@ use std::time::Duration;
 use wellgate_resource::{Detail, Error, ErrorKind, Result};
 use wellgate_witsml::{Function, Growth};
 
-use super::settle::Landed;
-use crate::{read::Loaded, session::StoreSession};
+use super::settle::{Landed, send_write};
+use crate::{
+    read::{Loaded, require},
+    session::StoreSession,
+};
 
 /// The waits before each touch. Some stores count their dates in whole seconds.
 const WAITS_MS: [u64; 5] = [0, 270, 270, 270, 270];
 
-impl StoreSession {
-    pub(super) async fn move_version(&self, now: &Loaded) -> Result<()> {
-        let (log, journal) = (&now.object, self.journal(|journal| journal.clone()));
-        let name = log.element.child("name").filter(|_| log.kind.growth() == Growth::Rows);
-        let (Some(name), Some(date), false) = (name, log.changed_at(), journal.has_moved_version)
-        else {
-            return Ok(());
-        };
-        let has_moved = async || {
-            Ok::<_, Error>(
-                self.require(&now.address, Detail::NoRows).await?.object.changed_at() != Some(date),
-            )
-        };
-        let mut outcome = Ok(());
-        for wait in WAITS_MS {
-            tokio::time::sleep(Duration::from_millis(wait)).await;
-            let read_back = async { Ok(if has_moved().await? { Landed::Yes } else { Landed::No }) };
-            let touch = now.address.element().with_child(name.clone());
-            outcome = self.write(Function::UpdateInStore, &now.address, touch, read_back).await;
-            // A touch changes no value, so it is no effect, and may be sent again.
-            self.journal(|after| after.effects = journal.effects);
-            match &outcome {
-                Ok(()) if has_moved().await? => break,
-                Err(error) if error.kind != ErrorKind::StoreUnavailable => break,
-                _ => {}
-            }
+pub(super) async fn move_version(store: &StoreSession, now: &Loaded) -> Result<()> {
+    let (log, journal) = (&now.object, store.journal(|journal| journal.clone()));
+    let name = log.element.child("name").filter(|_| log.kind.growth() == Growth::Rows);
+    let (Some(name), Some(date), false) = (name, log.changed_at(), journal.has_moved_version)
+    else {
+        return Ok(());
+    };
+    let has_moved = async || {
+        Ok::<_, Error>(
+            require(store, &now.address, Detail::NoRows).await?.object.changed_at() != Some(date),
+        )
+    };
+    let mut outcome = Ok(());
+    for wait in WAITS_MS {
+        tokio::time::sleep(Duration::from_millis(wait)).await;
+        let read_back = async { Ok(if has_moved().await? { Landed::Yes } else { Landed::No }) };
+        let touch = now.address.element().with_child(name.clone());
+        outcome = send_write(store, Function::UpdateInStore, &now.address, touch, read_back).await;
+        // A touch changes no value, so it is no effect, and may be sent again.
+        store.journal(|after| after.effects = journal.effects);
+        match &outcome {
+            Ok(()) if has_moved().await? => break,
+            Err(error) if error.kind != ErrorKind::StoreUnavailable => break,
+            _ => {}
         }
-        self.journal(|journal| journal.has_moved_version = true);
-        outcome
     }
+    store.journal(|journal| journal.has_moved_version = true);
+    outcome
 }

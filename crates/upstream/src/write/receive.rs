@@ -1,0 +1,61 @@
+//! Checks what a client adds to a growing object.
+
+use wellgate_resource::{Addition, Error, ErrorKind, Result};
+use wellgate_witsml::{Object, dialect, realtime_rows};
+use wellgate_xml::Element;
+
+use super::{
+    identity::bind,
+    series::{SentRows, Series},
+};
+use crate::read::Loaded;
+
+/// Checks the rows of an addition, and sorts them into their series.
+pub(super) fn receive(
+    stored: &Loaded,
+    all: Vec<Series>,
+    addition: Addition,
+) -> Result<Vec<SentRows>> {
+    match addition {
+        Addition::Lines(lines) => Series::receive_lines(all, &lines),
+        Addition::Elements(fragment) => {
+            let data = data_elements(stored, &all, fragment)?;
+            Series::receive(all, &data)
+        }
+    }
+}
+
+/// The `data` elements that a fragment comes to.
+fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Result<Vec<Element>> {
+    let mut data = Vec::with_capacity(fragment.len());
+    for element in fragment {
+        match (element.local(), all) {
+            (dialect::ROW, _) => data.push(element),
+            (dialect::TABLE, _) if !element.has_text() => data.extend(element.into_elements()),
+            ("realtimes" | "realtime", [log]) if !log.is_block() && log.layout.step().is_none() => {
+                for mut snapshot in Object::from_document(stored.object.kind.schema(), element)? {
+                    stored
+                        .address
+                        .parent()
+                        .iter()
+                        .try_for_each(|wellbore| bind(&mut snapshot, wellbore))?;
+                    let lines = realtime_rows(&snapshot.element, &log.layout)?;
+                    data.extend(lines.iter().map(|line| dialect::new_row(&log.header, None, line)));
+                }
+            }
+            _ => {
+                return Err(does_not_grow_by(
+                    stored,
+                    &element,
+                    &format!("<{}> rows", dialect::ROW),
+                ));
+            }
+        }
+    }
+    Ok(data)
+}
+
+pub(super) fn does_not_grow_by(stored: &Loaded, element: &Element, expected: &str) -> Error {
+    ErrorKind::Invalid
+        .error(format!("A {} grows by {expected}, not by <{}>.", stored.object.kind, element.name))
+}
