@@ -6,16 +6,16 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, Meddle, Site, documents::*, eventually, known::*};
 
-const QUICK: [&str; 2] = ["--poll-interval", "30ms"];
+pub const QUICK: [&str; 2] = ["--poll-interval", "30ms"];
 
-struct Follower {
+pub struct Follower {
     lines: std::io::Lines<BufReader<reqwest::blocking::Response>>,
     last_id: String,
 }
 
 impl Follower {
     /// Connects, and reads the event that names the curves.
-    fn new(client: &Client, url: &str, last_id: &str) -> Self {
+    pub fn new(client: &Client, url: &str, last_id: &str) -> Self {
         let request = client
             .request("GET", url)
             .header("accept", "text/event-stream")
@@ -39,7 +39,7 @@ impl Follower {
     }
 
     /// Reads until at least `count` rows have come.
-    fn rows(&mut self, count: usize) -> Value {
+    pub fn rows(&mut self, count: usize) -> Value {
         let mut rows = Vec::new();
         while rows.len() < count {
             let (name, data) = self.event().unwrap();

@@ -34,6 +34,7 @@ mod limits;
 mod lists;
 mod live;
 mod logs;
+mod long_series;
 mod occi;
 mod odd_stores;
 mod races;

@@ -5,8 +5,8 @@ use std::{sync::Arc, time::Instant};
 use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Selection,
-    Setting, Tag, TagRequest,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, SeriesOperation,
+    SeriesOutcome, Setting, Tag, TagRequest,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Draft, Function, Path, Schema};
@@ -97,7 +97,7 @@ impl Gate {
         Ok((as_account, user.wells))
     }
 
-    async fn run(&self, caller: &Caller, operation: Operation, rows: Selection) -> Result<Outcome> {
+    async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
         let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
         let (as_account, allowed) = self.admit(caller, &need).await?;
         let outcome = match operation {
@@ -108,7 +108,7 @@ impl Gate {
                     refused => refused,
                 }
             }
-            operation => self.upstream.execute_on_rows(as_account, operation, rows).await,
+            operation => self.upstream.execute(as_account, operation).await,
         };
         Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
             (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
@@ -161,22 +161,29 @@ impl Gate {
             })
         });
         let outcome = verdict.unwrap_or_else(|| reply.as_ref().map(drop).map_err(Error::clone));
-        self.metrics.operation(
-            caller.door,
+        self.record(
+            caller,
             function.name(),
+            start,
+            need.writes.then_some(target),
             outcome.as_ref().err(),
-            start.elapsed(),
         );
-        if need.writes {
-            Audit {
-                caller,
-                operation: function.name(),
-                target: &target,
-                error: outcome.as_ref().err(),
-            }
-            .log();
-        }
         reply
+    }
+
+    /// Counts an operation that has ended, and audits one that has a `target`.
+    fn record(
+        &self,
+        caller: &Caller,
+        operation: &'static str,
+        start: Instant,
+        target: Option<String>,
+        error: Option<&Error>,
+    ) {
+        self.metrics.operation(caller.door, operation, error, start.elapsed());
+        if let Some(target) = &target {
+            Audit { caller, operation, target, error }.log();
+        }
     }
 
     /// A local user cannot mend the shared account's password, and must not be asked for it.
@@ -197,33 +204,36 @@ impl Gate {
 
 impl Resources for Gate {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
-        self.execute_on_rows(caller, operation, Selection::default())
+        Box::pin(async move {
+            let (name, start, mut target) =
+                (operation.name(), Instant::now(), target_of(&operation));
+            let outcome = self.run(&caller, operation).await;
+            if let Ok(Outcome::Written(written)) = &outcome {
+                target = Some(written.address.to_string());
+            }
+            self.record(&caller, name, start, target, outcome.as_ref().err());
+            outcome
+        })
     }
 
-    fn execute_on_rows(
+    fn execute_on_series(
         &self,
         caller: Caller,
-        operation: Operation,
-        rows: Selection,
-    ) -> BoxFuture<'_, Result<Outcome>> {
+        operation: SeriesOperation,
+    ) -> BoxFuture<'_, Result<SeriesOutcome>> {
         Box::pin(async move {
-            let (name, start, target) = (operation.name(), Instant::now(), target_of(&operation));
-            let outcome = self.run(&caller, operation, rows).await;
-            self.metrics.operation(caller.door, name, outcome.as_ref().err(), start.elapsed());
-            if let Some(target) = target {
-                let target = if let Ok(Outcome::Written(written)) = &outcome {
-                    written.address.to_string()
-                } else {
-                    target
-                };
-                Audit {
-                    caller: &caller,
-                    operation: name,
-                    target: &target,
-                    error: outcome.as_ref().err(),
+            let (name, start, address) = (operation.name(), Instant::now(), operation.address());
+            let well = address.uids().first().cloned();
+            let need = Need { writes: operation.writes(), wells: Some(Vec::from_iter(well)) };
+            let target = need.writes.then(|| address.to_string());
+            let outcome = match self.admit(&caller, &need).await {
+                Ok((as_account, _)) => {
+                    let outcome = self.upstream.execute_on_series(as_account, operation).await;
+                    outcome.map_err(|error| self.blame_account(error))
                 }
-                .log();
-            }
+                Err(refusal) => Err(refusal),
+            };
+            self.record(&caller, name, start, target, outcome.as_ref().err());
             outcome
         })
     }

@@ -3,6 +3,7 @@
 mod ahead;
 mod blocks;
 mod cursor;
+mod held_blocks;
 mod listing;
 mod load;
 mod log;
@@ -10,24 +11,28 @@ mod narrow;
 mod nodes;
 mod page;
 mod query;
+mod series;
+mod stations;
 
 pub(crate) use cursor::{Cursor, Polled, RowReader};
 pub(crate) use listing::{Unnamed, list_inside, list_objects};
-pub(crate) use load::{Loaded, load, reload, require};
+pub(crate) use load::{Loaded, Scope, load, reload, require, with_rows};
 pub(crate) use narrow::contains_node;
 pub(crate) use query::locate;
-use wellgate_resource::{Conditions, Detail, Read, Reading, Result, Selection, Version};
+pub(crate) use stations::{Depth, Stations};
+use wellgate_resource::{Conditions, Result, Selection, Series, Version};
 use wellgate_witsml::{Address, Growth};
 
-use self::log::open_log;
+use self::{blocks::open_blocks, log::open_log};
 use crate::{rewrites::Watch, session::StoreSession};
 
-pub(crate) async fn read_object(
+/// The version of an object, and its series unless the conditions say that the caller has it.
+pub(crate) async fn read_series(
     store: &StoreSession,
     address: &Address,
     selection: &Selection,
     conditions: &Conditions,
-) -> Result<Read> {
+) -> Result<(Version, Option<Box<Series>>)> {
     narrow::check(address.kind(), selection)?;
     // An object that does not grow is read in one call, which is not worth two more to Redis.
     let grows = address.kind().growth() != Growth::None;
@@ -51,26 +56,36 @@ async fn read_once(
     selection: &Selection,
     conditions: &Conditions,
     watch: &Watch,
-) -> Result<Read> {
-    let is_log = address.kind().growth() == Growth::Rows;
-    // A log's version is in its header, so a 304 costs no rows.
-    let detail = if is_log { Detail::NoRows } else { selection.detail };
-    let Loaded { address, mut object, mut version, .. } = require(store, address, detail).await?;
+) -> Result<(Version, Option<Box<Series>>)> {
+    // Where the version is in the header, a 304 costs no rows.
+    let scope = Scope::from(selection.detail).min(Scope::Versioned);
+    let Loaded { address, mut object, mut version, holds_rows, .. } =
+        require(store, address, scope).await?;
     if selection.is_narrowed() {
         version.tag.push_str(Version::PART);
     }
     if !conditions.wants_read(&version)? {
-        return Ok(Read::Unchanged(version));
+        return Ok((version, None));
     }
-    let mut rows = None;
-    if is_log {
-        rows = Box::pin(open_log(store, &address, &mut object, selection, watch.clone())).await?;
-    } else {
-        narrow::apply(&mut object, selection, store.shared.settings.zone.as_ref())?;
-    }
-    match rows {
-        Some(_) => watch.require_undisturbed()?,
-        None => watch.require_whole().await?,
-    }
-    Ok(Read::Found(Box::new(Reading { object, version, rows })))
+    let rows = match address.kind().growth() {
+        Growth::Rows => Some(Box::pin(open_log(store, &address, &mut object, selection)).await?),
+        Growth::Blocks if !holds_rows && scope != Scope::Bare => {
+            Some(Box::pin(open_blocks(store, &address, &mut object, selection)).await?)
+        }
+        _ => {
+            narrow::apply(&mut object, selection, store.shared.settings.zone.as_ref())?;
+            None
+        }
+    };
+    let series = match rows.filter(|rows| rows.first.is_some()) {
+        Some(rows) => {
+            watch.require_undisturbed()?;
+            rows.into_series(object, version.clone(), Some(watch.clone()))
+        }
+        None => {
+            watch.require_whole().await?;
+            Series::new(object, version.clone())
+        }
+    };
+    Ok((version, Some(Box::new(series))))
 }

@@ -100,14 +100,17 @@ impl StoreSession {
         Self::new(Arc::clone(&self.shared), caller)
     }
 
+    pub(crate) fn writes(&self) -> bool {
+        self.state.reading_since.is_none()
+    }
+
     pub(crate) fn memory(&self) -> &MemoryShare {
         &self.state.caller.memory
     }
 
     /// Holds the memory for text and trees from the store.
     pub(crate) async fn hold(&self, purpose: MemoryUse, size: Size) -> Result<()> {
-        let copies =
-            if self.state.reading_since.is_some() { TREES_OF_A_READ } else { TREES_OF_A_WRITE };
+        let copies = if self.writes() { TREES_OF_A_WRITE } else { TREES_OF_A_READ };
         let bytes = size.text.saturating_mul(2).saturating_add(size.tree.saturating_mul(copies));
         self.memory().hold(purpose, bytes).await
     }

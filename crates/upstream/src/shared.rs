@@ -31,6 +31,8 @@ pub(crate) struct Shared {
     pub(crate) signed_in: CredentialSet,
     pub(crate) observed: Observed,
     pub(crate) data_version: OnceLock<String>,
+    /// Whether the store limits a reply by the rows of a block, once that is known.
+    pub(crate) pages_blocks: OnceLock<bool>,
     /// Whether a partial delete removes just its element, once that is known.
     pub(crate) partial_delete_works: OnceCell<bool>,
     /// Whether one has taken a whole object all the same.
@@ -55,6 +57,7 @@ impl Shared {
             signed_in: CredentialSet::default(),
             observed: Observed::default(),
             data_version: OnceLock::new(),
+            pages_blocks: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),
             update_keeps_twins: OnceCell::new(),

@@ -1,8 +1,9 @@
 use std::sync::Arc;
+use wellgate_resource::{SeriesOperation, SeriesOutcome};
 
 use futures_util::future::BoxFuture;
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, Selection,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Read, Resources, Result, Selection,
 };
 use wellgate_soap::Version;
 use wellgate_witsml::{Address, Function, Schema};
@@ -11,11 +12,12 @@ use crate::{
     Settings,
     client::{envelope, read_reply},
     follow::follow,
-    read::{list_objects, read_object},
+    read::{list_objects, read_series},
     session::StoreSession,
     shared::Shared,
     write::{
-        address_within, append, create, delete, edit, finish, replace, require_writable, splice,
+        address_within, append, append_series, create, delete, edit, finish, replace,
+        require_writable, splice,
     },
 };
 
@@ -31,6 +33,15 @@ impl Upstream {
     /// Prepares to call a store, without calling it.
     pub fn new(schema: &'static Schema, settings: Settings) -> Result<Self> {
         Ok(Self { shared: Arc::new(Shared::new(schema, settings)?) })
+    }
+
+    fn session(&self, caller: Caller, writes: bool) -> StoreSession {
+        let shared = Arc::clone(&self.shared);
+        if writes {
+            StoreSession::new(shared, caller)
+        } else {
+            StoreSession::for_reading(shared, caller)
+        }
     }
 
     /// Whether the store has let `caller` at its data since the gateway started, and not refused them since.
@@ -59,36 +70,34 @@ impl Upstream {
 
 impl Resources for Upstream {
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
-        self.execute_on_rows(caller, operation, Selection::default())
+        let store = self.session(caller, operation.writes());
+        Box::pin(async move {
+            let outcome = run(&store, operation).await;
+            conclude(store, outcome).await
+        })
     }
 
-    fn execute_on_rows(
+    fn execute_on_series(
         &self,
         caller: Caller,
-        operation: Operation,
-        rows: Selection,
-    ) -> BoxFuture<'_, Result<Outcome>> {
-        let (shared, writes) = (Arc::clone(&self.shared), operation.writes());
-        let store = match writes {
-            true => StoreSession::new(shared, caller),
-            false => StoreSession::for_reading(shared, caller),
-        };
+        operation: SeriesOperation,
+    ) -> BoxFuture<'_, Result<SeriesOutcome>> {
+        let store = self.session(caller, operation.writes());
         Box::pin(async move {
-            let outcome = run(&store, operation, &rows).await.map_err(|error| {
-                store.account_for(blame_long_reply(
-                    error,
-                    writes || store.memory().has_been_too_large(),
-                ))
-            });
-            if writes {
-                Box::pin(finish(store)).await;
-            }
-            outcome
+            let outcome = match operation {
+                SeriesOperation::Read(address, selection, conditions) => {
+                    let read = read_series(&store, &address, &selection, &conditions).await;
+                    read.map(|(version, series)| SeriesOutcome::Read(version, series))
+                }
+                // It is boxed, so that a read need not carry its far larger future.
+                write => Box::pin(run_on_series(&store, write)).await,
+            };
+            conclude(store, outcome).await
         })
     }
 }
 
-async fn run(store: &StoreSession, operation: Operation, rows: &Selection) -> Result<Outcome> {
+async fn run(store: &StoreSession, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
         Operation::Describe => Outcome::Described(Box::pin(store.kinds()).await?),
         Operation::List { listing, with } => {
@@ -98,18 +107,18 @@ async fn run(store: &StoreSession, operation: Operation, rows: &Selection) -> Re
             Outcome::Following(Box::new(Box::pin(follow(store, &address, from)).await?))
         }
         Operation::Read { address, selection, conditions } => {
-            Outcome::Read(read_object(store, &address, &selection, &conditions).await?)
+            Outcome::Read(match read_series(store, &address, &selection, &conditions).await? {
+                (_, Some(series)) => {
+                    Read::Found(Box::new(series.into_reading(store.memory()).await?))
+                }
+                (version, None) => Read::Unchanged(version),
+            })
         }
-        // All else is boxed, so that a read need not carry their far larger futures.
-        write => Box::pin(run_write(store, write, rows)).await?,
+        write => Box::pin(run_write(store, write)).await?,
     })
 }
 
-async fn run_write(
-    store: &StoreSession,
-    operation: Operation,
-    rows: &Selection,
-) -> Result<Outcome> {
+async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome> {
     Ok(match operation {
         Operation::Create { within, mut draft } => {
             let address = address_within(&within, &mut draft.object)?;
@@ -122,7 +131,8 @@ async fn run_write(
         }
         Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;
-            Outcome::Written(edit(store, &address, detail, rows, change, &conditions).await?)
+            let all = Selection::of(detail);
+            Outcome::Written(edit(store, &address, &all, change, &conditions).await?)
         }
         Operation::Append { address, supply, conditions } => {
             lock(store, &address).await?;
@@ -145,6 +155,34 @@ async fn run_write(
             );
         }
     })
+}
+
+async fn run_on_series(store: &StoreSession, operation: SeriesOperation) -> Result<SeriesOutcome> {
+    Ok(match operation {
+        SeriesOperation::Edit(address, rows, change, conditions) => {
+            lock(store, &address).await?;
+            SeriesOutcome::Written(Box::new(
+                edit(store, &address, &rows, change, &conditions).await?,
+            ))
+        }
+        SeriesOperation::Append(address, fit, conditions) => {
+            lock(store, &address).await?;
+            append_series(store, &address, fit, &conditions).await?;
+            SeriesOutcome::Done
+        }
+        other => Box::pin(run(store, other.into())).await?.try_into()?,
+    })
+}
+
+/// Makes an error tell what the operation had changed, and ends a write.
+async fn conclude<T>(store: StoreSession, outcome: Result<T>) -> Result<T> {
+    let is_the_callers = store.writes() || store.memory().has_been_too_large();
+    let outcome =
+        outcome.map_err(|error| store.account_for(blame_long_reply(error, is_the_callers)));
+    if store.writes() {
+        Box::pin(finish(store)).await;
+    }
+    outcome
 }
 
 async fn lock(store: &StoreSession, address: &Address) -> Result<()> {

@@ -10,7 +10,9 @@ mod curves;
 mod custom_data;
 mod delete;
 mod edit;
+mod end;
 mod identity;
+mod last_nodes;
 mod lost;
 mod receive;
 mod removal;
@@ -27,12 +29,13 @@ mod update;
 mod version;
 mod written;
 
-pub(crate) use append::append;
+pub(crate) use append::{append, append_series};
 pub(crate) use create::{address_within, create};
 pub(crate) use delete::delete;
 pub(crate) use edit::edit;
 pub(crate) use identity::require_writable;
 pub(crate) use replace::replace;
 pub(crate) use scratch::{add_scratch_log, add_scratch_well, add_scratch_wellbore, removal_works};
+
 pub(crate) use settle::finish;
 pub(crate) use splice::splice;

@@ -3,13 +3,13 @@
 use axum::{body::Body, http::HeaderMap};
 use futures_util::FutureExt;
 use wellgate_format::{DecimalMark, Purpose};
-use wellgate_resource::{ErrorKind, MemoryShare, Reading, Result, RowSource};
+use wellgate_resource::{ErrorKind, MemoryShare, Reading, Result, RowSource, Series};
 use wellgate_witsml::{Draft, Kind};
 use wellgate_xml::Element;
 
 use crate::{
     context::{Context, Limits},
-    document::document_tree,
+    document::series_body,
     multipart::FormPart,
     payload::Payload,
 };
@@ -41,14 +41,20 @@ impl Payload {
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
     ) -> Result<RowSource> {
-        without_waiting(self.into_rows(context, purpose, decimal_mark))
+        Ok(without_waiting(self.into_rows(context, purpose, decimal_mark))?)
     }
 }
 
 /// The document for a reading as one tree, rows and all.
-#[deprecated(note = "use `document_tree`, which keeps within the memory budget")]
+#[deprecated(note = "use `Series::into_object`, which keeps within the memory budget")]
 pub async fn whole_document(reading: Reading) -> Result<Element> {
-    document_tree(reading, &MemoryShare::default()).await
+    Ok(Series::from(reading).into_object(&MemoryShare::default()).await?.into_document())
+}
+
+/// The document for a reading, inside whatever `wrap` puts round it.
+#[deprecated(note = "use `series_body`, which streams a wellLog too")]
+pub fn document_body(reading: Reading, wrap: impl FnOnce(Element) -> Element) -> Body {
+    series_body(reading.into(), wrap)
 }
 
 fn without_waiting<T>(work: impl Future<Output = Result<T>>) -> Result<T> {

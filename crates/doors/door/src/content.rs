@@ -3,7 +3,7 @@
 //! Each way to parse a body first holds the memory for what it builds.
 
 use wellgate_format::{DecimalMark, Json, Purpose, Sheet, Upload, from_json};
-use wellgate_resource::{Addition, MemoryUse, Result, RowSource, invalid, without_holding_up};
+use wellgate_resource::{Addition, Fit, MemoryUse, Result, invalid, without_holding_up};
 use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument, dialect};
 use wellgate_xml::Element;
 
@@ -80,7 +80,7 @@ impl Payload {
         context: &Context,
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
-    ) -> Result<RowSource> {
+    ) -> Result<Fit> {
         let text = self.shared_text()?;
         if !self.is_xml() {
             context.memory().hold_more(MemoryUse::Body, cost::of_table(&text)).await?;
@@ -98,13 +98,13 @@ impl Payload {
         }
         let Some(lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
             let elements = self.xml_fragment(context).await?;
-            return Ok(Box::new(|_| Ok(Addition::Elements(elements))));
+            return Ok(Box::new(move |_| Ok(Addition::Elements(elements.clone()))));
         };
         context.memory().hold_more(MemoryUse::Body, cost::of_rows(lines.iter().len())).await?;
         Ok(Box::new(move |stored| match stored.kind.growth() {
             // One row is enough for the error that names what the object grows by.
             Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", dialect::ROW)])),
-            _ => Ok(Addition::Lines(lines)),
+            _ => Ok(Addition::Lines(lines.clone())),
         }))
     }
 }

@@ -2,7 +2,7 @@
 
 use axum::body::Body;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Error, MemoryShare, MemoryUse, Reading, Result};
+use wellgate_resource::{Error, Result, Series};
 use wellgate_witsml::{Object, Row, dialect};
 use wellgate_xml::{DECLARATION, Element, escape_text};
 
@@ -14,20 +14,21 @@ pub fn xml_body(root: &Element) -> Body {
     root.to_document().into()
 }
 
-/// The document for a reading, inside whatever `wrap` puts round it. A log's rows are streamed, and
-/// a failure among them aborts the body: it never ends as a tidy, shorter document.
-pub fn document_body(reading: Reading, wrap: impl FnOnce(Element) -> Element) -> Body {
-    let Reading { mut object, rows, .. } = reading;
-    let Some(rows) = rows else { return xml_body(&wrap(indented(object))) };
+/// The document for a series, inside whatever `wrap` puts round it. Its rows are streamed, and a
+/// failure among them aborts the body: it never ends as a tidy, shorter document.
+pub fn series_body(series: Series, wrap: impl FnOnce(Element) -> Element) -> Body {
+    let Series { mut object, blocks, batches, .. } = series;
+    if blocks.is_empty() {
+        return xml_body(&wrap(indented(object)));
+    }
     let name = object.element.name.sibling(dialect::TABLE);
     dialect::put_table(&mut object.element, object.kind.shape(), []);
     let (head, tail) =
         wrap(indented(object)).split_at(|element| element.name == name && element.nodes.is_empty());
-    streamed(
-        format!("{DECLARATION}{head}"),
-        rows.pages.map_ok(|page| lines(&page)),
-        format!("\n    {tail}\n"),
-    )
+    let pieces = batches.map_ok(move |(block, rows)| {
+        lines(blocks.get(block).and_then(|block| block.uid.as_deref()), &rows)
+    });
+    streamed(format!("{DECLARATION}{head}"), pieces, format!("\n    {tail}\n"))
 }
 
 /// A body of pieces. A failure among them is logged and aborts it, so that `tail` never comes.
@@ -44,24 +45,6 @@ pub fn streamed(
     Body::from_stream(head.chain(pieces).chain(tail))
 }
 
-/// The document for a reading as one tree, rows and all, within the request's memory.
-pub async fn document_tree(reading: Reading, memory: &MemoryShare) -> Result<Element> {
-    let Reading { mut object, rows, .. } = reading;
-    if let Some(mut rows) = rows {
-        let mut elements = Vec::new();
-        while let Some(page) = rows.pages.try_next().await? {
-            let page: Vec<Element> =
-                page.iter().map(|row| dialect::new_row(&object.element, None, &row.line)).collect();
-            // The answer is made of a copy.
-            let bytes: usize = page.iter().map(Element::size_in_memory).sum();
-            memory.hold_more(MemoryUse::Collected, 2 * bytes).await?;
-            elements.extend(page);
-        }
-        dialect::put_table(&mut object.element, object.kind.shape(), elements);
-    }
-    Ok(object.into_document())
-}
-
 fn indented(object: Object) -> Element {
     let namespace = object.kind.schema().namespace();
     let mut document = object.into_document();
@@ -71,13 +54,14 @@ fn indented(object: Object) -> Element {
     document
 }
 
-fn lines(page: &[Row]) -> String {
-    let mut text = String::with_capacity(page.iter().map(|row| row.line.len() + 20).sum());
-    for row in page {
-        text.push_str(ROW_INDENT);
-        text.extend(["<", dialect::ROW, ">"]);
+fn lines(block: Option<&str>, rows: &[Row]) -> String {
+    let [opening, closing] = dialect::row_tags(block);
+    let markup = ROW_INDENT.len() + opening.len() + closing.len();
+    let mut text = String::with_capacity(rows.iter().map(|row| row.line.len() + markup).sum());
+    for row in rows {
+        text.extend([ROW_INDENT, &opening]);
         escape_text(&row.line, &mut text);
-        text.extend(["</", dialect::ROW, ">"]);
+        text.push_str(&closing);
     }
     text
 }

@@ -20,12 +20,12 @@ mod query;
 mod receive;
 
 pub use accept::{accepts_by_name, preferred};
-#[allow(deprecated, reason = "it is exported for released programs")]
-pub use compat::whole_document;
+#[allow(deprecated, reason = "they are exported for released programs")]
+pub use compat::{document_body, whole_document};
 pub use conditions::{conditions_for, conditions_in, validators};
 pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
 pub use creation::{Refused, create_each, name_parents};
-pub use document::{document_body, document_tree, streamed, xml_body};
+pub use document::{series_body, streamed, xml_body};
 pub use door::{Door, is_under};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;

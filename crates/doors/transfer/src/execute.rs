@@ -1,9 +1,9 @@
 //! Turns a request into resource operations.
 
-use wellgate_door::{Context, Description, Item, REPOSITORY, document_tree, name_parents};
+use wellgate_door::{Context, Description, Item, REPOSITORY, name_parents};
 use wellgate_resource::{
-    Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Reading, Selection,
-    Version, Written,
+    Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Selection, Series, Version,
+    Written,
 };
 use wellgate_witsml::{Growth, Object, Path};
 use wellgate_xml::{Element, Name};
@@ -28,20 +28,20 @@ pub(crate) async fn execute(
     let session = &context.session;
     match (target.resource, request) {
         (Resource::Path(Path::Object(address)), Request::Get(None)) => {
-            Ok(Reply::Object(session.read(address, Selection::default()).await?.into()))
+            Ok(Reply::Object(session.read_series(address, Selection::default()).await?.into()))
         }
         (Resource::Path(Path::Object(address)), Request::Get(Some(selector))) => {
             let reach = Reach::of(address.kind(), &selector.expression)
                 .map_err(|cause| selector.useless(&cause))?;
             let is_versioned =
                 reach.detail != Detail::NoRows || address.kind().growth() != Growth::Blocks;
-            let selection = reach.selection(address.kind(), &selector.expression);
-            let reading = session.read(address, selection).await?;
-            let tag = reading.version.tag.replace(Version::PART, "");
-            let version = is_versioned.then_some(Version { tag, ..reading.version });
+            let selection = reach.selection(&selector.expression);
+            let series = session.read_series(address, selection).await?;
+            let tag = series.version.tag.replace(Version::PART, "");
+            let version = is_versioned.then_some(Version { tag, ..series.version });
             Ok(Reply::Fragment(
                 fragment::get(
-                    &document_tree(reading, context.memory()).await?,
+                    &series.into_object(context.memory()).await?.into_document(),
                     &selector.expression,
                     selector.matches,
                 ),
@@ -125,16 +125,19 @@ async fn listing(context: &Context, resource: Resource) -> Result<Element, Error
 
 /// The stored object, if it differs from the one that was sent. A new log that the store has only
 /// completed is not sent back, as the specification advises, since it may be long.
-async fn representation(context: &Context, written: Written) -> Option<Box<Reading>> {
+async fn representation(context: &Context, written: Written) -> Option<Box<Series>> {
     let is_log = written.address.kind().growth() == Growth::Rows;
     match (written.fidelity, written.stored) {
         (Fidelity::Verbatim, _) => None,
         (Fidelity::Completed, _) if written.created && is_log => None,
-        (_, Some((object, version))) if !is_log => {
-            Some(Box::new(Reading { object, version, rows: None }))
-        }
+        (_, Some((object, version))) if !is_log => Some(Box::new(Series::new(object, version))),
         // The write is done, so a failure to read must not make it look undone.
-        _ => context.session.read(written.address, Selection::default()).await.ok().map(Box::new),
+        _ => context
+            .session
+            .read_series(written.address, Selection::default())
+            .await
+            .ok()
+            .map(Box::new),
     }
 }
 

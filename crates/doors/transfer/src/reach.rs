@@ -41,10 +41,9 @@ impl Reach {
                 }
                 Some(parent) if parent.content == Content::Elements && !is_standard(&step.name) => {
                     reach.foreign = true;
-                    reach.detail = if kind.growth() == Growth::Rows {
-                        Detail::Header
-                    } else {
-                        Detail::Everything
+                    reach.detail = match kind.growth() {
+                        Growth::Rows | Growth::Blocks => Detail::Header,
+                        _ => Detail::Everything,
                     };
                     break;
                 }
@@ -71,10 +70,9 @@ impl Reach {
         Ok(reach)
     }
 
-    /// What must be read to evaluate `expression`: of a log, no row after the one that it names.
-    pub(crate) fn selection(&self, kind: Kind, expression: &Expression) -> Selection {
-        let names_a_row = kind.growth() == Growth::Rows
-            && self.parent().is_some_and(|parent| parent.name == TABLE);
+    /// What must be read to evaluate `expression`: no row after the one that it names.
+    pub(crate) fn selection(&self, expression: &Expression) -> Selection {
+        let names_a_row = self.parent().is_some_and(|parent| parent.name == TABLE);
         let position =
             expression.steps.last().and_then(|step| step.position).filter(|_| names_a_row);
         Selection {

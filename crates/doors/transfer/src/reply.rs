@@ -6,8 +6,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::StreamExt;
-use wellgate_door::{Context, document_body, validators, xml_body};
-use wellgate_resource::{self as resource, ErrorKind, Reading};
+use wellgate_door::{Context, series_body, validators, xml_body};
+use wellgate_resource::{self as resource, ErrorKind, Series};
 use wellgate_soap::Envelope;
 use wellgate_witsml::Address;
 use wellgate_xml::Element;
@@ -19,13 +19,13 @@ use crate::{
 
 /// What an operation gave.
 pub(crate) enum Reply {
-    Object(Box<Reading>),
+    Object(Box<Series>),
     Listing(Element),
     /// With the version of the object that it is part of, if that is known.
     Fragment(Vec<Item>, Option<resource::Version>),
     Written {
         created: Option<Address>,
-        stored: Option<Box<Reading>>,
+        stored: Option<Box<Series>>,
     },
 }
 
@@ -37,8 +37,8 @@ impl Exchange {
         outcome: Result<Reply, Failure>,
     ) -> Response {
         let validators = match &outcome {
-            Ok(Reply::Object(reading) | Reply::Written { stored: Some(reading), .. }) => {
-                Some(validators(&reading.version))
+            Ok(Reply::Object(series) | Reply::Written { stored: Some(series), .. }) => {
+                Some(validators(&series.version))
             }
             Ok(Reply::Fragment(_, version)) => version.as_ref().map(validators),
             _ => None,
@@ -106,16 +106,16 @@ impl Exchange {
             Generation::Recommendation => generation.element("Representation").with_child(document),
             _ => document,
         };
-        let (content, reading) = match reply {
-            Reply::Object(reading) => (None, Some(reading)),
+        let (content, series) = match reply {
+            Reply::Object(series) => (None, Some(series)),
             Reply::Listing(document) => (Some(represent(document)), None),
             Reply::Fragment(items, _) => (Some(fragment(generation, items)), None),
             Reply::Written { created, stored } => {
                 (created.map(|address| self.reference_to(context, &address)), stored)
             }
         };
-        match reading {
-            Some(reading) => document_body(*reading, |document| {
+        match series {
+            Some(series) => series_body(*series, |document| {
                 self.envelope(content.into_iter().chain([represent(document)]).collect())
             }),
             None => xml_body(&self.envelope(content.into_iter().collect())),

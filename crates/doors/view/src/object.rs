@@ -4,8 +4,8 @@ use askama::Template;
 use axum::{http::StatusCode, response::Response};
 use futures_util::TryStreamExt;
 use wellgate_door::{Context, Query, REPOSITORY};
-use wellgate_format::{LogTable, Sheet};
-use wellgate_resource::{Detail, Listing, Reading, Result, Selection};
+use wellgate_format::{BlockTables, LogTable, Sheet};
+use wellgate_resource::{Detail, Listing, Result, Selection, Series};
 use wellgate_witsml::{Address, Curve, Growth, Layout, Path};
 
 use crate::{
@@ -57,7 +57,7 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
         end: bound("end")?,
         ..Selection::of(Detail::Everything)
     };
-    let mut reading = session.read(address.clone(), selection.clone()).await?;
+    let mut series = session.read_series(address.clone(), selection.clone()).await?;
     let contents = match kind.is_container() && kind.growth() == Growth::None {
         true => Some(Group::of(
             context,
@@ -65,7 +65,7 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
         )),
         false => None,
     };
-    let element = &reading.object.element;
+    let element = &series.object.element;
     let mut frame = Frame::of(
         context,
         &Path::Object(address.clone()),
@@ -82,7 +82,7 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
         ..Plot::default()
     };
     if Sheet::exists_for(kind) {
-        plot.fault = plot.draw(&mut reading, query).await.err().map(|error| error.to_string());
+        plot.fault = plot.draw(&mut series, query).await.err().map(|error| error.to_string());
     }
     if Sheet::exists_for(kind) && context.open.wixp {
         let data = context.path(REPOSITORY, format_args!("{address}/data"));
@@ -109,50 +109,49 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
 }
 
 impl Plot<'_> {
-    async fn draw(&mut self, reading: &mut Reading, query: &Query) -> Result<()> {
-        match reading.object.kind.growth() {
-            // Every curve is read, since a store leaves out the rows in which the chosen ones are null.
-            Growth::Rows => {
-                let layout = reading.rows.as_ref().map_or_else(
-                    || Layout::of_log(&reading.object.element),
-                    |rows| Ok(rows.layout.clone()),
-                )?;
-                let table = LogTable::new(layout);
-                let mut reduction = Reduction::new(
-                    table.layout().axis(),
-                    self.choose(table.columns(), &[0], query),
-                );
-                while let Some(page) = match &mut reading.rows {
-                    Some(rows) => rows.pages.try_next().await?,
-                    None => None,
-                } {
-                    table.each_row(&page, |key, cells| reduction.add(key, cells))?;
-                }
-                self.tracks.push(Tracks::of(&reduction, table.columns(), 0, ""));
+    async fn draw(&mut self, series: &mut Series, query: &Query) -> Result<()> {
+        match series.object.kind.growth() {
+            Growth::Rows => self.draw_log(series, query).await?,
+            Growth::Blocks => self.draw_blocks(series, query).await?,
+            _ => self.charts = Chart::of_trajectory(&series.object.element),
+        }
+        Ok(())
+    }
+
+    /// Every curve has been read, since a store leaves out the rows in which the chosen ones are null.
+    async fn draw_log(&mut self, series: &mut Series, query: &Query) -> Result<()> {
+        let layout = series.blocks.pop().map(|block| Ok(block.layout));
+        let table =
+            LogTable::new(layout.unwrap_or_else(|| Layout::of_log(&series.object.element))?);
+        let mut reduction =
+            Reduction::new(table.layout().axis(), self.choose(table.columns(), &[0], query));
+        while let Some((_, rows)) = series.batches.try_next().await? {
+            table.each_row(&rows, |key, cells| reduction.add(key, cells))?;
+        }
+        self.tracks.push(Tracks::of(&reduction, table.columns(), 0, ""));
+        Ok(())
+    }
+
+    async fn draw_blocks(&mut self, series: &mut Series, query: &Query) -> Result<()> {
+        let sheet = Sheet::of(&series.object)?;
+        let tables = BlockTables::of(&series.object, &sheet.columns)?;
+        let indexes: Vec<usize> = sheet.parts.iter().map(|part| part.index).collect();
+        let chosen = self.choose(&sheet.columns, &indexes, query);
+        let mut reductions = Vec::new();
+        for part in &sheet.parts {
+            let mut reduction = Reduction::new(part.axis, chosen.clone());
+            for (key, cells) in part.rows.iter().filter_map(|(key, cells)| key.zip(Some(cells))) {
+                reduction.add(key, &cells.iter().map(String::as_str).collect::<Vec<_>>());
             }
-            Growth::Blocks => {
-                let sheet = Sheet::of(&reading.object)?;
-                let chosen = self.choose(
-                    &sheet.columns,
-                    &sheet.parts.iter().map(|part| part.index).collect::<Vec<_>>(),
-                    query,
-                );
-                for part in &sheet.parts {
-                    let mut reduction = Reduction::new(part.axis, chosen.clone());
-                    for (key, cells) in
-                        part.rows.iter().filter_map(|(key, cells)| key.zip(Some(cells)))
-                    {
-                        reduction.add(key, &cells.iter().map(String::as_str).collect::<Vec<_>>());
-                    }
-                    self.tracks.push(Tracks::of(
-                        &reduction,
-                        &sheet.columns,
-                        part.index,
-                        &part.name,
-                    ));
-                }
+            reductions.push(reduction);
+        }
+        while let Some(batch) = series.batches.try_next().await? {
+            for reduction in reductions.iter_mut().skip(batch.0).take(1) {
+                tables.each_row(&batch, |key, cells| reduction.add(key, cells))?;
             }
-            _ => self.charts = Chart::of_trajectory(&reading.object.element),
+        }
+        for (part, reduction) in sheet.parts.iter().zip(&reductions) {
+            self.tracks.push(Tracks::of(reduction, &sheet.columns, part.index, &part.name));
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
                 .filter(|_| files.is_empty())
                 .ok_or_else(|| invalid("Rows are appended one file at a time."))?;
             let rows = file.into_rows(context, Purpose::Append, decimal).await?;
-            context.session.append(address.clone(), rows, Conditions::default()).await?;
+            context.session.append_series(address.clone(), rows, Conditions::default()).await?;
             return Ok(Redirect::to(&context.path(ROUTE, address)).into_response());
         }
         Path::Collection(collection) => Some(collection.kind),

@@ -163,7 +163,7 @@ async fn merge(
     });
     let (session, address) = (&context.session, address.clone());
     match one_index {
-        Some(rows) => session.edit_rows(address, rows, change, conditions).await,
+        Some(rows) => session.edit_series(address, rows, change, conditions).await,
         None if with_rows => session.edit(address, Detail::Everything, change, conditions).await,
         None => session.edit(address, Detail::Header, change, conditions).await,
     }

@@ -7,11 +7,9 @@ use axum::{
 };
 use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_door::streamed;
-use wellgate_format::{LasRange, LogTable, Purpose, Sheet, Writer};
-use wellgate_resource::{
-    Addition, Read, Reading, Result, RowSource, Rows, Selection, Tags, Version,
-};
-use wellgate_witsml::{Address, Curve, Growth, Object, Row};
+use wellgate_format::{BlockTables, LasRange, LogTable, Purpose, Sheet, Writer};
+use wellgate_resource::{Addition, Batch, Fit, Result, Selection, Series, Tags, Version};
+use wellgate_witsml::{Address, Curve, Growth, Row};
 
 use crate::{call::Call, format::Format, live, render, routes::Action};
 
@@ -32,34 +30,24 @@ pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
             format!("attachment; filename=\"{name}.{}\"", format.name()),
         )]
     });
-    let reading = match call
-        .context
-        .session
-        .read_if(address, selection.clone(), format.read_conditions(&call.headers)?)
-        .await?
-    {
-        Read::Unchanged(version) => return Ok(render::unchanged(&version, format)),
-        Read::Found(reading) => *reading,
-    };
-    let validators = format.validators(&reading.version);
-    let body = if is_log {
-        log_body(reading, &selection, format).await?
-    } else {
-        sheet_body(&reading.object, &mnemonics, format)?
+    let conditions = format.read_conditions(&call.headers)?;
+    let (version, series) =
+        call.context.session.read_series_if(address, selection.clone(), conditions).await?;
+    let Some(series) = series else { return Ok(render::unchanged(&version, format)) };
+    let validators = format.validators(&version);
+    let body = match is_log {
+        true => log_body(*series, &selection, format).await?,
+        false => sheet_body(*series, &mnemonics, format).await?,
     };
     Ok((validators, download, [(header::CONTENT_TYPE, format.content_type())], body)
         .into_response())
 }
 
-async fn log_body(
-    Reading { object, rows, .. }: Reading,
-    selection: &Selection,
-    format: Format,
-) -> Result<Body> {
-    let Rows { layout, mut pages } = match rows {
-        Some(rows) => rows,
-        None => Rows { layout: render::layout_of(&object)?, pages: stream::empty().boxed() },
-    };
+async fn log_body(series: Series, selection: &Selection, format: Format) -> Result<Body> {
+    let Series { object, mut blocks, batches, .. } = series;
+    let layout =
+        blocks.pop().map_or_else(|| render::layout_of(&object), |block| Ok(block.layout))?;
+    let mut pages = batches.map_ok(|(_, rows)| rows).boxed();
     // The first page is written before the answer begins, so that a fault in it can be told.
     let (mut first, mut bytes): (Vec<Row>, usize) = (Vec::new(), 0);
     let mut ended = false;
@@ -93,15 +81,21 @@ async fn log_body(
     Ok(streamed(head, stream::iter([Ok(first)]).chain(rest.map(move |page| text_of(page?))), tail))
 }
 
-fn sheet_body(object: &Object, mnemonics: &[String], format: Format) -> Result<Body> {
-    let mut sheet = Sheet::of(object)?;
+/// The rows that the object holds, and then those that are still to come.
+async fn sheet_body(series: Series, mnemonics: &[String], format: Format) -> Result<Body> {
+    let Series { object, mut batches, .. } = series;
+    let mut sheet = Sheet::of(&object)?;
     sheet.narrow(mnemonics)?;
     let mut writer = writer(&sheet.columns, format);
-    let mut text = writer.head();
+    let (mut head, tail) = (writer.head(), writer.tail().to_owned());
     for (key, cells) in sheet.parts.iter().flat_map(|part| &part.rows) {
-        writer.row(*key, &cells.iter().map(String::as_str).collect::<Vec<_>>(), &mut text);
+        writer.row(*key, &cells.iter().map(String::as_str).collect::<Vec<_>>(), &mut head);
     }
-    Ok((text + writer.tail()).into())
+    let Some(first) = batches.try_next().await? else { return Ok((head + &tail).into()) };
+    let blocks = BlockTables::of(&object, &sheet.columns)?;
+    let mut text_of = move |batch: Batch| writer.batch(&blocks, &batch);
+    head.push_str(&text_of(first)?);
+    Ok(streamed(head, batches.map(move |batch| text_of(batch?)), tail))
 }
 
 fn writer(columns: &[Curve], format: Format) -> Writer {
@@ -114,7 +108,7 @@ pub(crate) async fn write(
     address: Address,
 ) -> Result<Response> {
     let mark = call.query.decimal_mark()?;
-    let supply: RowSource = match action {
+    let supply: Fit = match action {
         Action::Delete => Box::new(|_| Ok(Addition::Elements(Vec::new()))),
         Action::Post => call.document()?.into_rows(call.context, Purpose::Append, mark).await?,
         _ => call.document()?.into_rows(call.context, Purpose::Replace, mark).await?,
@@ -125,7 +119,7 @@ pub(crate) async fn write(
         tags.iter_mut().for_each(|tag| *tag = tag.replace(Version::PART, ""));
     }
     match action {
-        Action::Post => session.append(address, supply, conditions).await?,
+        Action::Post => session.append_series(address, supply, conditions).await?,
         _ => {
             session
                 .splice(

@@ -8,6 +8,7 @@ mod compat;
 mod data;
 mod describe;
 mod format;
+mod json_body;
 mod list;
 mod live;
 mod object;

@@ -5,16 +5,16 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use wellgate_format::{Json, element_from_json, to_json};
-use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Read, Result, invalid};
+use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Result, invalid};
 use wellgate_witsml::{Address, Object, dialect::TABLE, only_one};
 
 use crate::{call::Call, render, routes::Encoding};
 
 pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
     let conditions = call.format.read_conditions(&call.headers)?;
-    Ok(match call.context.session.read_if(address, call.selection()?, conditions).await? {
-        Read::Unchanged(version) => render::unchanged(&version, call.format),
-        Read::Found(reading) => render::document(*reading, call.format),
+    Ok(match call.context.session.read_series_if(address, call.selection()?, conditions).await? {
+        (version, None) => render::unchanged(&version, call.format),
+        (_, Some(series)) => render::document(*series, call.format)?,
     })
 }
 
@@ -25,7 +25,7 @@ pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response
         .session
         .replace(address, object, call.conditions()?, IfMissing::Create)
         .await?;
-    Ok(render::written(&call, written))
+    render::written(&call, written)
 }
 
 pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Response> {
@@ -51,10 +51,10 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
         patched.require_whole_measures(Some(&stored))?;
         Ok(patched)
     });
-    Ok(render::written(
+    render::written(
         &call,
         call.context.session.edit(address, detail, change, call.conditions()?).await?,
-    ))
+    )
 }
 
 pub(crate) async fn delete(call: Call<'_>, address: Address) -> Result<Response> {

@@ -45,7 +45,7 @@ async fn append(mut call: Call<'_>, address: Address) -> Result<Response> {
         )));
     }
     let rows = payload.into_rows(call.context, Purpose::Append, call.query.decimal_mark()?).await?;
-    call.context.session.append(address, rows, call.conditions()?).await?;
+    call.context.session.append_series(address, rows, call.conditions()?).await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
@@ -73,13 +73,13 @@ async fn form(mut call: Call<'_>, path: Path) -> Result<Response> {
             let change = Box::new(move |mut object: Object| {
                 Ok(object.set_properties(&values).map(|()| object)?)
             });
-            Ok(render::written(
+            render::written(
                 &call,
                 call.context
                     .session
                     .edit(address.clone(), Detail::Header, change, call.conditions()?)
                     .await?,
-            ))
+            )
         }
         Path::Collection(collection) if !call.fields.0.is_empty() => {
             let object = from_fields(&mut call, collection.kind)?;
@@ -103,7 +103,7 @@ async fn create(call: &Call<'_>, within: Path, objects: Vec<Draft>) -> Result<Re
     let context = call.context;
     let objects = match <[Draft; 1]>::try_from(objects) {
         Ok([only]) => {
-            return Ok(render::written(call, context.session.create(within, only).await?));
+            return render::written(call, context.session.create(within, only).await?);
         }
         Err(objects) => objects,
     };

@@ -8,11 +8,11 @@ mod plain;
 pub(crate) use csv::is_guarded;
 pub use json::{curves_json, push_json_row};
 pub use las::LasRange;
-use wellgate_resource::Result;
+use wellgate_resource::{Batch, Result};
 use wellgate_witsml::{Axis, Curve, Key, Object, Row};
 
 use self::{las::Las, plain::Plain};
-use crate::LogTable;
+use crate::{LogTable, blocks::BlockTables};
 
 /// Writes the rows of one table in one format.
 pub struct Writer {
@@ -97,6 +97,16 @@ impl Writer {
             out.push_str(end);
             rest = after;
         }
+        Ok(out)
+    }
+
+    /// The text of a batch of a wellLog.
+    pub fn batch(&mut self, tables: &BlockTables, batch: &Batch) -> Result<String> {
+        if let Some(table) = tables.only_table() {
+            return self.page(table, &batch.1);
+        }
+        let mut out = String::new();
+        tables.each_row(batch, |key, cells| self.row(Some(key), cells, &mut out))?;
         Ok(out)
     }
 

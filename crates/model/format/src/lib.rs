@@ -3,6 +3,7 @@
 //! An object is [`Json`] by way of [`to_json`] and [`from_json`]. Its rows are a table, which a
 //! [`LogTable`] or a [`Sheet`] gives, a [`Writer`] writes, and an [`Upload`] takes back.
 
+mod blocks;
 mod document;
 mod export;
 mod import;
@@ -11,6 +12,7 @@ mod number;
 mod sheet;
 mod table;
 
+pub use blocks::BlockTables;
 pub use document::{
     OTHER_ATTRIBUTES, OTHER_NODES, VALUE, element_from_json, element_to_json, from_json, to_json,
     to_untyped_json, typed,

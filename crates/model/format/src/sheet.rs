@@ -1,16 +1,12 @@
-//! The table of a wellLog or a trajectory, which are held whole.
+//! The table of the stations or rows that an object holds.
 
-use wellgate_resource::{Error, ErrorKind, Result, invalid};
+use wellgate_resource::{Result, invalid};
 use wellgate_witsml::{
-    Axis, Content, Curve, Growth, Key, Kind, Layout, NodeType, Object, Shape, block_rows, dialect,
-    excerpt,
+    Axis, Content, Curve, Growth, Key, Kind, NodeType, Object, Shape, block_rows, dialect, excerpt,
 };
 use wellgate_xml::Element;
 
-use crate::LogTable;
-
-/// The column that names a row's block, in a wellLog that has several.
-pub(crate) const BLOCK: &str = "block";
+use crate::blocks::{BLOCK, BlockTables, block_tables, column, place_of, unreadable};
 
 /// A table that is held whole.
 #[derive(Debug)]
@@ -44,7 +40,7 @@ impl Sheet {
     pub fn of(object: &Object) -> Result<Self> {
         match station_shape(object.kind) {
             Some(shape) => Ok(of_stations(object, shape)),
-            None => of_blocks(&object.element),
+            None => of_blocks(object),
         }
     }
 
@@ -178,79 +174,23 @@ fn of_stations(trajectory: &Object, shape: &Shape) -> Sheet {
     Sheet { columns, parts: vec![Part { name: String::new(), index: 0, axis: Axis::DEPTH, rows }] }
 }
 
-/// A `blockInfo` with its own table.
-type Block<'a> = (&'a Element, LogTable);
-
-/// The blocks of a wellLog, and the columns of them all.
-pub(crate) fn block_tables(well_log: &Element) -> Result<(Vec<Block<'_>>, Vec<Curve>)> {
-    let table =
-        |block| Ok((block, LogTable::new(Layout::of_block(well_log, block).map_err(unreadable)?)));
-    let tables: Vec<Block<'_>> =
-        well_log.children("blockInfo").map(table).collect::<Result<_>>()?;
-    let mut columns: Vec<Curve> = Vec::new();
-    for curve in tables.iter().flat_map(|(_, table)| table.columns()) {
-        if place_of(curve, &columns).is_none() {
-            columns.push(curve.clone());
-        }
-    }
-    columns.extend((tables.len() > 1).then(|| column(BLOCK, "string")));
-    Ok((tables, columns))
-}
-
-/// Where a block's curve is among the columns of all blocks.
-pub(crate) fn place_of(curve: &Curve, columns: &[Curve]) -> Option<usize> {
-    columns.iter().position(|column| column.id == curve.id && column.unit == curve.unit)
-}
-
-fn of_blocks(well_log: &Element) -> Result<Sheet> {
-    let ((tables, columns), mut parts) = (block_tables(well_log)?, Vec::new());
-    for (block, table) in &tables {
-        let name = block.attribute("uid").unwrap_or_default().to_owned();
-        let places: Vec<usize> =
-            table.columns().iter().filter_map(|curve| place_of(curve, &columns)).collect();
-        let mut blank = vec![String::new(); columns.len()];
-        blank
-            .last_mut()
-            .filter(|_| tables.len() > 1)
-            .into_iter()
-            .for_each(|cell| cell.clone_from(&name));
-        let mut rows = Vec::new();
-        table.each_row(
-            &block_rows(well_log, block, table.layout()).map_err(unreadable)?,
-            |key, cells| {
-                let mut row = blank.clone();
-                for (cell, place) in cells.iter().zip(&places) {
-                    row.get_mut(*place).into_iter().for_each(|slot| slot.push_str(cell));
-                }
-                rows.push((Some(key), row));
-            },
-        )?;
+fn of_blocks(well_log: &Object) -> Result<Sheet> {
+    let ((blocks, columns), mut parts) = (block_tables(&well_log.element)?, Vec::new());
+    let tables = BlockTables::of(well_log, &columns)?;
+    for (nth, (block, table)) in blocks.iter().enumerate() {
+        let (layout, mut rows) = (table.layout(), Vec::new());
+        let batch = (nth, block_rows(&well_log.element, block, layout).map_err(unreadable)?);
+        tables.each_row(&batch, |key, cells| {
+            rows.push((Some(key), cells.iter().map(|cell| (*cell).to_owned()).collect()));
+        })?;
         rows.sort_by_key(|(key, _)| *key);
-        parts.push(Part {
-            name,
-            index: places.first().copied().unwrap_or(0),
-            axis: table.layout().axis(),
-            rows,
-        });
+        let index = table.columns().first().and_then(|index| place_of(index, &columns));
+        let name = block.attribute("uid").unwrap_or_default().to_owned();
+        parts.push(Part { name, index: index.unwrap_or(0), axis: layout.axis(), rows });
     }
-    let stored = dialect::table_in(well_log).map_or(0, |table| table.elements().count());
+    let stored = dialect::table_in(&well_log.element).map_or(0, |table| table.elements().count());
     if parts.iter().map(|part| part.rows.len()).sum::<usize>() != stored {
         return Err(unreadable("some rows belong to no block"));
     }
     Ok(Sheet { columns, parts })
-}
-
-fn column(name: &str, data_type: &str) -> Curve {
-    Curve {
-        id: name.to_owned(),
-        mnemonic: name.to_owned(),
-        data_type: Some(data_type.to_owned()),
-        ..Curve::default()
-    }
-}
-
-fn unreadable(cause: impl std::fmt::Display) -> Error {
-    ErrorKind::StoreFailed.error(format!(
-        "The stored rows do not make a table: {cause}. The XML document shows them as they are."
-    ))
 }

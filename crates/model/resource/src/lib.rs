@@ -11,6 +11,7 @@ mod long_work;
 mod memory;
 mod operation;
 mod outcome;
+mod series;
 mod session;
 mod setting;
 mod tags;
@@ -26,6 +27,7 @@ pub use operation::{
     Addition, Change, Detail, IfMissing, Listing, Operation, Origin, RowSource, Selection,
 };
 pub use outcome::{Entry, Fidelity, Following, LiveEvent, Outcome, Read, Reading, Rows, Written};
+pub use series::{Batch, Block, Fit, Series, SeriesOperation, SeriesOutcome};
 pub use session::{Resources, Session};
 pub use setting::Setting;
 pub use tags::{Tag, TagRequest};

@@ -4,9 +4,9 @@ use futures_util::future::BoxFuture;
 use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
-    Caller, Change, Conditions, Detail, Entry, Error, ErrorKind, Following, IfMissing, Listing,
-    Operation, Origin, Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest,
-    Written,
+    Caller, Change, Conditions, Detail, Entry, Following, IfMissing, Listing, Operation, Origin,
+    Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest, Version, Written,
+    series::{Fit, Series, SeriesOperation, SeriesOutcome, wrong_outcome},
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
@@ -14,16 +14,14 @@ pub trait Resources: Send + Sync {
     /// Carries out one operation for `caller`.
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>>;
 
-    /// The same for an [`Operation::Edit`] of a log that concerns only the rows between the `start`
-    /// and `end` of `rows`. Its change may then be given just those, and must change nothing else.
-    fn execute_on_rows(
+    /// Carries out an operation on a series. Unless this is overridden, it is done as a plain one.
+    fn execute_on_series(
         &self,
         caller: Caller,
-        operation: Operation,
-        rows: Selection,
-    ) -> BoxFuture<'_, Result<Outcome>> {
-        let _ = rows;
-        self.execute(caller, operation)
+        operation: SeriesOperation,
+    ) -> BoxFuture<'_, Result<SeriesOutcome>> {
+        let outcome = self.execute(caller, operation.into());
+        Box::pin(async { outcome.await?.try_into() })
     }
 }
 
@@ -43,10 +41,6 @@ macro_rules! execute {
             _ => Err(wrong_outcome()),
         }
     };
-}
-
-fn wrong_outcome() -> Error {
-    ErrorKind::Internal.error("An operation gave the outcome of another.")
 }
 
 impl Session {
@@ -113,19 +107,51 @@ impl Session {
         execute!(self, Operation::Edit { address, detail, change, conditions }, Outcome::Written(written) => written)
     }
 
-    /// An edit of some rows of a log. See [`Resources::execute_on_rows`].
-    pub async fn edit_rows(
+    /// See [`SeriesOperation::Read`]. There is no series if the caller has this version already.
+    pub async fn read_series_if(
+        &self,
+        address: Address,
+        selection: Selection,
+        conditions: Conditions,
+    ) -> Result<(Version, Option<Box<Series>>)> {
+        match self.on_series(SeriesOperation::Read(address, selection, conditions)).await? {
+            SeriesOutcome::Read(version, series) => Ok((version, series)),
+            _ => Err(wrong_outcome()),
+        }
+    }
+
+    /// The same with no conditions.
+    pub async fn read_series(&self, address: Address, selection: Selection) -> Result<Series> {
+        let (_, series) = self.read_series_if(address, selection, Conditions::default()).await?;
+        series.map(|series| *series).ok_or_else(wrong_outcome)
+    }
+
+    /// See [`SeriesOperation::Edit`].
+    pub async fn edit_series(
         &self,
         address: Address,
         rows: Selection,
         change: Change,
         conditions: Conditions,
     ) -> Result<Written> {
-        let operation = Operation::Edit { address, detail: Detail::Everything, change, conditions };
-        match self.resources.execute_on_rows(self.caller.clone(), operation, rows).await? {
-            Outcome::Written(written) => Ok(written),
+        match self.on_series(SeriesOperation::Edit(address, rows, change, conditions)).await? {
+            SeriesOutcome::Written(written) => Ok(*written),
             _ => Err(wrong_outcome()),
         }
+    }
+
+    /// See [`SeriesOperation::Append`].
+    pub async fn append_series(
+        &self,
+        address: Address,
+        fit: Fit,
+        conditions: Conditions,
+    ) -> Result<()> {
+        self.on_series(SeriesOperation::Append(address, fit, conditions)).await.map(drop)
+    }
+
+    async fn on_series(&self, operation: SeriesOperation) -> Result<SeriesOutcome> {
+        self.resources.execute_on_series(self.caller.clone(), operation).await
     }
 
     /// See [`Operation::Append`].

@@ -44,6 +44,12 @@ pub fn new_row(header: &Element, block: Option<&str>, line: &str) -> Element {
     }
 }
 
+/// The text before and after the cells of such a row, where its namespace is the default one.
+pub fn row_tags(block: Option<&str>) -> [String; 2] {
+    let (opening, closing) = new_row(&Element::new("", TABLE), block, "").split_at(|_| true);
+    [opening, closing]
+}
+
 /// The uid of the block that a row names.
 pub fn block_named_by(row: &Element) -> Option<&str> {
     row.attribute(BLOCK_OF_ROW)

@@ -1,14 +1,14 @@
 //! Brings out a store's habits, by writing awkward data to a scratch well as any caller might.
 
 use jiff::tz::Offset;
-use wellgate_resource::{Conditions, Detail, ErrorKind, IfMissing, Result};
+use wellgate_resource::{Conditions, ErrorKind, IfMissing, Result};
 use wellgate_witsml::{Address, Layout, Object, dialect};
 use wellgate_xml::Element;
 
 use crate::{
     clock::offset_of,
     plan::bounds::Bounds,
-    read::{RowReader, require},
+    read::{RowReader, Scope, require},
     session::StoreSession,
     write::{add_scratch_log, add_scratch_well, add_scratch_wellbore, delete, replace},
 };
@@ -55,7 +55,7 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     };
     let mut trial = Trial::default();
     let mut attempt = async |what: &str, log: &Address, change: &dyn Fn(&mut Element)| {
-        let mut object = require(store, log, Detail::NoRows).await?.object;
+        let mut object = require(store, log, Scope::Bare).await?.object;
         change(&mut object.element);
         let draft = Object::from_client(object.kind, object.element)?.into();
         // Each is an operation of its own, with its own effects.
@@ -81,7 +81,7 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     attempt("keep customData", &by_time, &people(&["Ann", "Bo"])).await?;
     attempt("change customData", &by_time, &people(&["Ann", "Bo", "Cy"])).await?;
 
-    let header = require(store, &by_time, Detail::NoRows).await?.object.element;
+    let header = require(store, &by_time, Scope::Bare).await?.object.element;
     let layout = Layout::of_log(&header)?;
     let source = RowReader::new(store, &by_time, &header, layout.clone(), layout.clone());
     trial.zone = source

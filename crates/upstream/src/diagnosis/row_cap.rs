@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use wellgate_resource::{Addition, Conditions, Detail, ErrorKind, Listing, Result};
+use wellgate_resource::{Addition, Conditions, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Layout, Object, Template, dialect};
 
 use crate::{
     client::Return,
-    read::{list_objects, load, require},
+    read::{Scope, list_objects, load, require},
     session::StoreSession,
     write::{add_scratch_log, add_scratch_well, add_scratch_wellbore, append, delete},
 };
@@ -74,7 +74,7 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
         .iter()
         .take(LOGS_SAMPLED)
     {
-        let Some(log) = load(store, &entry.address, Detail::NoRows).await? else { continue };
+        let Some(log) = load(store, &entry.address, Scope::Bare).await? else { continue };
         let count = row_count(&log.object);
         if count > longest.as_ref().map_or(0, |(most, _)| *most)
             && Layout::of_log(&log.object.element).is_ok()
@@ -85,7 +85,7 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
     let Some((count, log)) = longest else { return Ok(RowCap::NotReached(0)) };
     let cap = measure(store, &log, count.min(MOST_ROWS)).await?;
     // A log that has shrunk meanwhile looks like a cap, and proves nothing.
-    let now = load(store, &log.address()?, Detail::NoRows).await?;
+    let now = load(store, &log.address()?, Scope::Bare).await?;
     Ok(if now.is_some_and(|now| row_count(&now.object) >= count) {
         cap
     } else {
@@ -110,7 +110,7 @@ async fn in_scratch_log(store: &StoreSession) -> Result<RowCap> {
 async fn fill_and_measure(store: &StoreSession, well: &Address) -> Result<RowCap> {
     let wellbore = add_scratch_wellbore(store, well).await?;
     let address = add_scratch_log(store, &wellbore, "measured depth").await?;
-    let log = require(store, &address, Detail::NoRows).await?.object;
+    let log = require(store, &address, Scope::Bare).await?.object;
     let rows = (0..SCRATCH_ROWS)
         .map(|row| dialect::new_row(&log.element, None, &format!("{row},{row},{row}")));
     let rows = Addition::Elements(rows.collect());

@@ -1,24 +1,32 @@
 //! The one poll of an object that fills its feed. It stops when the last follower has gone.
 
-use std::sync::Arc;
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
-use wellgate_resource::{Detail, Error, ErrorKind, MemoryUse, Result, Version};
+use wellgate_resource::{Error, ErrorKind, MemoryUse, Result, Version};
 use wellgate_witsml::{Address, Growth, Layout, Object, Position};
+use wellgate_xml::Element;
 
 use crate::{
     feeds::{Key, Sender, State},
     plan::bounds::Bounds,
-    read::{Cursor, Polled, RowReader, require},
+    read::{Cursor, Depth, Polled, RowReader, Scope, Stations, require, with_rows},
     session::StoreSession,
 };
 
 /// A poll that brings this many rows may have been cut short, so the next one does not wait.
 const FULL_PAGE: usize = 500;
 
+/// A poll sees only the end of a trajectory, so this often all of it is read.
+const WHOLE_READ_INTERVAL: Duration = Duration::from_secs(60);
+
 /// What a poll goes by.
 enum Source {
     Rows(Box<Cursor>),
-    Object(Version),
+    /// With when it was last read whole.
+    Object(Version, Instant),
 }
 
 pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender: Sender) {
@@ -56,9 +64,9 @@ pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender:
 
 async fn open(store: &StoreSession, address: &Address) -> Result<(State, Source)> {
     let is_log = address.kind().growth() == Growth::Rows;
-    let stored =
-        require(store, address, if is_log { Detail::NoRows } else { Detail::Everything }).await?;
-    let (mut source, mut end) = (Source::Object(stored.version), Position::default());
+    let stored = with_rows(store, require(store, address, Scope::Versioned).await?).await?;
+    let (mut source, mut end) =
+        (Source::Object(stored.version, Instant::now()), Position::default());
     if is_log {
         // The header may be stale, so the rows from its end on say where the log really ends.
         let layout = Layout::of_log(&stored.object.element)?;
@@ -102,7 +110,7 @@ async fn poll(
                 Ok(Polled::Changed) => return Err(changed()),
                 // The rows cannot be continued, and the header tells whether the store is to blame.
                 Err(error) if error.kind == ErrorKind::StoreFailed => {
-                    let now = require(store, address, Detail::NoRows).await?.object;
+                    let now = require(store, address, Scope::Bare).await?.object;
                     let curves = |log: &Object| {
                         Layout::of_log(&log.element).map(|layout| layout.curves().to_vec())
                     };
@@ -117,15 +125,39 @@ async fn poll(
             }
             Ok(has_more || count >= FULL_PAGE)
         }
-        Source::Object(version) => {
-            let now = require(store, address, Detail::Everything).await?;
+        Source::Object(version, read_at) => {
+            let known = match &*sender.borrow() {
+                Some(Ok(state)) => Some(Arc::clone(&state.object)),
+                _ => None,
+            };
+            if let Some(known) = known.filter(|_| read_at.elapsed() < WHOLE_READ_INTERVAL)
+                && ends_as_before(store, address, &known).await?
+            {
+                return Ok(false);
+            }
+            let now = require(store, address, Scope::Versioned).await?;
+            *read_at = Instant::now();
             if now.version != *version {
+                let now = with_rows(store, now).await?;
                 *version = now.version;
                 publish(sender, |state| state.object = Arc::new(now.object));
             }
             Ok(false)
         }
     }
+}
+
+/// Whether a trajectory has the date and the last station of the one that is `known`, and none after it.
+async fn ends_as_before(store: &StoreSession, address: &Address, known: &Object) -> Result<bool> {
+    let Some(stations) = Stations::of(store, address) else { return Ok(false) };
+    let (name, top) = (stations.of.name, stations.of.top);
+    let Some([_, last]) = stations.span(known.element.children(name)) else { return Ok(false) };
+    let Some(now) = stations.starting_at(last).await? else { return Ok(false) };
+    let is_last = |station: &&Element| {
+        station.child(top).and_then(Depth::of).is_some_and(|depth| depth.value == last.value)
+    };
+    let were_last = known.element.children(name).filter(is_last);
+    Ok(now.changed_at() == known.changed_at() && now.element.children(name).eq(were_last))
 }
 
 pub(super) async fn cursor(

@@ -126,6 +126,12 @@ impl RowReader {
         }
     }
 
+    /// How many rows the store sends when it is asked for only so many.
+    pub(super) async fn count_when_asking_for(&self, rows: usize) -> Result<usize> {
+        let ask = Ask { start: None, end: None, rows, all_curves: true };
+        Ok(self.source.fetch(&ask).await?.reply.rows.len())
+    }
+
     pub(crate) fn read(&self, bounds: Bounds) -> Cursor {
         let Source { store, header, layout, .. } = &*self.source;
         let is_narrowed = self.source.is_narrowed();
@@ -255,7 +261,9 @@ impl Cursor {
             Err(error) => return self.pager.failed(error).map(|()| Vec::new()),
         };
         (self.was_absent, self.was_redefined) = (header.is_none(), is_redefined);
-        if self.was_absent && self.source.is_block() && self.first_reply.is_none() {
+        let may_not_page =
+            self.source.is_block() && self.source.store.shared.pages_blocks.get() != Some(&true);
+        if self.was_absent && may_not_page && self.first_reply.is_none() {
             // The store takes the items of a block for filters, and so cannot page one.
             self.pager.abandon();
         } else if self.was_absent && self.pager.expects_the_log() {

@@ -1,66 +1,53 @@
 //! Opens a log for reading: its header at once, and its rows as a stream.
 
-use futures_util::{StreamExt, stream};
-use wellgate_resource::{Detail, Result, Rows, Selection};
+use wellgate_resource::{Block, Detail, Result, Selection};
 use wellgate_witsml::{Address, Layout, Object, Template, dialect, graft_vendor_content};
 
 use super::{
-    cursor::{Cursor, RowReader},
+    cursor::RowReader,
+    narrow::start_at,
     query::find,
+    series::{BlockRead, OpenRows},
 };
 use crate::{
     client::Return,
     plan::{bounds::Bounds, incomplete::incomplete},
-    rewrites::Watch,
     session::StoreSession,
 };
 
-/// Makes `header` describe the selection, and returns its rows. The first page is read here, so
-/// that most failures come before any byte of an answer.
+/// Makes `header` describe the selection, and returns its rows.
 pub(super) async fn open_log(
     store: &StoreSession,
     address: &Address,
     header: &mut Object,
     selection: &Selection,
-    watch: Watch,
-) -> Result<Option<Rows>> {
+) -> Result<OpenRows> {
     if selection.detail != Detail::Everything || selection.limit == Some(0) {
-        return complete_header(store, address, header, selection).await.map(|()| None);
+        complete_header(store, address, header, selection).await?;
+        return OpenRows::of(store, Vec::new(), None).await;
     }
     let stored = match Layout::of_log(&header.element) {
         Ok(layout) => layout,
         Err(cause) if complete_header_without_layout(store, address, header).await? => {
             return Err(incomplete(cause));
         }
-        Err(_) => return Ok(None),
+        Err(_) => return OpenRows::of(store, Vec::new(), None).await,
     };
     let layout = stored.with_curves(&selection.mnemonics)?;
-    let mut source = RowReader::new(store, address, &header.element, stored, layout.clone());
-    let bounds = source.bounds_of(selection).await?;
-    let first_page = |mut cursor: Cursor| async move { Ok((cursor.next().await?, cursor)) };
-    let (first, cursor) = source.with_retry(bounds, first_page).await?;
+    let mut reader = RowReader::new(store, address, &header.element, stored, layout.clone());
+    let bounds = reader.bounds_of(selection).await?;
+    let read = BlockRead { block: Block::new(None, layout.clone()), reader, bounds, map: None };
+    let rows = OpenRows::of(store, vec![read], selection.limit).await?;
 
     let shape = header.kind.shape();
-    if let Some(reply) = &cursor.first_reply {
+    if let Some(reply) = rows.first_reply() {
         graft_vendor_content(&mut header.element, reply, shape);
     }
     layout.describe(&mut header.element, shape);
-    let Some(first) = first else { return Ok(None) };
-    if let Some(row) =
-        first.first().filter(|row| layout.step().is_some() && Some(row.key) != layout.start())
-    {
-        // With an implied index, the header's start is all that gives these rows their place.
-        layout.set_range(&mut header.element, shape, [Some(&layout.index_text(row)), None]);
+    if let Some(row) = rows.first.as_ref().and_then(|(_, batch)| batch.first()) {
+        start_at(row, &layout, &mut header.element, shape);
     }
-    let rest = stream::try_unfold((cursor, watch), |(mut cursor, watch)| async move {
-        match cursor.next().await? {
-            Some(page) => watch.require_undisturbed().map(|()| Some((page, (cursor, watch)))),
-            None => watch.require_whole().await.map(|()| None),
-        }
-    });
-    let store = store.clone();
-    let rest = rest.map(move |page| page.map_err(|error| store.account_for(error)));
-    Ok(Some(Rows { layout, pages: stream::iter([Ok(first)]).chain(rest).boxed() }))
+    Ok(rows)
 }
 
 /// Makes `header` describe the chosen curves, and adds the vendor's elements, which a store

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use wellgate_resource::{Detail, ErrorKind, Result, Selection};
 use wellgate_witsml::{
-    Axis, Growth, Key, Kind, Layout, NodeType, Object, block_of, block_rows, dialect,
+    Axis, Growth, Key, Kind, Layout, NodeType, Object, Row, Shape, block_of, block_rows, dialect,
 };
 use wellgate_xml::Element;
 
@@ -97,7 +97,7 @@ fn blocks(object: &mut Object, selection: &Selection, zone: Option<&TimeZone>) -
     Layout::require_curves(&layouts, &selection.mnemonics)?;
 
     let mut lines = HashMap::new();
-    let mut curves_in_use = HashSet::new();
+    let mut chosen = Vec::new();
     for (block, stored) in object.element.children_mut("blockInfo").zip(&layouts) {
         let layout = stored.with_any_curves(&selection.mnemonics);
         let map = stored.map_to(&layout);
@@ -113,15 +113,9 @@ fn blocks(object: &mut Object, selection: &Selection, zone: Option<&TimeZone>) -
             rows.into_iter().map(|row| bounds.contain(row.key).then(|| map.apply(row)).transpose());
         let rows: Vec<_> = rows.collect::<std::result::Result<_, _>>().map_err(incomplete)?;
         lines.insert(block.attribute("uid").map(str::to_owned), rows.into_iter());
-        curves_in_use.extend(
-            layout
-                .curves()
-                .iter()
-                .map(|curve| curve.id.clone())
-                .chain([layout.index_name().to_owned()]),
-        );
         layout.describe(block, object.kind.block_shape());
         layout.set_range(block, object.kind.block_shape(), [start.as_deref(), None]);
+        chosen.push(layout);
     }
     let rows = dialect::rows_in(&whole).filter_map(|data| {
         let uid = block_of(&whole, data)?.attribute("uid").map(str::to_owned);
@@ -133,9 +127,25 @@ fn blocks(object: &mut Object, selection: &Selection, zone: Option<&TimeZone>) -
         dialect::put_table(&mut object.element, shape, rows);
     }
     if !selection.mnemonics.is_empty() {
-        let in_use =
-            |info: &Element| info.attribute("uid").is_some_and(|uid| curves_in_use.contains(uid));
-        object.element.retain(|child| child.local() != "logCurveInfo" || in_use(child));
+        drop_unused_curves(&mut object.element, chosen.iter());
     }
     Ok(())
+}
+
+/// Removes the curves of a wellLog that none of `layouts` has.
+pub(super) fn drop_unused_curves<'a>(
+    well_log: &mut Element,
+    layouts: impl Iterator<Item = &'a Layout>,
+) {
+    let ids = layouts.flat_map(|layout| layout.curves().iter().chain([layout.index_curve()]));
+    let ids: HashSet<&str> = ids.map(|curve| curve.id.as_str()).collect();
+    let is_used = |info: &Element| info.attribute("uid").is_some_and(|uid| ids.contains(uid));
+    well_log.retain(|child| child.local() != "logCurveInfo" || is_used(child));
+}
+
+/// Makes a header with an implied index begin at `first`, since that is all that gives rows their place.
+pub(super) fn start_at(first: &Row, layout: &Layout, header: &mut Element, shape: &Shape) {
+    if layout.step().is_some() && Some(first.key) != layout.start() {
+        layout.set_range(header, shape, [Some(&layout.index_text(first)), None]);
+    }
 }

@@ -29,7 +29,7 @@ pub(super) struct Source {
 
 #[derive(Default)]
 pub(super) struct Page {
-    /// The reply's own header. `None` if the store left the log or the block out.
+    /// The reply without its rows. `None` if the store left the log or the block out.
     pub(super) header: Option<Element>,
     pub(super) reply: Reply,
     /// For each column, whether the reply had it. Stores leave out a curve that has no value.
@@ -83,21 +83,22 @@ impl Source {
         }
         let Found { objects, partial, lines, .. } =
             query(&self.store, &self.address, template, Return::Rows).await?;
-        let found = pick(objects, &self.address);
-        let well_log = found.as_ref().map(|found| &found.element);
-        let block = well_log.and_then(|well_log| {
-            well_log.children("blockInfo").find(|block| block.attribute("uid") == uid)
-        });
         let mut page = Page::default();
-        if let Some((well_log, block)) = well_log.zip(block) {
-            let columns = self.page_layout(Layout::of_block(well_log, block))?;
+        let found = pick(objects, &self.address).map(|found| found.element);
+        let block = found
+            .iter()
+            .flat_map(|found| found.children("blockInfo"))
+            .find(|block| block.attribute("uid") == uid)
+            .cloned();
+        if let Some((mut well_log, block)) = found.zip(block) {
+            let columns = self.page_layout(Layout::of_block(&well_log, &block))?;
             let rows = match &lines {
-                Some(lines) => lines.block_rows(well_log, block, &columns),
-                None => block_rows(well_log, block, &columns),
+                Some(lines) => lines.block_rows(&well_log, &block, &columns),
+                None => block_rows(&well_log, &block, &columns),
             };
-            let rows = rows.map_err(incomplete)?;
-            page = self.decode(&columns, rows.into_iter().map(Ok))?;
-            (page.header, page.reply.count) = (Some(block.clone()), row_count(block));
+            page = self.decode(&columns, rows.map_err(incomplete)?.into_iter().map(Ok))?;
+            dialect::take_table(&mut well_log);
+            (page.header, page.reply.count) = (Some(well_log), row_count(&block));
         }
         page.reply.partial = partial;
         Ok(page)

@@ -1,6 +1,6 @@
 //! AddToStore, with as many rows or nodes as the store takes, and then updates for the rest.
 
-use wellgate_resource::{Detail, Result};
+use wellgate_resource::Result;
 use wellgate_witsml::{
     Address, Axis, Function, Growth, Layout, Lines, Object, Row, dialect, drop_extents,
 };
@@ -8,14 +8,14 @@ use wellgate_xml::Element;
 
 use super::{
     row_calls::{append_rows, have_rows_landed},
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
     settle::{Landed, send_write},
     update::{note_last_node, update_nodes},
 };
 use crate::{
     clock::Clock,
     plan::batch::Batches,
-    read::{locate, require},
+    read::{Scope, locate, require},
     session::StoreSession,
     verify::Expectation,
 };
@@ -37,12 +37,13 @@ pub(super) fn take_rows(
     }
     let Some(data) = dialect::take_table(&mut object.element) else { return Ok(None) };
     if let Some(lines) = lines {
-        return Series::receive_lines(Series::all_in(address, object)?, &lines).map(Some);
+        return SeriesHeader::receive_lines(SeriesHeader::all_in(address, object)?, &lines)
+            .map(Some);
     }
     let data: Vec<Element> = data.into_elements().collect();
-    match Series::all_in(address, object) {
+    match SeriesHeader::all_in(address, object) {
         Err(_) if data.is_empty() => Ok(Some(Vec::new())),
-        series => Ok(Some(Series::receive(series?, &data)?)),
+        series => Ok(Some(SeriesHeader::receive(series?, &data)?)),
     }
 }
 
@@ -82,7 +83,7 @@ pub(super) async fn add_object(
         append_rows(store, series, &new_clock(store, series), rows, &mut batches).await?;
     }
     if !later_nodes.is_empty() {
-        let stored = require(store, address, Detail::NoRows).await?;
+        let stored = require(store, address, Scope::Bare).await?;
         update_nodes(store, &stored, later_nodes, &mut batches).await?;
     }
     Ok(())
@@ -94,7 +95,7 @@ async fn add_once(
     address: &Address,
     header: &Object,
     nodes: &[Element],
-    rows: Option<(&Series, &[Row])>,
+    rows: Option<(&SeriesHeader, &[Row])>,
 ) -> Result<()> {
     let kind = header.kind;
     let mut element = header.element.clone().with_children(nodes.iter().cloned());
@@ -120,7 +121,7 @@ async fn add_once(
                 matches!(landed, Landed::Yes | Landed::Unclear)
             }
             None => {
-                let stored = require(store, address, Detail::NoRows).await?.object;
+                let stored = require(store, address, Scope::Bare).await?.object;
                 let wanted = Object {
                     kind,
                     element: address.element().with_children(nodes.iter().cloned()),
@@ -139,7 +140,7 @@ async fn add_once(
 }
 
 /// The clock of a series that has no stored rows yet.
-pub(super) fn new_clock(store: &StoreSession, series: &Series) -> Clock {
+pub(super) fn new_clock(store: &StoreSession, series: &SeriesHeader) -> Clock {
     Clock::of(series.layout.axis(), &series.header.shell(), store.shared.settings.zone.clone())
 }
 

@@ -1,24 +1,38 @@
 //! Appends rows and nodes. Sending again what is already stored adds nothing, so a client may retry.
 
-use wellgate_resource::{Addition, Conditions, Detail, ErrorKind, Result, RowSource};
-use wellgate_witsml::{Address, Growth, Key, Row, dialect::row_count};
+use wellgate_resource::{Addition, Conditions, ErrorKind, Fit, Result, RowSource};
+use wellgate_witsml::{Address, Growth, Row};
 
 use super::{
     append_nodes::append_nodes,
     appended::{Appended, verify_appended, verify_in_block},
+    end::End,
+    last_nodes::append_past_the_end,
     receive::receive,
     row_calls::{append_rows, send_rows},
-    series::{SentRows, Series},
-    stored_rows::{StoredRows, hidden_rows, keys_near, stored_rows},
+    series::{SentRows, SeriesHeader},
+    stored_rows::{StoredRows, stored_rows},
 };
 use crate::{
     clock::Clock,
-    habits::Habit,
     plan::{batch::Batches, bounds::Bounds, rows::SLACK},
-    read::{Cursor, Loaded, require},
+    read::{Loaded, Scope, require},
     session::StoreSession,
-    verify::{RowComparison, State, decimals, is_empty_row, same_index},
+    verify::{RowComparison, State},
 };
+
+/// As [`append`], but stations that lie past the end of a trajectory are added without reading all of it.
+pub(crate) async fn append_series(
+    store: &StoreSession,
+    address: &Address,
+    mut fit: Fit,
+    conditions: &Conditions,
+) -> Result<()> {
+    if !conditions.constrain_writes() && append_past_the_end(store, address, &mut fit).await? {
+        return Ok(());
+    }
+    append(store, address, fit, conditions).await
+}
 
 pub(crate) async fn append(
     store: &StoreSession,
@@ -31,129 +45,65 @@ pub(crate) async fn append(
         (Growth::Nodes { types, .. }, Addition::Elements(nodes)) => {
             append_nodes(store, &stored, types, nodes).await
         }
-        (Growth::Rows, addition) => append_to_log(store, &stored, addition).await,
-        (_, addition) => append_to_blocks(store, &stored, addition).await,
+        (_, addition) if stored.holds_rows => append_to_held_blocks(store, &stored, addition).await,
+        (_, addition) => append_to_series(store, &stored, addition).await,
     }
 }
 
-/// An object that grows and meets the conditions; a log, without its rows.
+/// An object that grows and meets the conditions.
 pub(super) async fn require_growing(
     store: &StoreSession,
     address: &Address,
     conditions: &Conditions,
 ) -> Result<Loaded> {
-    let detail = match address.kind().growth() {
-        Growth::None => {
-            return Err(ErrorKind::NotAllowed
-                .error(format!("A {} does not grow, so it has no rows.", address.kind())));
-        }
-        Growth::Rows => Detail::NoRows,
-        Growth::Blocks | Growth::Nodes { .. } => Detail::Everything,
-    };
-    let stored = require(store, address, detail).await?;
+    if address.kind().growth() == Growth::None {
+        return Err(ErrorKind::NotAllowed
+            .error(format!("A {} does not grow, so it has no rows.", address.kind())));
+    }
+    let stored = require(store, address, Scope::Versioned).await?;
     conditions.allow_write(Some(&stored.version))?;
     Ok(stored)
 }
 
-async fn append_to_log(store: &StoreSession, stored: &Loaded, addition: Addition) -> Result<()> {
-    let mut log = Series::of_log(&stored.address, &stored.object)?;
-    let [_, claimed_end] = log.layout.extent(&log.header);
-    let remembered = store.shared.tails.take(&stored.address);
-    let is_end_known = remembered == Some(claimed_end);
-    let mut source = log.source(store);
-    if source.clock.is_unknown() && !is_end_known {
-        source.set_clock().await?;
+/// Appends to a log, or to the blocks of a wellLog. All rows are checked before any is sent.
+async fn append_to_series(store: &StoreSession, stored: &Loaded, addition: Addition) -> Result<()> {
+    let (mut all, mut ends) = (SeriesHeader::all_in(&stored.address, &stored.object)?, Vec::new());
+    for series in &mut all {
+        ends.push(End::of(store, series).await?);
     }
-    if log.layout.step().is_some() {
-        let from = Bounds::starting_at(
-            claimed_end.map(|end| source.clock.mark(source.clock.advance(end, -SLACK))),
-        );
-        let tail = if is_end_known { Vec::new() } else { source.collect(from).await? };
-        log.continue_after(tail.last().map(|row| row.key).or(claimed_end));
-    }
-    let Some(SentRows { series, rows }) = receive(stored, vec![log], addition)?.pop() else {
-        return Ok(());
-    };
-    let (clock, Some(first)) = (source.clock, rows.first()) else { return Ok(()) };
-    let is_clear = series.layout.step().is_some()
-        || (is_end_known && is_well_after(&series, &clock, first, claimed_end));
-    let tail = match is_clear {
-        true => StoredRows::none(clock),
-        false => read_tail(store, &series, clock, &rows, remembered.flatten()).await?,
-    };
-    if tail.rows.last().is_some_and(|row| Some(row.key) > claimed_end) && claimed_end.is_some() {
-        store.shared.observed.note(Habit::LetsHeaderLag);
-    }
-    let new = new_rows(store, &series, &rows, &tail)?;
-    let new = without_known_empty_rows(&series, &tail, new, [claimed_end, remembered.flatten()]);
-    if new.is_empty() {
-        remembered.into_iter().for_each(|end| store.shared.tails.remember(&stored.address, end));
-        return Ok(());
-    }
-    let unseen_end = tail.around.edges[1].as_ref().map(|edge| edge.key);
-    let is_among_unseen = |row: &Row| Some(tail.clock.place(&series.layout, row)) <= unseen_end;
-    let (overlap, rest) = new.split_at(new.partition_point(is_among_unseen));
-    put_among_unseen_rows(store, &series, &tail.clock, overlap).await?;
-    append_rows(store, &series, &tail.clock, rest, &mut Batches::new()).await?;
-    verify_appended(
-        store,
-        Appended { series: &series, clock: &tail.clock, rows: new, tail: &tail.rows },
-    )
-    .await
-}
-
-/// The stored rows from a little before `sent` on, as far as the first one after them.
-async fn read_tail(
-    store: &StoreSession,
-    series: &Series,
-    mut clock: Clock,
-    sent: &[Row],
-    remembered_end: Option<Key>,
-) -> Result<StoredRows> {
-    let keys = keys_near(series, &clock, sent);
-    let start = keys.first().map(|first| clock.mark(clock.advance(*first, -SLACK)));
-    let beyond = keys.last().map(|last| clock.advance(*last, SLACK));
-    let (mut source, range) = (series.source(store), Bounds::starting_at(start));
-    source.clock = clock.clone();
-    let read = |mut cursor: Cursor| async move {
-        let mut rows: Vec<Row> = Vec::new();
-        while rows.last().is_none_or(|row| Some(row.key) <= beyond) {
-            let Some(page) = cursor.next().await? else { break };
-            rows.extend(page);
-        }
-        Ok(rows)
-    };
-    let rows = source.with_retry(range.clone(), read).await?;
-    rows.last().into_iter().for_each(|row| clock.follow(&series.layout.index_text(row)));
-    let mut tail = StoredRows { rows, ..StoredRows::none(clock) };
-    // Rows that have only their index are stored too, though no ordinary read shows them.
-    let last_seen = tail.rows.last().map(|row| row.key);
-    let claimed_end = series.layout.extent(&series.header)[1].max(remembered_end);
-    let may_meet_them = (claimed_end > last_seen && claimed_end >= keys.first().copied())
-        || (claimed_end.is_none() && row_count(&series.header) > Some(0))
-        || sent
-            .iter()
-            .zip(&keys)
-            .any(|(row, key)| Some(*key) <= last_seen && is_empty_row(&series.layout, row));
-    if may_meet_them {
-        let end = beyond.filter(|_| last_seen > beyond).map(|key| tail.clock.mark(key));
-        match hidden_rows(store, series, series, &Bounds { end, ..range }, &tail.rows, &keys)
-            .await?
-        {
-            Some(hidden) => tail.add_hidden(hidden),
-            None => {
-                tail.around.unseen_rows = usize::MAX;
-                tail.around.edges[1] = claimed_end.map(|end| tail.clock.mark(end));
-            }
+    let (sent, mut additions) = (receive(stored, all, addition)?, Vec::new());
+    for (SentRows { series, rows }, end) in sent.iter().zip(ends) {
+        let tail = end.tail(store, series, rows).await?;
+        let new =
+            end.without_known_empty_rows(series, &tail, new_rows(store, series, rows, &tail)?);
+        if !new.is_empty() {
+            additions.push((series, tail, new));
+        } else if let Some(last) = end.remembered {
+            store.shared.tails.remember(&stored.address, last);
         }
     }
-    Ok(tail)
+    if additions.len() > 1 {
+        store.announce(&stored.address);
+    }
+    for (series, tail, new) in &additions {
+        let unseen_end = tail.around.edges[1].as_ref().map(|edge| edge.key);
+        let is_among_unseen = |row: &Row| Some(tail.clock.place(&series.layout, row)) <= unseen_end;
+        let (overlap, rest) = new.split_at(new.partition_point(is_among_unseen));
+        put_among_unseen_rows(store, series, &tail.clock, overlap).await?;
+        append_rows(store, series, &tail.clock, rest, &mut Batches::new()).await?;
+        verify_appended(
+            store,
+            Appended { series, clock: &tail.clock, rows: new, tail: &tail.rows },
+        )
+        .await?;
+    }
+    Ok(())
 }
 
 /// Sends rows with their range, so that none becomes the twin of one that no read shows.
 async fn put_among_unseen_rows(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     clock: &Clock,
     mut rows: &[Row],
 ) -> Result<()> {
@@ -168,8 +118,14 @@ async fn put_among_unseen_rows(
     Ok(())
 }
 
-async fn append_to_blocks(store: &StoreSession, stored: &Loaded, addition: Addition) -> Result<()> {
-    let (mut blocks, whole) = (Series::all_in(&stored.address, &stored.object)?, Bounds::default());
+/// The same for a wellLog that is held whole.
+async fn append_to_held_blocks(
+    store: &StoreSession,
+    stored: &Loaded,
+    addition: Addition,
+) -> Result<()> {
+    let (mut blocks, whole) =
+        (SeriesHeader::all_in(&stored.address, &stored.object)?, Bounds::default());
     let mut tails = Vec::new();
     for block in &mut blocks {
         let tail = stored_rows(store, stored, block, &whole, &[]).await?;
@@ -193,7 +149,7 @@ async fn append_to_blocks(store: &StoreSession, stored: &Loaded, addition: Addit
     for (series, clock, new) in &additions {
         append_rows(store, series, clock, new, &mut Batches::new()).await?;
     }
-    let now = require(store, &stored.address, Detail::Everything).await?;
+    let now = require(store, &stored.address, Scope::Versioned).await?;
     for (series, _, new) in additions {
         verify_in_block(store, &now, series, new).await?;
     }
@@ -203,7 +159,7 @@ async fn append_to_blocks(store: &StoreSession, stored: &Loaded, addition: Addit
 /// Those of `sent` that lie after the stored rows. Any other must be stored already.
 fn new_rows<'a>(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     sent: &'a [Row],
     tail: &StoredRows,
 ) -> Result<&'a [Row]> {
@@ -227,32 +183,4 @@ fn new_rows<'a>(
         )));
     }
     Ok(sent.split_at(old.count()).1)
-}
-
-/// Leaves out the first of `rows` if they have no values, and reach one of the `ends` at which the
-/// log is said to end. On a store that never shows such rows, that is all the proof of them there is.
-fn without_known_empty_rows<'a>(
-    series: &Series,
-    tail: &StoredRows,
-    rows: &'a [Row],
-    ends: [Option<Key>; 2],
-) -> &'a [Row] {
-    let (layout, ends) =
-        (&series.layout, ends.into_iter().flatten().filter(|_| tail.around.unseen_rows > 0));
-    let is_at_an_end = |row: &Row| {
-        ends.clone()
-            .any(|end| layout.axis().distance(end, tail.clock.place(layout, row)).abs() < 1e-6)
-    };
-    let empty = rows.split_at(rows.iter().take_while(|row| is_empty_row(layout, row)).count()).0;
-    rows.split_at(empty.iter().rposition(is_at_an_end).map_or(0, |last| last + 1)).1
-}
-
-/// Whether `row` lies after `end` by more than a store could round away.
-fn is_well_after(series: &Series, clock: &Clock, row: &Row, end: Option<Key>) -> bool {
-    let Some(end) = end else { return true };
-    let (axis, index) = (series.layout.axis(), series.layout.index_text(row));
-    let Some(stored) = series.header.value(axis.range_names()[1]) else { return false };
-    let distance = axis.distance(end, clock.place(&series.layout, row));
-    distance >= 0.5 * 0.1_f64.powi(decimals(stored))
-        && same_index(&index, stored, clock.store_zone()).is_none()
 }

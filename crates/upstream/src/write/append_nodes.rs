@@ -2,16 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_resource::{Detail, Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::{NodeType, Object, supply_uids};
 use wellgate_xml::Element;
 
 use super::{receive::does_not_grow_by, update::update_nodes};
 use crate::{
     plan::batch::Batches,
-    read::{Loaded, require},
+    read::{Loaded, reload},
     session::StoreSession,
-    verify::{Allowance, Expectation},
+    verify::{Allowance, Expectation, Finding},
 };
 
 pub(super) async fn append_nodes(
@@ -25,17 +25,33 @@ pub(super) async fn append_nodes(
         return Ok(());
     }
     update_nodes(store, stored, &new, &mut Batches::new()).await?;
-    let mut now = require(store, &stored.address, Detail::Everything).await?.object;
+    verify_nodes(store, stored, &new).await
+}
+
+/// Reads the whole object back, to see that it holds the `new` nodes.
+pub(super) async fn verify_nodes(
+    store: &StoreSession,
+    stored: &Loaded,
+    new: &[Element],
+) -> Result<()> {
+    let now = reload(store, stored).await?.object;
+    check_nodes(store, stored, now, new).conclude(&store.shared.observed)
+}
+
+pub(super) fn check_nodes(
+    store: &StoreSession,
+    stored: &Loaded,
+    mut now: Object,
+    new: &[Element],
+) -> Finding {
     // New nodes have uids, and go beside any stored ones that have none.
     now.element.retain(|child| child.attribute("uid").is_some());
-    let wanted = Object { kind: now.kind, element: stored.address.element().with_children(new) };
-    Expectation::holding(&wanted)
-        .check(&now, &store.allowance_after())
-        .conclude(&store.shared.observed)
+    let element = stored.address.element().with_children(new.iter().cloned());
+    Expectation::holding(&Object { kind: now.kind, element }).check(&now, &store.allowance_after())
 }
 
 /// The nodes of a fragment that are not stored yet.
-fn new_nodes(
+pub(super) fn new_nodes(
     stored: &Loaded,
     types: &[NodeType],
     fragment: Vec<Element>,

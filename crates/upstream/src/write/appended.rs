@@ -1,17 +1,17 @@
 //! Reads back the rows that an append or a create has added, a slice at a time.
 
-use wellgate_resource::{Detail, Effects, Error, ErrorKind, Result};
+use wellgate_resource::{Effects, Error, ErrorKind, Result};
 use wellgate_witsml::{Key, Row};
 
 use super::{
     rows::{Target, replace_range},
-    series::Series,
+    series::SeriesHeader,
     stored_rows::stored_rows,
 };
 use crate::{
     clock::Clock,
     plan::{bounds::Bounds, rows::SLACK},
-    read::{Loaded, require},
+    read::{Loaded, Scope, require},
     session::StoreSession,
     verify::{RowComparison, State, is_empty_row, same_index},
 };
@@ -21,7 +21,7 @@ const SLICE: usize = 10_000;
 
 /// Rows that were sent to the end of a series.
 pub(super) struct Appended<'a> {
-    pub(super) series: &'a Series,
+    pub(super) series: &'a SeriesHeader,
     pub(super) clock: &'a Clock,
     pub(super) rows: &'a [Row],
     /// The last rows before them, if those were read.
@@ -36,7 +36,7 @@ struct Repair {
     error: Option<Error>,
 }
 
-/// Verifies rows that were added to a log, and remembers where it now ends.
+/// Verifies rows that were added to a log or a block, and remembers where a log now ends.
 pub(super) async fn verify_appended(store: &StoreSession, appended: Appended<'_>) -> Result<()> {
     let Appended { series, clock, rows, .. } = appended;
     let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return Ok(()) };
@@ -87,17 +87,23 @@ pub(super) async fn verify_appended(store: &StoreSession, appended: Appended<'_>
         end = reached.max(stored.last().map(|row| row.key));
         stored.retain(|row| Some(row.key) > reached);
     }
-    store.shared.tails.remember(&series.address, end);
+    if !series.is_block() {
+        store.shared.tails.remember(&series.address, end);
+    }
     Ok(())
 }
 
 /// Whether a log that has only its index curve shows no row, though its header ends at `last`.
 /// On a store that gives no rows for the index alone, that is all the proof there is.
-async fn has_only_unseen_rows(store: &StoreSession, log: &Series, last: &Row) -> Result<bool> {
+async fn has_only_unseen_rows(
+    store: &StoreSession,
+    log: &SeriesHeader,
+    last: &Row,
+) -> Result<bool> {
     if !log.source(store).peek(&Bounds::default()).await?.1.is_empty() {
         return Ok(false);
     }
-    let header = require(store, &log.address, Detail::NoRows).await?.object.element;
+    let header = log.as_stored_in(&require(store, &log.address, Scope::Bare).await?.object)?.header;
     let end = header.value(log.layout.axis().range_names()[1]);
     let (index, zone) = (log.layout.index_text(last), store.shared.settings.zone.as_ref());
     Ok(end.is_some_and(|end| same_index(&index, end, zone).is_some()))
@@ -117,7 +123,7 @@ fn compare_appended<'a>(
 pub(super) async fn verify_in_block(
     store: &StoreSession,
     now: &Loaded,
-    series: &Series,
+    series: &SeriesHeader,
     rows: &[Row],
 ) -> Result<()> {
     let (range, allowance) = (Bounds::default(), store.allowance_after());
@@ -129,10 +135,10 @@ pub(super) async fn verify_in_block(
 
 async fn run_repair(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     Repair { range, rows, error }: Repair,
 ) -> Result<()> {
-    let now = require(store, &series.address, Detail::NoRows).await?;
+    let now = require(store, &series.address, Scope::Versioned).await?;
     replace_range(store, now, Target { series, range: &range, rows: &rows }).await?;
     match error {
         Some(error) => Err(Error { effects: Effects::Partial, ..error }),

@@ -1,6 +1,6 @@
 //! Creates an object, under a parent that exists and at an address that is free, and reads it back.
 
-use wellgate_resource::{Detail, Error, ErrorKind, Result, Written};
+use wellgate_resource::{Error, ErrorKind, Result, Written};
 use wellgate_witsml::{Address, Content, Draft, Growth, Object, Path, Shape, dialect, supply_uids};
 use wellgate_xml::Element;
 
@@ -8,12 +8,12 @@ use super::{
     add::{add_object, new_clock, take_rows},
     appended::{Appended, verify_appended, verify_in_block},
     identity::{bind, require_same_object, require_writable},
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
     update::resend_growing_flag,
     written::written,
 };
 use crate::{
-    read::{Loaded, load, locate},
+    read::{Loaded, Scope, load, locate},
     session::StoreSession,
     verify::Expectation,
 };
@@ -76,12 +76,12 @@ pub(crate) async fn create(store: &StoreSession, within: &Path, draft: Draft) ->
         }
     })?;
 
-    let stored = load(store, &address, Detail::Header).await?.ok_or_else(|| {
+    let stored = load(store, &address, Scope::Full).await?.ok_or_else(|| {
         ErrorKind::NotApplied.error(format!("The store accepted {address}, but does not hold it."))
     })?;
     let stored = resend_growing_flag(store, stored, &supplied).await?;
     verify_created(store, &stored, supplied, &rows).await?;
-    Ok(written(true, &object, stored))
+    Ok(written(store, true, &object, stored).await)
 }
 
 async fn verify_created(
@@ -105,13 +105,13 @@ async fn verify_created(
     let finding = Expectation::holding(&wanted).check(&stored.object, &store.allowance_after());
     finding.conclude(&store.shared.observed)?;
     for SentRows { series, rows } in rows.iter().filter(|sent| !sent.rows.is_empty()) {
-        if series.is_block() {
+        if stored.holds_rows {
             verify_in_block(store, stored, series, rows).await?;
             continue;
         }
         store.shared.tails.take(&stored.address);
         let series =
-            Series { header: series.as_stored_in(&stored.object)?.header, ..series.clone() };
+            SeriesHeader { header: series.as_stored_in(&stored.object)?.header, ..series.clone() };
         verify_appended(
             store,
             Appended { series: &series, clock: &new_clock(store, &series), rows, tail: &[] },

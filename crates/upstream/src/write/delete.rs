@@ -1,11 +1,11 @@
 //! Deletes objects. A store may cascade, refuse or leave orphans, so it is never left to choose.
 
-use wellgate_resource::{Conditions, Detail, Error, ErrorKind, Result};
+use wellgate_resource::{Conditions, Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Growth};
 
 use super::settle::{Landed, send_write};
 use crate::{
-    read::{Unnamed, list_inside, locate, require},
+    read::{Scope, Unnamed, list_inside, locate, require},
     session::StoreSession,
     verify::{Finding, some_of},
 };
@@ -17,10 +17,7 @@ pub(crate) async fn delete(
     conditions: &Conditions,
 ) -> Result<()> {
     let address = if conditions.constrain_writes() {
-        let is_log = address.kind().growth() == Growth::Rows;
-        let stored =
-            require(store, address, if is_log { Detail::NoRows } else { Detail::Everything })
-                .await?;
+        let stored = require(store, address, Scope::Versioned).await?;
         conditions.allow_write(Some(&stored.version))?;
         stored.address
     } else {

@@ -7,35 +7,36 @@ use wellgate_xml::Element;
 use super::{
     replace::{make_equal, require_same_attributes},
     rows::{Target, replace_range},
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
     splice::require_inside,
     written::{without_rows, written},
 };
 use crate::{
     plan::bounds::Bounds,
-    read::{Loaded, require},
+    read::{Loaded, Scope, require, with_rows},
     session::StoreSession,
 };
 
-/// `rows` are those of a log that the change concerns.
+/// `rows` says how much the change must see, and which rows of a log it concerns.
 pub(crate) async fn edit(
     store: &StoreSession,
     address: &Address,
-    detail: Detail,
     rows: &Selection,
     change: Change,
     conditions: &Conditions,
 ) -> Result<Written> {
-    // A wellLog's version covers its rows.
-    let needs_rows = address.kind().growth() == Growth::Blocks && conditions.constrain_writes();
-    let stored =
-        require(store, address, if needs_rows { Detail::Everything } else { detail }).await?;
+    let detail = rows.detail;
+    let least = if conditions.constrain_writes() { Scope::Versioned } else { Scope::Bare };
+    let stored = require(store, address, least.max(detail.into())).await?;
     conditions.allow_write(Some(&stored.version))?;
     let (mut object, mut range) = (stored.object.clone(), Bounds::default());
+    if detail == Detail::Everything {
+        object = with_rows(store, stored.clone()).await?.object;
+    }
     // A log whose header names no index has no rows that could be read.
     if object.kind.growth() == Growth::Rows
         && detail == Detail::Everything
-        && let Ok(log) = Series::of_log(&stored.address, &stored.object)
+        && let Ok(log) = SeriesHeader::of_log(&stored.address, &stored.object)
     {
         let mut reader = log.source(store);
         // Under an implied index, a change to one row can move all the later ones.
@@ -74,12 +75,12 @@ async fn apply_to_range(
     let table = dialect::take_table(&mut edited.element);
     let data: Vec<Element> = table.into_iter().flat_map(Element::into_elements).collect();
     let mut now = stored;
-    for sent in Series::receive(Series::all_in(&now.address, &now.object)?, &data)? {
+    for sent in SeriesHeader::receive(SeriesHeader::all_in(&now.address, &now.object)?, &data)? {
         let mut reader = sent.series.source(store);
         reader.set_clock().await?;
         require_inside(&sent, range, &reader.clock)?;
         let SentRows { series, rows } = &sent;
         now = replace_range(store, now, Target { series, range, rows }).await?;
     }
-    Ok(written(false, &without_rows(&edited), now))
+    Ok(written(store, false, &without_rows(&edited), now).await)
 }

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::Ordering;
 
-use wellgate_resource::{Detail, Error, ErrorKind, Result, Setting};
-use wellgate_witsml::{Address, Growth, supply_uids};
+use wellgate_resource::{Error, ErrorKind, Result, Setting};
+use wellgate_witsml::{Address, supply_uids};
 
 use super::add::{add_object, take_rows};
 use crate::{
@@ -13,7 +13,7 @@ use crate::{
 
 /// The same object again, after a call that may have been a delete of some of its rows.
 pub(super) async fn require_after_delete(store: &StoreSession, stored: &Loaded) -> Result<Loaded> {
-    let now = load(store, &stored.address, stored.detail).await?;
+    let now = load(store, &stored.address, stored.scope).await?;
     now.ok_or_else(|| object_lost(&stored.address, "Its rows cannot be put back."))
 }
 
@@ -21,7 +21,7 @@ pub(super) async fn require_after_delete(store: &StoreSession, stored: &Loaded) 
 pub(super) async fn put_back(store: &StoreSession, stored: &Loaded) -> Error {
     store.shared.partial_delete_destroys.store(true, Ordering::Relaxed);
     let address = &stored.address;
-    if !is_whole(stored) {
+    if stored.lacks_rows() {
         return object_lost(address, "The gateway has no whole copy to put back.");
     }
     let mut copy = stored.object.clone();
@@ -38,15 +38,6 @@ pub(super) async fn put_back(store: &StoreSession, stored: &Loaded) -> Error {
              read, with new dates. This store must not be used with {} delete.", Setting::named("removal")
         )),
         Err(error) => object_lost(address, &format!("Putting it back failed. {}", error.message)),
-    }
-}
-
-/// Whether a loaded object holds everything that the store has of it.
-fn is_whole(stored: &Loaded) -> bool {
-    match stored.object.kind.growth() {
-        Growth::Rows => false,
-        Growth::Blocks => stored.detail != Detail::NoRows,
-        Growth::None | Growth::Nodes { .. } => true,
     }
 }
 

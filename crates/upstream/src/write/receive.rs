@@ -6,27 +6,31 @@ use wellgate_xml::Element;
 
 use super::{
     identity::bind,
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
 };
 use crate::read::Loaded;
 
 /// Checks the rows of an addition, and sorts them into their series.
 pub(super) fn receive(
     stored: &Loaded,
-    all: Vec<Series>,
+    all: Vec<SeriesHeader>,
     addition: Addition,
 ) -> Result<Vec<SentRows>> {
     match addition {
-        Addition::Lines(lines) => Series::receive_lines(all, &lines),
+        Addition::Lines(lines) => SeriesHeader::receive_lines(all, &lines),
         Addition::Elements(fragment) => {
             let data = data_elements(stored, &all, fragment)?;
-            Series::receive(all, &data)
+            SeriesHeader::receive(all, &data)
         }
     }
 }
 
 /// The `data` elements that a fragment comes to.
-fn data_elements(stored: &Loaded, all: &[Series], fragment: Vec<Element>) -> Result<Vec<Element>> {
+fn data_elements(
+    stored: &Loaded,
+    all: &[SeriesHeader],
+    fragment: Vec<Element>,
+) -> Result<Vec<Element>> {
     let mut data = Vec::with_capacity(fragment.len());
     for element in fragment {
         match (element.local(), all) {

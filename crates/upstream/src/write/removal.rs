@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Removal,
-    read::{Loaded, load, reload},
+    read::{Loaded, load, reload, with_rows},
     session::StoreSession,
     verify::some_of,
 };
@@ -92,7 +92,7 @@ async fn try_removal(
 
 /// A store acknowledges a removal whatever it makes of it, so without this look nothing is known.
 async fn look_after_removal(store: &StoreSession, stored: &Loaded) -> Result<Option<Loaded>> {
-    let now = load(store, &stored.address, stored.detail).await;
+    let now = load(store, &stored.address, stored.scope).await;
     now.inspect_err(|_| store.journal(|journal| journal.effects = Effects::Unknown))
 }
 
@@ -121,11 +121,12 @@ pub(super) async fn delete_parts(
         return Ok(stored.clone());
     }
     let (address, kind) = (&stored.address, stored.object.kind);
+    let copy = with_rows(store, stored.clone()).await?;
     let mut template = address.element().with_children(parts);
     kind.shape().sort(&mut template);
     let sent = template.clone();
     let read_back = async {
-        let Some(now) = load(store, address, stored.detail).await? else {
+        let Some(now) = load(store, address, stored.scope).await? else {
             return Ok(Landed::Yes);
         };
         let mut pruned = now.object.element.clone();
@@ -141,7 +142,7 @@ pub(super) async fn delete_parts(
     send_write(store, Function::DeleteFromStore, address, template, read_back).await?;
     match look_after_removal(store, stored).await? {
         Some(now) => Ok(now),
-        None => Err(put_back(store, stored).await),
+        None => Err(put_back(store, &copy).await),
     }
 }
 

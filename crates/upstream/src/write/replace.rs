@@ -1,7 +1,7 @@
 //! Replace: sends the store the difference from what it has.
 
 use wellgate_resource::{
-    Conditions, Detail, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
+    Conditions, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
 };
 use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, supply_uids};
 use wellgate_xml::Attribute;
@@ -19,7 +19,7 @@ use super::{
     written::{without_rows, written},
 };
 use crate::{
-    read::{Loaded, load, reload},
+    read::{Loaded, Scope, load, reload},
     session::StoreSession,
     verify::{Expectation, adopt_spelling},
 };
@@ -39,7 +39,7 @@ pub(crate) async fn replace(
         )));
     }
     bind(&mut object, address)?;
-    let stored = load(store, address, Detail::Everything).await?;
+    let stored = load(store, address, Scope::Full).await?;
     conditions.allow_write(stored.as_ref().map(|stored| &stored.version))?;
     let Some(stored) = stored else {
         if if_missing == IfMissing::Fail {
@@ -115,7 +115,7 @@ pub(super) async fn make_equal(
 
     let expectation = Expectation { wanted: &wanted, removed: &removed, has_no_other_parts: true };
     expectation.check(&now.object, &store.allowance_after()).conclude(&store.shared.observed)?;
-    Ok(written(false, &sent, now))
+    Ok(written(store, false, &sent, now).await)
 }
 
 /// Removes, adds and changes ordinary elements, curves and nodes, and reads them back.

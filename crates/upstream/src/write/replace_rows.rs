@@ -2,14 +2,18 @@
 
 use std::collections::HashSet;
 
-use wellgate_resource::{Detail, ErrorKind, Result};
+use wellgate_resource::{ErrorKind, Result};
 use wellgate_witsml::{Growth, Layout, Object, Row, block_rows, dialect};
 
 use super::{
     rows::{Target, check_replaceable, replace_range},
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
 };
-use crate::{plan::bounds::Bounds, read::Loaded, session::StoreSession};
+use crate::{
+    plan::bounds::Bounds,
+    read::{Loaded, Scope},
+    session::StoreSession,
+};
 
 /// Makes the sent rows the only ones, and returns the object as it is afterwards.
 pub(super) async fn replace_rows(
@@ -55,8 +59,8 @@ pub(super) async fn protect_rows(
     if !matches!(wanted.kind.growth(), Growth::Rows | Growth::Blocks) {
         return Ok(());
     }
-    let new = Series::all_in(&stored.address, wanted).unwrap_or_default();
-    for old in Series::all_in(&stored.address, &stored.object).unwrap_or_default() {
+    let new = SeriesHeader::all_in(&stored.address, wanted).unwrap_or_default();
+    for old in SeriesHeader::all_in(&stored.address, &stored.object).unwrap_or_default() {
         let twin = old.twin_in(&new);
         let conflict = match twin.as_ref().map(|twin| &twin.layout) {
             Some(new) if !same_index(&old.layout, new) => {
@@ -83,21 +87,22 @@ pub(super) async fn protect_rows(
     Ok(())
 }
 
-async fn has_rows(store: &StoreSession, stored: &Loaded, series: &Series) -> Result<bool> {
-    if series.is_block() && stored.detail != Detail::NoRows {
+async fn has_rows(store: &StoreSession, stored: &Loaded, series: &SeriesHeader) -> Result<bool> {
+    if stored.holds_rows {
         return Ok(!block_rows(&stored.object.element, &series.header, &series.layout)?.is_empty());
     }
     let mut first = series.source(store).read(Bounds::first(1)).unchecked();
-    Ok(series.is_block() || first.next().await?.is_some())
+    // Of a wellLog, a bare header does not tell whether the store can be asked.
+    Ok((series.is_block() && stored.scope == Scope::Bare) || first.next().await?.is_some())
 }
 
 /// Each stored series, narrowed to the curves that were sent, with the rows that it is to have.
-fn targets(stored: &Loaded, sent: &[SentRows]) -> Result<Vec<(Series, Vec<Row>)>> {
-    let all = match Series::all_in(&stored.address, &stored.object) {
+fn targets(stored: &Loaded, sent: &[SentRows]) -> Result<Vec<(SeriesHeader, Vec<Row>)>> {
+    let all = match SeriesHeader::all_in(&stored.address, &stored.object) {
         Err(_) if sent.iter().all(|sent| sent.rows.is_empty()) => Vec::new(),
         all => all?,
     };
-    let target = |series: Series| {
+    let target = |series: SeriesHeader| {
         let Some(sent) = sent.iter().find(|sent| sent.series.block_uid() == series.block_uid())
         else {
             return Ok((series, Vec::new()));
@@ -113,7 +118,7 @@ fn targets(stored: &Loaded, sent: &[SentRows]) -> Result<Vec<(Series, Vec<Row>)>
             .iter()
             .map(|row| map.apply(row.clone()))
             .collect::<std::result::Result<_, _>>()?;
-        Ok((Series { layout, row_id: sent.series.row_id.clone(), ..series }, rows))
+        Ok((SeriesHeader { layout, row_id: sent.series.row_id.clone(), ..series }, rows))
     };
     all.into_iter().map(target).collect()
 }

@@ -1,17 +1,17 @@
 //! The calls that add, replace and delete rows, each with a way to learn whether it landed.
 
-use wellgate_resource::{Detail, Result};
+use wellgate_resource::Result;
 use wellgate_witsml::{Function, Row};
 
 use super::{
-    series::Series,
+    series::SeriesHeader,
     settle::{Landed, send_write},
     stored_rows::{StoredRows, stored_rows},
 };
 use crate::{
     clock::{Clock, Mark},
     plan::{batch::Batches, bounds::Bounds},
-    read::require,
+    read::{Scope, require},
     session::StoreSession,
     verify::{RowComparison, State},
 };
@@ -19,7 +19,7 @@ use crate::{
 /// Adds rows where none are stored. No range is sent, so nothing is replaced.
 pub(super) async fn append_rows(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     clock: &Clock,
     mut rows: &[Row],
     batches: &mut Batches,
@@ -40,7 +40,7 @@ pub(super) async fn append_rows(
 /// One update with rows. `before` are the stored rows, as far as any lie where these go.
 pub(super) async fn send_rows(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     clock: &Clock,
     batch: &[Row],
     range: Option<[String; 2]>,
@@ -66,7 +66,7 @@ pub(super) async fn send_rows(
 /// What has become of rows that were sent with the range `ends`, or with none.
 pub(super) async fn have_rows_landed(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     clock: &Clock,
     batch: &[Row],
     ends: [Option<&str>; 2],
@@ -101,7 +101,7 @@ pub(super) async fn have_rows_landed(
 /// Deletes a range of rows, or only their cells in `columns`. `before` are the stored rows.
 pub(super) async fn delete_rows(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     ends: [String; 2],
     columns: &[usize],
     before: &[Row],
@@ -133,13 +133,14 @@ pub(super) async fn delete_rows(
 
 async fn look_again(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     [start, end]: [Option<Mark>; 2],
     wanted: &[Row],
 ) -> Result<(Bounds, StoredRows)> {
-    let detail = if series.is_block() { Detail::Everything } else { Detail::NoRows };
-    let (range, now) =
-        (Bounds { start, end, limit: None }, require(store, &series.address, detail).await?);
+    let (range, now) = (
+        Bounds { start, end, limit: None },
+        require(store, &series.address, Scope::Versioned).await?,
+    );
     let stored = stored_rows(store, &now, series, &range, wanted).await?;
     Ok((range, stored))
 }

@@ -2,14 +2,14 @@
 
 use std::{borrow::Cow, collections::HashSet, ops::Range};
 
-use wellgate_resource::{Detail, Effects, ErrorKind, Result};
+use wellgate_resource::{Effects, ErrorKind, Result};
 use wellgate_witsml::{Address, Key, Row};
 
 use super::{
     lost::require_after_delete,
     row_calls::{append_rows, delete_rows, send_rows},
     scratch::{rules_out_a_trial, update_keeps_twins},
-    series::Series,
+    series::SeriesHeader,
     stored_rows::{StoredRows, stored_rows},
     version::move_version,
 };
@@ -20,14 +20,14 @@ use crate::{
         bounds::Bounds,
         rows::{Planner, Remedy, Round, Step, unseen_ends},
     },
-    read::{Loaded, require},
+    read::{Loaded, Scope, require},
     session::StoreSession,
     verify::{Allowance, Entry, RowComparison, State, is_empty_row},
 };
 
 /// What one range of a series is to hold.
 pub(super) struct Target<'a> {
-    pub(super) series: &'a Series,
+    pub(super) series: &'a SeriesHeader,
     pub(super) range: &'a Bounds,
     pub(super) rows: &'a [Row],
 }
@@ -106,7 +106,7 @@ pub(super) async fn replace_range(
     match outcome.await {
         Ok(after) if is_cosmetic && after.rows != before.rows => {
             move_version(store, &now).await?;
-            require(store, &now.address, now.detail).await
+            require(store, &now.address, now.scope).await
         }
         Ok(after) => delete_unseen_rows(store, now, &target, &after).await,
         Err(error) => {
@@ -150,7 +150,7 @@ async fn mend_and_verify(
 
 async fn run_round(
     store: &StoreSession,
-    series: &Series,
+    series: &SeriesHeader,
     round: &Round,
     rows: &RowComparison<'_>,
     stored: &StoredRows,
@@ -279,8 +279,7 @@ async fn put_back_lost_rows(
     before: &StoredRows,
 ) -> Result<bool> {
     let look = async || {
-        let detail = if target.series.is_block() { Detail::Everything } else { Detail::NoRows };
-        let now = require(store, &now.address, detail).await?;
+        let now = require(store, &now.address, Scope::Versioned).await?;
         stored_rows(store, &now, target.series, target.range, target.rows).await
     };
     let (after, allowance) = (look().await?, store.allowance_after());

@@ -1,6 +1,6 @@
 //! Objects to experiment on, where a store must prove itself before it is trusted with real data.
 
-use wellgate_resource::{Detail, Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::{Address, Function, Object, Row, dialect::COLUMN_NUMBER};
 use wellgate_xml::Element;
 
@@ -8,13 +8,13 @@ use super::{
     add::add_object,
     delete::delete_object,
     row_calls::send_rows,
-    series::Series,
+    series::SeriesHeader,
     settle::{Landed, send_write},
 };
 use crate::{
     Removal,
     plan::bounds::Bounds,
-    read::{load, require},
+    read::{Scope, load, require},
     session::StoreSession,
 };
 
@@ -99,8 +99,8 @@ pub(super) async fn bare_uid_removes_a_curve(
 pub(super) async fn update_keeps_twins(store: &StoreSession, wellbore: &Address) -> Result<bool> {
     let address = add_scratch_log(store, wellbore, "measured depth").await?;
     let trial = async {
-        let header = require(store, &address, Detail::NoRows).await?.object;
-        let log = Series::of_log(&address, &header)?;
+        let header = require(store, &address, Scope::Bare).await?.object;
+        let log = SeriesHeader::of_log(&address, &header)?;
         let twins: Vec<Row> =
             log.layout.checked_rows(["1,1,1", "1,2,2"].into_iter().enumerate())?;
         let source = log.source(store);
@@ -125,7 +125,7 @@ async fn experiment(
 ) -> Result<Option<Element>> {
     let element = address.element().with_child(item);
     let tried = send_write(store, function, address, element, async { Ok(Landed::Unclear) }).await;
-    let after = load(store, address, Detail::NoRows).await;
+    let after = load(store, address, Scope::Bare).await;
     if !matches!(after, Ok(None)) {
         delete_scratch(store, address).await?;
     }

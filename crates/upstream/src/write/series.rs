@@ -1,19 +1,20 @@
 //! A log and one block of a wellLog are the same thing to a writer: a series of rows.
 
-use wellgate_resource::{Detail, ErrorKind, Result, invalid};
+use wellgate_resource::{ErrorKind, Result, invalid};
 use wellgate_witsml::{Address, Growth, Key, Layout, Line, Lines, Object, Row, curve_uid, dialect};
 use wellgate_xml::Element;
 
 use crate::{
     clock::Mark,
     plan::{bounds::Bounds, rows::widened},
-    read::{RowReader, require},
+    read::{RowReader, Scope, require},
     session::StoreSession,
     verify::is_empty_row,
 };
 
+/// A series without its rows.
 #[derive(Clone)]
-pub(super) struct Series {
+pub(super) struct SeriesHeader {
     pub(super) address: Address,
     /// The log's header, or the block.
     pub(super) header: Element,
@@ -24,11 +25,11 @@ pub(super) struct Series {
 
 /// Rows that a client sent for one series, checked and in order.
 pub(super) struct SentRows {
-    pub(super) series: Series,
+    pub(super) series: SeriesHeader,
     pub(super) rows: Vec<Row>,
 }
 
-impl Series {
+impl SeriesHeader {
     /// Every series of an object, by its header.
     pub(super) fn all_in(address: &Address, object: &Object) -> Result<Vec<Self>> {
         let element = &object.element;
@@ -206,7 +207,7 @@ impl Series {
         let mark = Some(Mark::of(&self.layout, row));
         let range = Bounds { start: mark.clone(), end: mark, limit: None };
         let stored =
-            self.as_stored_in(&require(store, &self.address, Detail::NoRows).await?.object)?;
+            self.as_stored_in(&require(store, &self.address, Scope::Bare).await?.object)?;
         let wider = widened(&range, &stored.source(store).clock);
         let layout = match is_empty_row(&self.layout, row) {
             true => stored.layout.narrowed(|_| false),

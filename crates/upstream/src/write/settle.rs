@@ -7,11 +7,15 @@
 use std::time::Duration;
 
 use tracing::Instrument;
-use wellgate_resource::{Detail, Effects, Error, ErrorKind, MemoryUse, Result};
+use wellgate_resource::{Effects, Error, ErrorKind, MemoryUse, Result};
 use wellgate_witsml::{Address, Function};
 use wellgate_xml::{Element, escape_text};
 
-use crate::{client::on_object, read::load, session::StoreSession};
+use crate::{
+    client::on_object,
+    read::{Scope, load},
+    session::StoreSession,
+};
 
 /// The first and the longest wait between two looks for a write that may still land.
 const FIRST_LOOK: Duration = Duration::from_millis(200);
@@ -90,7 +94,7 @@ pub(crate) async fn finish(store: StoreSession) {
 async fn wait_for_change(store: &StoreSession, address: &Address) {
     let (mut first, mut wait) = (None, FIRST_LOOK);
     loop {
-        if let Ok(now) = load(store, address, Detail::NoRows).await {
+        if let Ok(now) = load(store, address, Scope::Bare).await {
             let version = now.map(|now| now.version);
             if *first.get_or_insert_with(|| version.clone()) != version {
                 return;

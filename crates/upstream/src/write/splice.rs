@@ -9,7 +9,7 @@ use super::{
     receive::receive,
     replace::make_equal,
     rows::{Target, check_replaceable, replace_range},
-    series::{SentRows, Series},
+    series::{SentRows, SeriesHeader},
 };
 use crate::{
     clock::Clock,
@@ -36,7 +36,7 @@ pub(crate) async fn splice(
             make_equal(store, stored, wanted.into()).await.map(drop)
         }
         (_, addition) => {
-            let sent = receive(&stored, Series::all_in(address, &stored.object)?, addition)?;
+            let sent = receive(&stored, SeriesHeader::all_in(address, &stored.object)?, addition)?;
             splice_rows(store, stored, &sent, &range).await
         }
     }

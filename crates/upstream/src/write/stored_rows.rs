@@ -3,7 +3,7 @@
 use wellgate_resource::Result;
 use wellgate_witsml::{Key, Row, block_rows, dialect::row_count};
 
-use super::series::Series;
+use super::series::SeriesHeader;
 use crate::{
     clock::Clock,
     habits::Habit,
@@ -43,7 +43,7 @@ impl StoredRows {
 pub(super) async fn stored_rows(
     store: &StoreSession,
     now: &Loaded,
-    series: &Series,
+    series: &SeriesHeader,
     range: &Bounds,
     wanted: &[Row],
 ) -> Result<StoredRows> {
@@ -52,7 +52,7 @@ pub(super) async fn stored_rows(
     let mut clock = source.clock.clone();
     let wider = widened(range, &clock);
     let keys = keys_near(series, &clock, wanted);
-    let (read, visible) = if series.is_block() {
+    let (read, visible) = if now.holds_rows {
         let mut rows = block_rows(&now.object.element, &stored.header, &stored.layout)?;
         rows.sort_by_key(|row| row.key);
         (rows.clone(), rows.len())
@@ -67,7 +67,7 @@ pub(super) async fn stored_rows(
     let mut around = Surroundings {
         is_block: series.is_block(),
         is_whole: range.is_open(),
-        is_end_seen: range.end.is_none() || series.is_block(),
+        is_end_seen: range.end.is_none() || now.holds_rows,
         ..Surroundings::default()
     };
     let mut hidden = Vec::new();
@@ -94,8 +94,8 @@ pub(super) async fn stored_rows(
 /// The rows that have only their index, or `None` if the store does not show them even so.
 pub(super) async fn hidden_rows(
     store: &StoreSession,
-    stored: &Series,
-    series: &Series,
+    stored: &SeriesHeader,
+    series: &SeriesHeader,
     range: &Bounds,
     visible: &[Row],
     keys: &[Key],
@@ -127,7 +127,7 @@ pub(super) async fn hidden_rows(
 }
 
 /// The keys at which the wanted rows may be stored, in order.
-pub(super) fn keys_near(series: &Series, clock: &Clock, wanted: &[Row]) -> Vec<Key> {
+pub(super) fn keys_near(series: &SeriesHeader, clock: &Clock, wanted: &[Row]) -> Vec<Key> {
     let mut keys: Vec<Key> = wanted.iter().map(|row| clock.place(&series.layout, row)).collect();
     keys.sort_unstable();
     keys

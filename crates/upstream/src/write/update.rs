@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use wellgate_resource::{Detail, Effects, ErrorKind, Result};
+use wellgate_resource::{Effects, ErrorKind, Result};
 use wellgate_witsml::{Diff, Function, Growth, Layout, Object, dialect, merge};
 use wellgate_xml::Element;
 
@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     plan::batch::Batches,
-    read::{Loaded, reload, require},
+    read::{Loaded, Scope, reload, require},
     session::StoreSession,
     verify::Expectation,
 };
@@ -74,7 +74,7 @@ async fn add_curves(
             }
             _ => {}
         }
-        let now = require(store, &stored.address, Detail::NoRows).await?.object.element;
+        let now = require(store, &stored.address, Scope::Bare).await?.object.element;
         let added: HashSet<_> =
             now.children("logCurveInfo").map(|curve| curve.value("mnemonic")).collect();
         curves.retain(|curve| !added.contains(&curve.value("mnemonic")));

@@ -1,4 +1,4 @@
-//! Moves a log's ETag before its rows are rewritten.
+//! Moves the ETag of a log or wellLog before its rows are rewritten.
 //!
 //! The tag is a hash of the header, which new values in old rows leave as it was. So the header is
 //! touched, to move its date. That comes first, so that the old tag passes neither after a rewrite
@@ -6,12 +6,12 @@
 
 use std::time::Duration;
 
-use wellgate_resource::{Detail, Error, ErrorKind, Result};
-use wellgate_witsml::{Function, Growth};
+use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_witsml::Function;
 
 use super::settle::{Landed, send_write};
 use crate::{
-    read::{Loaded, require},
+    read::{Loaded, Scope, require},
     session::StoreSession,
 };
 
@@ -20,14 +20,14 @@ const WAITS_MS: [u64; 5] = [0, 270, 270, 270, 270];
 
 pub(super) async fn move_version(store: &StoreSession, now: &Loaded) -> Result<()> {
     let (log, journal) = (&now.object, store.journal(|journal| journal.clone()));
-    let name = log.element.child("name").filter(|_| log.kind.growth() == Growth::Rows);
+    let name = log.element.child("name").filter(|_| now.lacks_rows());
     let (Some(name), Some(date), false) = (name, log.changed_at(), journal.has_moved_version)
     else {
         return Ok(());
     };
     let has_moved = async || {
         Ok::<_, Error>(
-            require(store, &now.address, Detail::NoRows).await?.object.changed_at() != Some(date),
+            require(store, &now.address, Scope::Bare).await?.object.changed_at() != Some(date),
         )
     };
     let mut outcome = Ok(());

@@ -4,19 +4,29 @@ use wellgate_resource::{Fidelity, Written};
 use wellgate_witsml::{Diff, Object, dialect, is_maintained};
 use wellgate_xml::Element;
 
-use crate::read::Loaded;
+use crate::{
+    read::{Loaded, with_rows},
+    session::StoreSession,
+};
 
 /// The answer to a write that succeeded, given what was sent and what was read back.
-pub(super) fn written(created: bool, sent: &Object, stored: Loaded) -> Written {
-    let Loaded { address, object, version, .. } = stored;
-    let fidelity = match Diff::between(&object, sent) {
-        _ if sent.fingerprint() == without_rows(&object).fingerprint() => Fidelity::Verbatim,
+pub(super) async fn written(
+    store: &StoreSession,
+    created: bool,
+    sent: &Object,
+    stored: Loaded,
+) -> Written {
+    let (address, object) = (stored.address.clone(), &stored.object);
+    let fidelity = match Diff::between(object, sent) {
+        _ if sent.fingerprint() == without_rows(object).fingerprint() => Fidelity::Verbatim,
         Ok(diff) if diff.changes.is_empty() && !overrides(&object.element, &sent.element) => {
             Fidelity::Completed
         }
         _ => Fidelity::Overridden,
     };
-    Written { address, created, stored: Some((object, version)), fidelity }
+    // The write is done, so a failure to read a wellLog's rows must not make it look undone.
+    let stored = with_rows(store, stored).await.ok().map(|stored| (stored.object, stored.version));
+    Written { address, created, stored, fidelity }
 }
 
 pub(super) fn without_rows(object: &Object) -> Object {

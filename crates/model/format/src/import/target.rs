@@ -10,7 +10,8 @@ use wellgate_xml::Element;
 
 use crate::{
     LogTable,
-    sheet::{BLOCK, block_tables, place_of, station_columns, station_shape},
+    blocks::{BLOCK, block_tables, place_of},
+    sheet::{station_columns, station_shape},
 };
 
 /// For each stored column, its cell, unless the table lacks that column. Empty is null.
