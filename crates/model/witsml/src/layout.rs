@@ -301,7 +301,7 @@ impl Layout {
 
     fn cell<'a>(&self, line: &'a str, column: usize) -> &'a str {
         match column {
-            0 => line.split(',').next(),
+            0 => line.get(..line.bytes().position(|byte| byte == b',').unwrap_or(line.len())),
             _ => cells::split(line, self.curves.len()).nth(column),
         }
         .unwrap_or_default()

@@ -5,7 +5,7 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use memchr::{memchr, memchr_iter, memmem};
+use memchr::{memchr, memmem};
 
 use crate::{
     Attribute, Element, Name, Node,
@@ -17,6 +17,9 @@ use crate::{
 const MAX_ATTRIBUTES: usize = 32;
 const MAX_BINDINGS: usize = 32;
 const MAX_NAMESPACE_BYTES: usize = 256;
+
+/// Up to this length, a text is quicker to look through byte by byte than by `memchr`.
+const SHORT_TEXT: usize = 32;
 
 struct Scanner<'a> {
     rest: &'a str,
@@ -139,13 +142,8 @@ impl<'a> Scanner<'a> {
     fn content(&mut self, scope: &Arc<Scope>, depth_left: usize, first: usize) -> Option<()> {
         loop {
             if !self.skip("<") {
-                let (text, rest) =
-                    self.rest.split_at_checked(memchr(b'<', self.rest.as_bytes())?)?;
-                if memchr(b']', text.as_bytes()).is_some() && text.contains("]]>") {
-                    return None;
-                }
-                self.rest = rest;
-                self.text(unescape(&self.normalised(text)?)?, first);
+                let text = self.character_data()?;
+                self.text(text, first);
             } else if self.skip("/") {
                 return Some(());
             } else if self.skip("![CDATA[") {
@@ -158,6 +156,25 @@ impl<'a> Scanner<'a> {
                 self.nodes.push(Node::Element(child));
             }
         }
+    }
+
+    /// Reads up to the next `<`.
+    fn character_data(&mut self) -> Option<String> {
+        let bytes = self.rest.as_bytes();
+        let plain = bytes
+            .iter()
+            .take(SHORT_TEXT)
+            .position(|byte| matches!(byte, b'<' | b'&' | b']' | b'\r'));
+        let plain = plain.filter(|end| bytes.get(*end) == Some(&b'<'));
+        let (text, rest) = self.rest.split_at_checked(plain.or_else(|| memchr(b'<', bytes))?)?;
+        self.rest = rest;
+        if plain.is_some() {
+            return Some(text.to_owned());
+        }
+        if memchr(b']', text.as_bytes()).is_some() && text.contains("]]>") {
+            return None;
+        }
+        unescape(&self.normalised(text)?)
     }
 
     fn text(&mut self, text: String, first: usize) {
@@ -218,7 +235,7 @@ fn is_simple(name: &str) -> bool {
 
 fn unescape(text: &str) -> Option<String> {
     let (mut plain, mut done) = (String::with_capacity(text.len()), 0);
-    for start in memchr_iter(b'&', text.as_bytes()) {
+    while let Some(start) = next_ampersand(text.as_bytes().get(done..)?).map(|gap| done + gap) {
         plain.push_str(text.get(done..start)?);
         let (c, length) = match text.as_bytes().get(start + 1..)? {
             [b'l', b't', b';', ..] => ('<', 4),
@@ -234,6 +251,19 @@ fn unescape(text: &str) -> Option<String> {
     }
     plain.push_str(text.get(done..)?);
     Some(plain)
+}
+
+/// In escaped markup the next one is usually near, so the first bytes are looked at in one step.
+fn next_ampersand(bytes: &[u8]) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let Some((near, rest)) = bytes.split_first_chunk::<16>() else {
+        return bytes.iter().position(|byte| *byte == b'&');
+    };
+    let zero_where_found = u128::from_le_bytes(*near) ^ (ONES * u128::from(b'&'));
+    match zero_where_found.wrapping_sub(ONES) & !zero_where_found & (ONES << 7) {
+        0 => memchr(b'&', rest).map(|at| near.len() + at),
+        marks => Some(marks.trailing_zeros() as usize / 8),
+    }
 }
 
 /// The character that follows `&#`, and the length of the whole reference.

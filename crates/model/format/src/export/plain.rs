@@ -54,7 +54,9 @@ impl Plain {
         };
         let null = match model.null.as_deref() {
             _ if index.array_length.is_some() || !others.iter().all(is_alike) => return None,
-            Some(null) if is_plain(null) && null.contains(|c| matches!(c, '1'..='9')) => {
+            Some(null)
+                if commas_if_plain(null).is_some() && null.contains(|c| matches!(c, '1'..='9')) =>
+            {
                 let digits = if null.contains('.') {
                     null.trim_end_matches('0').trim_end_matches('.')
                 } else {
@@ -69,7 +71,7 @@ impl Plain {
     }
 
     pub(super) fn fits(&self, line: &str) -> bool {
-        memchr::memchr_iter(b',', line.as_bytes()).count() == self.commas && is_plain(line)
+        commas_if_plain(line) == Some(self.commas)
     }
 
     /// Appends a row that fits, with `blank` for each null.
@@ -91,10 +93,12 @@ impl Plain {
     }
 }
 
-fn is_plain(line: &str) -> bool {
-    let steps = &*STEPS;
-    let state = line.bytes().fold(START, |state, byte| {
-        steps.get(usize::from(byte)).map_or(WRONG, |entry| entry >> (state & 63))
-    });
-    matches!(state & 63, ZERO | WHOLE | FRACTION)
+/// How many commas a line has, if it is nothing but plain numbers.
+fn commas_if_plain(line: &str) -> Option<usize> {
+    let (steps, mut state, mut commas) = (&*STEPS, START, 0);
+    for byte in line.bytes() {
+        state = steps.get(usize::from(byte)).map_or(WRONG, |entry| entry >> (state & 63));
+        commas += usize::from(byte == b',');
+    }
+    matches!(state & 63, ZERO | WHOLE | FRACTION).then_some(commas)
 }
