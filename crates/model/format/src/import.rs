@@ -31,7 +31,7 @@ pub struct Upload<'a> {
 impl Upload<'_> {
     /// What the table comes to for `stored`. One bad cell refuses it all.
     pub fn fit(&self, stored: &Object) -> Result<Addition> {
-        let mut checker = TableChecker::new(stored, self.purpose)?;
+        let mut checker = TableChecker::new(stored, self.purpose, self.text.len())?;
         let start = self.text.trim_start();
         let in_array = start
             .strip_prefix('[')

@@ -4,6 +4,7 @@
 //! the pager still decides each query, and when pages that overlap hold all the rows that it would
 //! bring, it is answered from them. Otherwise it goes to the store. A bad guess costs only a call.
 
+use std::time::Duration;
 use std::{collections::VecDeque, sync::Arc};
 
 use tokio_util::task::AbortOnDropHandle;
@@ -15,7 +16,12 @@ use super::page::{Page, Source};
 use crate::plan::pager::{Pager, Stride};
 
 /// About how many bytes of rows may be asked for ahead.
-const MAX_BYTES: usize = 6 << 20;
+const MAX_BYTES: usize = 3 << 20;
+
+/// Reading ahead takes memory, so it waits until the store has been this much slower than one that
+/// sends so many bytes of rows a second.
+const PATIENCE: Duration = Duration::from_millis(20);
+const FAST_ENOUGH: f64 = 40e6;
 
 /// How much of a page the next is meant to overlap, at least and at most.
 const OVERLAP: (f64, f64) = (0.02, 0.4);
@@ -28,6 +34,8 @@ pub(super) struct ReadAhead {
     /// How far along the index the latest full page reached, and its size in bytes.
     sample: Option<(f64, usize)>,
     overlap: f64,
+    /// How long the pager's own queries have taken, and how many bytes of rows they have brought.
+    waited: (Duration, usize),
     /// A page has come back empty or failed, so the guessing has stopped.
     is_over: bool,
 }
@@ -40,12 +48,20 @@ impl ReadAhead {
             last_start: None,
             sample: None,
             overlap: OVERLAP.0,
+            waited: (Duration::ZERO, 0),
             is_over: false,
         }
     }
 
+    /// Learns from a page that the pager has waited for.
+    pub(super) fn observe_own(&mut self, layout: &Layout, rows: &[Row], wait: Duration) {
+        self.waited.0 += wait;
+        self.waited.1 += rows.last().map_or(0, |last| rows.len() * last.line.len());
+        self.observe(layout, rows);
+    }
+
     /// Learns from a page how densely the log is sampled there.
-    pub(super) fn observe(&mut self, layout: &Layout, rows: &[Row]) {
+    fn observe(&mut self, layout: &Layout, rows: &[Row]) {
         if let Some((first, last)) = rows.first().zip(rows.last()) {
             self.sample = Some((
                 layout.axis().distance(first.key, last.key),
@@ -60,7 +76,9 @@ impl ReadAhead {
         source: &Arc<Source>,
         pager: &Pager,
     ) -> Option<Vec<Row>> {
-        let stride = pager.stride()?;
+        let (wait, bytes) = self.waited;
+        let is_slow = wait.saturating_sub(PATIENCE).as_secs_f64() > bytes as f64 / FAST_ENOUGH;
+        let stride = pager.stride().filter(|_| is_slow)?;
         self.launch(source, pager, &stride);
         let (mut rows, mut reached, mut used) =
             (Vec::<Row>::with_capacity(stride.rows), stride.from, 0);

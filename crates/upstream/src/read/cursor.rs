@@ -1,6 +1,7 @@
 //! Makes the calls that the pager decides on, for a log or for one block of a wellLog.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_resource::{Error, ErrorKind, MemoryUse, Result, Selection};
@@ -256,6 +257,7 @@ impl Cursor {
     }
 
     async fn fetch(&mut self, ask: Ask) -> Result<Vec<Row>> {
+        let start = Instant::now();
         let Page { header, reply, is_redefined, .. } = match self.source.fetch(&ask).await {
             Ok(page) => page,
             Err(error) => return self.pager.failed(error).map(|()| Vec::new()),
@@ -278,7 +280,7 @@ impl Cursor {
         }
         self.first_reply = self.first_reply.take().or(header);
         self.count = reply.count.or(self.count);
-        self.ahead.observe(layout, &reply.rows);
+        self.ahead.observe_own(layout, &reply.rows, start.elapsed());
         let fresh = self.pager.accept(reply);
         self.source.store.shared.observed.note(self.pager.habits());
         fresh

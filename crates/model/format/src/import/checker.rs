@@ -23,8 +23,9 @@ pub(super) struct TableChecker<'a> {
 }
 
 impl<'a> TableChecker<'a> {
-    pub(super) fn new(stored: &'a Object, purpose: Purpose) -> Result<Self> {
-        let (target, columns) = Target::of(stored)?;
+    /// For a table whose text has so many `bytes`.
+    pub(super) fn new(stored: &'a Object, purpose: Purpose, bytes: usize) -> Result<Self> {
+        let (target, columns) = Target::of(stored, bytes)?;
         let zoned = stored.element.value("endDateTimeIndex").is_some_and(has_zone);
         Ok(Self { target, purpose, columns, places: Vec::new(), zoned })
     }

@@ -45,7 +45,7 @@ pub(super) struct Stations<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub(super) fn of(stored: &'a Object) -> Result<(Self, Vec<Curve>)> {
+    pub(super) fn of(stored: &'a Object, bytes: usize) -> Result<(Self, Vec<Curve>)> {
         let element = &stored.element;
         if let Some(shape) = station_shape(stored.kind) {
             let all: Vec<&Element> = element.children(shape.name).collect();
@@ -70,8 +70,10 @@ impl<'a> Target<'a> {
             return Ok((Self::Blocks(blocks, Vec::new()), columns));
         }
         let table = LogTable::new(Layout::of_log(element)?);
+        // Growing would copy the lines. Room that stays unused takes no memory.
+        let lines = String::with_capacity(bytes + bytes / 2);
         Ok((
-            Self::Log(Box::new(Series::new(element, &table, table.columns())), String::new()),
+            Self::Log(Box::new(Series::new(element, &table, table.columns())), lines),
             table.columns().to_vec(),
         ))
     }

@@ -4,7 +4,7 @@ use wellgate_witsml::{Axis, Key};
 
 /// The most rows and cells that are asked for at first. This bounds memory on a store with no cap.
 const PAGE_ROWS: usize = 10_000;
-const PAGE_CELLS: usize = 250_000;
+const PAGE_CELLS: usize = 80_000;
 
 /// How many queries of one read may time out. Each costs the whole time that a call may take.
 const MAX_TIMEOUTS: usize = 3;
