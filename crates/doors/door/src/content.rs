@@ -96,7 +96,7 @@ impl Payload {
                 })
             }));
         }
-        let Some(lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
+        let Some(mut lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
             let elements = self.xml_fragment(context).await?;
             return Ok(Box::new(move |_| Ok(Addition::Elements(elements.clone()))));
         };
@@ -104,7 +104,8 @@ impl Payload {
         Ok(Box::new(move |stored| match stored.kind.growth() {
             // One row is enough for the error that names what the object grows by.
             Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", dialect::ROW)])),
-            _ => Ok(Addition::Lines(lines.clone())),
+            // Only stations are fitted twice.
+            _ => Ok(Addition::Lines(std::mem::take(&mut lines))),
         }))
     }
 }

@@ -8,6 +8,7 @@ use axum::{
 use futures_util::StreamExt;
 use wellgate_door::{Context, series_body, validators, xml_body};
 use wellgate_resource::{self as resource, ErrorKind, Series};
+use wellgate_resource::{MemoryShare, MemoryUse};
 use wellgate_soap::Envelope;
 use wellgate_witsml::Address;
 use wellgate_xml::Element;
@@ -92,7 +93,12 @@ impl Exchange {
         };
         // The reply is held to be measured, so the limit on requests bounds it too.
         match (
-            collect(self.body(context, reply), limit.min(context.limits.max_body_bytes)).await,
+            collect(
+                self.body(context, reply),
+                limit.min(context.limits.max_body_bytes),
+                context.memory(),
+            )
+            .await,
             bare,
         ) {
             (Err(_), Some(bare)) => Ok(self.body(context, bare)),
@@ -175,12 +181,13 @@ fn fragment(generation: Generation, items: Vec<Item>) -> Element {
         .with_children(nodes)
 }
 
-async fn collect(body: Body, limit: usize) -> Result<Body, Failure> {
+async fn collect(body: Body, limit: usize, memory: &MemoryShare) -> Result<Body, Failure> {
     let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
     while let Some(chunk) = chunks.next().await {
         bytes.extend_from_slice(
             &chunk.map_err(|error| ErrorKind::StoreFailed.error(error.to_string()))?,
         );
+        memory.hold(MemoryUse::Collected, bytes.capacity()).await?;
         if bytes.len() > limit {
             return Err(Failure::Management(
                 "EncodingLimit",

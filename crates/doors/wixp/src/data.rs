@@ -9,6 +9,7 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_door::streamed;
 use wellgate_format::{BlockTables, LasRange, LogTable, Purpose, Sheet, Writer};
 use wellgate_resource::{Addition, Batch, Fit, Result, Selection, Series, Tags, Version};
+use wellgate_resource::{MemoryShare, MemoryUse};
 use wellgate_witsml::{Address, Curve, Growth, Row};
 
 use crate::{call::Call, format::Format, live, render, routes::Action};
@@ -36,14 +37,19 @@ pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
     let Some(series) = series else { return Ok(render::unchanged(&version, format)) };
     let validators = format.validators(&version);
     let body = match is_log {
-        true => log_body(*series, &selection, format).await?,
+        true => log_body(*series, &selection, format, call.context.memory()).await?,
         false => sheet_body(*series, &mnemonics, format).await?,
     };
     Ok((validators, download, [(header::CONTENT_TYPE, format.content_type())], body)
         .into_response())
 }
 
-async fn log_body(series: Series, selection: &Selection, format: Format) -> Result<Body> {
+async fn log_body(
+    series: Series,
+    selection: &Selection,
+    format: Format,
+    memory: &MemoryShare,
+) -> Result<Body> {
     let Series { object, mut blocks, batches, .. } = series;
     let layout =
         blocks.pop().map_or_else(|| render::layout_of(&object), |block| Ok(block.layout))?;
@@ -56,6 +62,8 @@ async fn log_body(series: Series, selection: &Selection, format: Format) -> Resu
         ended = page.is_none();
         bytes += page.iter().flatten().map(|row| row.line.len() + size_of::<Row>()).sum::<usize>();
         first.extend(page.into_iter().flatten());
+        // They are held as rows, and as text.
+        memory.hold(MemoryUse::Collected, 2 * bytes).await?;
     }
     let (axis, table) = (layout.axis(), LogTable::new(layout));
     let mut writer = match format {
