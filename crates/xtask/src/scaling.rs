@@ -1,102 +1,18 @@
-//! Sends documents of awkward shapes at one size and at ten times that, and reports what each cost
-//! the gateway.
+//! Does each piece of work at one size and at ten times that, and reports what it cost the gateway.
 
-use std::{
-    io::{Read, Write},
-    path::Path,
-};
+mod long_objects;
+mod requests;
+mod shapes;
 
-use anyhow::{Context, Result, ensure};
+use std::path::Path;
 
-use crate::process::{Server, release_binary};
+use anyhow::Result;
 
-const WELLBORE: &str = "/repository/well/w/wellbore/b";
-
-/// A name, a usual count, the type of object, and its content for a count.
-type Shape = (&'static str, usize, &'static str, fn(usize) -> String);
-
-const SHAPES: [Shape; 7] = [
-    ("Rows of 10 curves", 50_000, "log", |rows| log(10, rows)),
-    ("Curves", 1000, "log", |curves| log(curves, 10)),
-    ("Stations without uids", 2000, "trajectory", |count| {
-        repeat(count, |n| format!("<trajectoryStation><md uom='m'>{n}</md></trajectoryStation>"))
-    }),
-    ("Siblings with uids", 10_000, "rig", |count| {
-        repeat(count, |n| format!("<pump uid='{n}'><index>{n}</index></pump>"))
-    }),
-    ("Vendor elements, all named differently", 10_000, "rig", |count| {
-        repeat(count, |n| format!("<e{n} xmlns='urn:v'>{n}</e{n}>"))
-    }),
-    ("Siblings in customData", 50_000, "rig", |count| {
-        format!("<customData>{}</customData>", repeat(count, |n| format!("<e>{n}</e>")))
-    }),
-    ("Elements of 250 attributes", 200, "rig", |count| {
-        let element = format!("<e{}/>", repeat(250, |n| format!(" a{n}='{n}'")));
-        format!("<customData>{}</customData>", element.repeat(count))
-    }),
-];
+use crate::process::release_binary;
 
 pub(crate) fn run(workspace: &Path) -> Result<()> {
     let binary = release_binary(workspace)?;
-    println!(
-        "| Shape | Count | Body | CPU | Peak memory | CPU at 10 times | Peak memory at 10 times |\n|---|---|---|---|---|---|---|"
-    );
-    for (name, count, kind, content) in SHAPES {
-        let document =
-            |count: usize| format!("<{kind}><name>Old</name>{}</{kind}>", content(count));
-        let (cpu, memory) = measure(&binary, kind, &document(count)).context(name)?;
-        let (more_cpu, more_memory) =
-            measure(&binary, kind, &document(count * 10)).context(name)?;
-        let megabytes = document(count).len() as f64 / 1e6;
-        println!(
-            "| {name} | {count} | {megabytes:.1} MB | {cpu:.2} s | {memory:.0} MB | {more_cpu:.2} s | {more_memory:.0} MB |"
-        );
-    }
-    Ok(())
-}
-
-/// The gateway's CPU seconds and peak megabytes for creating, reading and replacing one object.
-fn measure(binary: &Path, kind: &str, document: &str) -> Result<(f64, f64)> {
-    let store = Server::wellgate(binary, &["store"])?;
-    let gateway =
-        Server::wellgate(binary, &["serve", "--upstream", &store.url, "--store-timeout", "10min"])?;
-    send(&gateway, "PUT", "/repository/well/w", "<well/>")?;
-    send(&gateway, "PUT", WELLBORE, "<wellbore/>")?;
-    let path = format!("{WELLBORE}/{kind}/x");
-    send(&gateway, "PUT", &path, document)?;
-    ensure!(
-        send(&gateway, "GET", &path, "")? >= document.len() / 2,
-        "the answer is too short to be the document"
-    );
-    send(&gateway, "PUT", &path, &document.replacen("Old", "New", 1))?;
-    Ok((gateway.cpu_seconds()?, gateway.peak_megabytes()?))
-}
-
-/// The length of the answer, which must be a success.
-fn send(server: &Server, method: &str, path: &str, body: &str) -> Result<usize> {
-    let (mut stream, mut answer) = (server.connect()?, String::new());
-    stream.write_all(
-        format!("{method} {path} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len())
-            .as_bytes(),
-    )?;
-    stream.read_to_string(&mut answer)?;
-    ensure!(answer.starts_with("HTTP/1.0 2"), "{method} {path}: {answer}");
-    Ok(answer.len())
-}
-
-fn repeat(count: usize, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect()
-}
-
-fn log(curves: usize, rows: usize) -> String {
-    let infos = repeat(curves, |n| {
-        format!(
-            "<logCurveInfo><mnemonic>C{n}</mnemonic><columnIndex>{}</columnIndex></logCurveInfo>",
-            n + 1
-        )
-    });
-    let data = repeat(rows, |row| format!("<data>{row}{}</data>", ",123.45".repeat(curves - 1)));
-    format!(
-        "<indexType>measured depth</indexType><indexCurve>C0</indexCurve>{infos}<logData>{data}</logData>"
-    )
+    long_objects::print(&binary)?;
+    println!();
+    shapes::print(&binary)
 }

@@ -34,14 +34,16 @@ pub(super) fn calls(bench: &Bench) -> Result<Vec<String>> {
         Ok(())
     };
     let status = |arguments: &[&str]| text(&[&["-w", "%{http_code}", &log], arguments].concat());
-    let mut row = String::new();
-    push_row(ROWS, &mut row);
 
     count("A read of a well", &mut || Ok(well_values(&text(&[&well])?)? == well_values(&WELL)?))?;
     count("A 304 on a log", &mut || {
         Ok(status(&["-H", &format!("If-None-Match: {tag}")])? == "304")
     })?;
-    count("An append", &mut || Ok(status(&["-d", &format!("<data>{row}</data>")])? == "204"))?;
+    for (name, nth) in [("A gateway's first append to a log", ROWS), ("A later one", ROWS + 1)] {
+        let mut row = String::new();
+        push_row(nth, &mut row);
+        count(name, &mut || Ok(status(&["-d", &format!("<data>{row}</data>")])? == "204"))?;
+    }
     for (name, path) in [
         ("100 identical reads of a well at once", WELL_PATH),
         ("100 of a log of three pages", LOG_PATH),

@@ -58,6 +58,11 @@ pub(super) fn memory(bench: &Bench) -> Result<Vec<String>> {
             gateway.peak_megabytes()?
         ),
     ];
+    let gateway =
+        bench.gateway(&Canned::start(ROWS / 10, 10_000, Duration::from_millis(50))?, &[])?;
+    let size = export(&gateway, "csv", ROWS / 10)? as f64 / 1e6;
+    let peak = gateway.peak_megabytes()?;
+    table.push(format!("Export of a million, at 50 ms a call | {size:.0} MB | {peak:.0} MB | "));
     let ([head, tail], names) = (canned::log(0, &(0..0)), canned::mnemonics());
     for (name, method, path, parts, null) in [
         (
