@@ -73,8 +73,7 @@ pub(super) async fn with_nodes(
         let first: Vec<Element> = object.element.children(of.name).cloned().collect();
         let (had, stretches) = (first.len(), Stretches::new(*of, unit.clone(), capacity));
         let (nodes, seen) = (Vec::new(), HashSet::new());
-        let mut reader =
-            NodeReader { store: store, address, range, of, stretches, nodes, seen, size };
+        let mut reader = NodeReader { store, address, range, of, stretches, nodes, seen, size };
         // With one kind of node, the first reply is that for the whole range.
         let whole = (had == capacity && had > 0).then(|| reader.stretches.next()).flatten();
         match whole {
@@ -246,11 +245,11 @@ impl NodeReader<'_> {
     }
 
     async fn ask(&self, template: Template, items: Return) -> Result<Page> {
-        match find(&self.store, self.address, template, items).await? {
+        match find(self.store, self.address, template, items).await? {
             (Some(mut reply), partial) => {
                 Ok(Page { nodes: reply.element.take(self.of.name), partial })
             }
-            (None, _) if locate(&self.store, self.address).await?.is_some() => Ok(Page::default()),
+            (None, _) if locate(self.store, self.address).await?.is_some() => Ok(Page::default()),
             (None, _) => Err(Error::not_found(self.address)),
         }
     }
