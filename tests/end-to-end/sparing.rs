@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::{
-    harness::{Meddle, Site, documents::*, eventually, soap::Soap},
+    harness::{Meddle, Site, documents::*, eventually, known::store_has, soap::Soap},
     web3s::{at, send},
 };
 
@@ -45,7 +45,10 @@ fn reads_alike(site: &Site, path: &str, queries: &[&str]) -> String {
         )
     });
     let (whole, guessed) = bodies.next().unwrap();
-    assert!(guessed, "nothing was read ahead");
+    // No page is guessed once the store has been seen to end one at a chunk.
+    if !store_has("chunked-reads") {
+        assert!(guessed, "nothing was read ahead");
+    }
     bodies.for_each(drop);
     whole
 }
