@@ -312,3 +312,63 @@ fn a_header_gives_the_ranges_of_its_rows_after_any_replace_of_a_range() {
         }
     }
 }
+
+#[test]
+fn the_values_in_a_delete_select_and_only_an_empty_element_is_removed() {
+    let site = Site::embedded(400, &[]);
+    let path = "/repository/well/V";
+    site.put(path, well("<field>F</field><wellDatum uid='d'><name>D</name></wellDatum>"))
+        .expect(201);
+    let delete = |content: &str| {
+        call(&site, Function::DeleteFromStore, "well", &format!("<well uid='V'>{content}</well>")).0
+    };
+    for (content, code) in [
+        ("<name>Other</name>", -204),
+        ("<name>Other</name><field/>", -204),
+        ("<wellDatum uid='d'><name>D</name></wellDatum>", -103),
+        ("<name/>", -203),
+    ] {
+        assert_eq!(delete(content), code, "{content}");
+        assert_eq!(values(&site.object(path)).len(), 6, "{content}");
+    }
+    assert_eq!(delete("<name>Test</name><field/>"), 1);
+    assert_eq!(site.object(path).value("field"), None);
+    assert_eq!(delete("<name>Test</name>"), 1);
+    site.get(path).expect(404);
+}
+
+#[test]
+fn no_call_removes_a_mandatory_element() {
+    let site = Site::embedded(400, &[]);
+    let path = site.create(log(&[""; 0]));
+    for function in [Function::DeleteFromStore, Function::UpdateInStore] {
+        let template =
+            format!("<log uidWell='{}' uidWellbore='b' uid='L'><indexCurve/></log>", site.uid);
+        assert_eq!(call(&site, function, "log", &template).0, -203);
+    }
+    assert_eq!(site.object(&path).value("indexCurve"), Some("MD"));
+}
+
+#[test]
+fn text_beside_elements_in_a_template_is_no_filter() {
+    let site = Site::embedded(400, &[]);
+    let template = "<well uid=''>stray<name/><wellDatum>stray<name/></wellDatum></well>";
+    assert_eq!(call(&site, Function::GetFromStore, "well", template).1.len(), 1);
+}
+
+#[test]
+fn a_range_keeps_its_unit_where_the_stations_name_none() {
+    let site = Site::embedded(400, &[]);
+    let bare = |n| station(n).replace(" uom='m'", "");
+    let path = site.create(object(
+        "trajectory",
+        "T",
+        &format!("<mdMn uom='ft'>1</mdMn><mdMx uom='ft'>1</mdMx>{}", bare(1)),
+    ));
+    site.post(&path, bare(2)).expect(204);
+    let stored = site.object(&path);
+    assert_eq!(
+        (stored.value("mdMx"), stored.child("mdMx").unwrap().attribute("uom")),
+        (Some("2.0"), Some("ft"))
+    );
+}

@@ -5,8 +5,10 @@ use wellgate_xml::Element;
 
 use crate::{
     database::{Record, Tables},
+    mandatory::require_mandatory_kept,
     nodes,
     refusal::{Code, Refusal},
+    selection::take_selection,
     series::Series,
     spelling::align,
     write::{existing, finish, settle_columns},
@@ -18,6 +20,7 @@ pub(crate) fn delete(
     mut template: Element,
 ) -> Result<(), Refusal> {
     let mut record = existing(tables, kind, &template)?;
+    take_selection(&mut template, &record.object)?;
     if template.elements().next().is_none() {
         let address = record.object.address()?;
         if kind.growth() == Growth::None && tables.has_children(&address)? {
@@ -100,7 +103,9 @@ fn delete_elements(
             series.measure(tables, &mut record.object.element)?;
         }
     }
+    let whole = record.object.clone();
     prune(&mut record.object.element, &template, record.object.kind.shape());
+    require_mandatory_kept(&whole, &record.object)?;
     settle_columns(tables, record, &before)?;
     // The template may have named a range or a count, which are the store's to keep.
     Series::all_in(record)

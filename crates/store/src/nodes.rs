@@ -125,6 +125,12 @@ pub(crate) fn measure(object: &mut Object, [low, high]: [&'static str; 2], types
     let named = |name: &str, end: Option<&(f64, &Element)>| {
         let mut end = end?.1.clone();
         end.name = element.name.sibling(name);
+        // Where the nodes name no unit, the header's is the only word on it.
+        let unit =
+            [name, low, high].into_iter().find_map(|name| element.child(name)?.attribute("uom"));
+        if let (None, Some(unit)) = (end.attribute("uom"), unit) {
+            end.set_attribute("uom", unit);
+        }
         Some(end)
     };
     let least = named(low, depths.iter().min_by(|a, b| a.0.total_cmp(&b.0)));

@@ -22,7 +22,7 @@ pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Opt
     });
     if shape.content != Content::Elements {
         reply.nodes.clone_from(&source.nodes);
-        return (!template.has_text() || accepts(template.text(), source.text(), shape))
+        return (!has_value(template, shape) || accepts(template.text(), source.text(), shape))
             .then_some(reply);
     }
     for inner in &shape.children {
@@ -33,7 +33,7 @@ pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Opt
             .collect();
         if hits.is_empty()
             && !patterns.is_empty()
-            && patterns.iter().all(|pattern| filters(pattern))
+            && patterns.iter().all(|pattern| filters(pattern, inner))
         {
             return None;
         }
@@ -49,10 +49,15 @@ fn is_filter(attribute: &str, value: &str) -> bool {
     attribute != "uom" && !value.is_empty()
 }
 
-fn filters(pattern: &Element) -> bool {
-    pattern.has_text()
+fn filters(pattern: &Element, shape: &Shape) -> bool {
+    has_value(pattern, shape)
         || pattern.attributes.iter().any(|a| is_filter(a.name.local(), &a.value))
-        || pattern.elements().any(filters)
+        || pattern.elements().any(|child| filters(child, shape.of(pattern, child).unwrap_or(shape)))
+}
+
+/// Text where elements belong, or beside them, is no value.
+fn has_value(pattern: &Element, shape: &Shape) -> bool {
+    shape.content != Content::Elements && pattern.has_text() && pattern.elements().next().is_none()
 }
 
 fn accepts(wanted: &str, stored: &str, shape: &Shape) -> bool {

@@ -10,6 +10,7 @@ use wellgate_xml::Element;
 
 use crate::{
     database::{Record, Tables},
+    mandatory::require_mandatory_kept,
     nodes,
     refusal::{Code, Refusal},
     series::Series,
@@ -58,6 +59,7 @@ pub(crate) fn update(tables: &Tables<'_>, kind: Kind, mut sent: Element) -> Resu
         .with_children(sent.elements().filter(|child| child.local() != "logData").cloned());
     keep_to_the_store(&mut changes, &record)?;
     merge(&mut record.object.element, changes, kind.shape());
+    require_mandatory_kept(&before, &record.object)?;
     if let Some(created) =
         before.element.child("commonData").and_then(|common| common.child("dTimCreation"))
     {
