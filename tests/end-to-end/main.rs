@@ -17,6 +17,7 @@ mod appending;
 mod bounded;
 mod check;
 mod commands;
+mod composite;
 mod conditions;
 mod deleting;
 mod descriptions;

@@ -1,6 +1,7 @@
 //! What doors share when they create objects.
 
-use wellgate_resource::{Entry, Error, ErrorKind, Result, Selection, Session};
+use std::collections::HashSet;
+use wellgate_resource::{Entry, Error, ErrorKind, Result, Selection, Session, Written};
 use wellgate_witsml::{Address, Draft, Kind, Object, Path};
 
 /// An object that could not be created.
@@ -21,7 +22,9 @@ pub async fn create_each(
     drafts: Vec<Draft>,
 ) -> Result<Vec<std::result::Result<Entry, Refused>>> {
     let (mut results, mut fatal) = (Vec::new(), None::<ErrorKind>);
+    let mut earlier = HashSet::new();
     for draft in drafts {
+        let path = draft.object.address().map(|address| address.to_string());
         let (kind, element) = (draft.object.kind, &draft.object.element);
         let name =
             element.value("name").or(element.attribute("uid")).unwrap_or_default().to_owned();
@@ -30,8 +33,14 @@ pub async fn create_each(
             Some(kind) => {
                 Err(kind.error("This object was not tried, because of the failure before it."))
             }
+            // A composite document brings its own parents, and not only members of a collection.
+            None if is_in_one_of(&draft.object, &earlier) => {
+                session.create(Path::Root, draft).await
+            }
             None => session.create(within.clone(), draft).await,
         };
+        // What could not be created here is no way into another place.
+        earlier.extend(path.ok().filter(|_| may_hold(&outcome)));
         results.push(match outcome {
             Ok(written) => Ok(Entry::new(
                 written.address,
@@ -50,6 +59,15 @@ pub async fn create_each(
         });
     }
     Ok(results)
+}
+
+fn may_hold(outcome: &Result<Written>) -> bool {
+    outcome.as_ref().err().is_none_or(|error| error.kind == ErrorKind::Exists)
+}
+
+fn is_in_one_of(object: &Object, paths: &HashSet<String>) -> bool {
+    let parent = object.address().ok().and_then(|address| address.parent());
+    parent.is_some_and(|parent| paths.contains(&parent.to_string()))
 }
 
 /// Gives a new object the names of the well and wellbore above it, which the schema demands, where

@@ -1,7 +1,7 @@
 use wellgate_xml::Element;
 
 use crate::{
-    Address, Content, Error, Kind, Schema, Shape,
+    Address, Content, Error, Kind, Schema, Shape, composite,
     error::{excerpt, refuse},
     parse_instant,
     tidy::{self, Source},
@@ -20,8 +20,14 @@ pub struct Object {
 
 impl Object {
     /// The objects in a client's document, tidied but not validated. The root may be singular, and
-    /// may lack its namespace and version.
-    pub fn from_document(schema: &'static Schema, root: Element) -> Result<Vec<Self>, Error> {
+    /// may lack its namespace and version. Those of a `WITSMLComposite` come parents first.
+    pub fn from_document(schema: &'static Schema, mut root: Element) -> Result<Vec<Self>, Error> {
+        if root.local() == composite::ROOT {
+            check_version(schema, &root)?;
+            tidy::adopt_namespace(&mut root, schema.namespace());
+            let objects = composite::objects_in(schema, root)?.into_iter();
+            return objects.map(|(kind, element)| Self::from_client(kind, element)).collect();
+        }
         let singular = root.local().strip_suffix('s').unwrap_or(root.local());
         let Some(kind) = schema.kinds().find(|kind| kind.name() == singular) else {
             check_version(schema, &root)?;

@@ -9,6 +9,7 @@ mod api;
 mod block;
 mod cells;
 mod compat;
+mod composite;
 mod curve;
 pub mod dialect;
 mod diff;
