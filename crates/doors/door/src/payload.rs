@@ -11,6 +11,7 @@ use axum::{
 };
 use bytes::Bytes;
 use mime::Mime;
+use wellgate_format::Json;
 use wellgate_resource::{ErrorKind, MemoryShare, MemoryUse, Result, invalid};
 use wellgate_witsml::Line;
 
@@ -133,9 +134,12 @@ impl Payload {
         self.first_character() == Some(b'<')
     }
 
-    /// Whether it begins as a JSON object or array does.
+    /// Whether it begins as a JSON object or array does, or with a comment before one.
     pub fn is_json(&self) -> bool {
-        matches!(self.first_character(), Some(b'{' | b'['))
+        match self.first_character() {
+            Some(b'/') => self.text().is_ok_and(|text| Json::follows_comments(&text)),
+            first => matches!(first, Some(b'{' | b'[')),
+        }
     }
 
     /// Its first character but for white space, in any encoding, if that is in ASCII.

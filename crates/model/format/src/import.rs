@@ -16,6 +16,7 @@ use wellgate_resource::{Addition, Result};
 use wellgate_witsml::Object;
 
 use self::checker::TableChecker;
+use crate::Json;
 
 /// A table as a client sent it, in JSON or CSV.
 #[derive(Debug)]
@@ -33,10 +34,10 @@ impl Upload<'_> {
     pub fn fit(&self, stored: &Object) -> Result<Addition> {
         let mut checker = TableChecker::new(stored, self.purpose, self.text.len())?;
         let start = self.text.trim_start();
-        let in_array = start
-            .strip_prefix('[')
-            .is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']));
-        match start.starts_with('{') || in_array {
+        let in_array = start.strip_prefix('[').is_some_and(|rest| {
+            rest.trim_start().starts_with(['{', '[', ']']) || Json::follows_comments(rest)
+        });
+        match start.starts_with('{') || in_array || Json::follows_comments(start) {
             true => json::read(self.text, &mut checker)?,
             false => csv::read(self.text, self.decimal_mark, &mut checker)?,
         }

@@ -37,7 +37,19 @@ pub enum Json {
 impl Json {
     /// Parses a client's JSON. A member that is given twice is refused, since one would be lost.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::from_raw(serde_json::from_str(text).map_err(unusable)?, 0)
+        Self::from_raw(raw_value(text)?, 0)
+    }
+
+    /// Whether `text` is meant as JSON although it begins with comments, which JSON does not have.
+    pub fn follows_comments(text: &str) -> bool {
+        fn after_comment(text: &str) -> Option<&str> {
+            let end =
+                [("//", "\n"), ("/*", "*/")].iter().find(|(start, _)| text.starts_with(start))?.1;
+            Some(text.split_once(end)?.1.trim_start())
+        }
+        let rests =
+            std::iter::successors(after_comment(text.trim_start()), |rest| after_comment(rest));
+        rests.last().is_some_and(|rest| rest.starts_with(['{', '[']))
     }
 
     pub(crate) fn from_raw(raw: &RawValue, depth: usize) -> Result<Self> {
@@ -115,6 +127,41 @@ pub fn push_json_string(text: &str, out: &mut String) {
     match text.bytes().fold(false, |any, byte| any | matches!(byte, ..0x20 | b'"' | b'\\')) {
         true => out.push_str(&Json::from(text).to_string()),
         false => out.extend(["\"", text, "\""]),
+    }
+}
+
+/// A client's JSON, checked but still unparsed.
+pub(crate) fn raw_value(text: &str) -> Result<&RawValue> {
+    serde_json::from_str(text).map_err(|error| match usual_slip(text, &error) {
+        Some(slip) => {
+            unusable(format!("at line {} column {}, {slip}", error.line(), error.column()))
+        }
+        None => unusable(error),
+    })
+}
+
+/// What stands where the parser gave up, if it is something that other languages allow.
+fn usual_slip(text: &str, error: &serde_json::Error) -> Option<&'static str> {
+    let line = text.split('\n').nth(error.line().checked_sub(1)?)?;
+    let (before, rest) = line.split_at_checked(error.column().checked_sub(1)?)?;
+    let start = before.trim_end_matches(|c: char| c.is_ascii_alphabetic()).len();
+    let word = line.get(start..)?.split(|c: char| !c.is_ascii_alphabetic()).next()?;
+    match word.to_ascii_lowercase().as_str() {
+        _ if error.is_eof() => None,
+        "nan" => Some("there is NaN, which JSON does not have; write null for a missing value"),
+        "inf" | "infinity" => {
+            Some("there is Infinity, which JSON does not have; write null, or a string")
+        }
+        _ if rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#') => {
+            Some("there is a comment, which JSON does not allow")
+        }
+        _ if rest.starts_with('\'') => {
+            Some("there is a single quote, and JSON has only double ones")
+        }
+        _ if rest.starts_with([']', '}']) && before.trim_end().ends_with(',') => {
+            Some("a comma stands before a closing bracket, which JSON does not allow")
+        }
+        _ => None,
     }
 }
 
@@ -222,6 +269,26 @@ mod tests {
         assert!(Json::parse(r#"{"a":1,"a":2}"#).unwrap_err().message.contains("twice"));
         let deep = "[".repeat(50_000) + &"]".repeat(50_000);
         assert!(Json::parse(&deep).unwrap_err().message.contains("nested"));
+    }
+
+    #[test]
+    fn what_other_languages_allow_is_named() {
+        for (text, cause) in [
+            (r#"{"å": NaN}"#, "NaN"),
+            ("[1,\n nan]", "line 2"),
+            ("[-Infinity]", "Infinity"),
+            ("{\n // note\n \"a\": 1}", "comment"),
+            ("/* note */ [1]", "comment"),
+            ("[1] // note", "comment"),
+            ("{'a': 1}", "single quote"),
+            ("[1, 2, ]", "comma"),
+        ] {
+            let message = Json::parse(text).unwrap_err().message;
+            assert!(message.contains(cause), "{text}: {message}");
+        }
+        assert!(
+            Json::follows_comments("// a\n/* b */ {}") && !Json::follows_comments("//host/path\n")
+        );
     }
 
     #[test]

@@ -9,11 +9,11 @@ use wellgate_witsml::Curve;
 use super::checker::TableChecker;
 use crate::{
     Json,
-    json::{raw_items, raw_members, unusable},
+    json::{raw_items, raw_members, raw_value},
 };
 
 pub(super) fn read(text: &str, checker: &mut TableChecker<'_>) -> Result<()> {
-    let whole: &RawValue = serde_json::from_str(text).map_err(unusable)?;
+    let whole = raw_value(text)?;
     if whole.get().starts_with('[') {
         return read_records(&raw_items(whole)?, checker);
     }
