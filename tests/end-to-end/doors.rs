@@ -96,3 +96,12 @@ fn the_rest_doors_obey_the_settings() {
     }
     site.client = own;
 }
+
+#[test]
+fn no_route_answers_trace() {
+    let site = Site::embedded(400, &[]);
+    let paths = "/ /healthz /readyz /metrics /openapi.json /wsdl/http /wsdl/store.wsdl /witsml/store /repository /transfer?wsdl /web3s /-/ /view /view/assets/live.js";
+    for path in paths.split(' ') {
+        assert_eq!(site.send("TRACE", path, &[], "").status, 405, "{path}");
+    }
+}

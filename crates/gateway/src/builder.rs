@@ -4,9 +4,6 @@ use std::{collections::HashMap, sync::Arc};
 
 use anyhow::{Result, ensure};
 use axum::Router;
-use tower_http::compression::{
-    CompressionLayer, CompressionLevel, DefaultPredicate, Predicate, predicate::SizeAbove,
-};
 use wellgate_door::{Door, OpenDoors};
 use wellgate_resource::MemoryBudget;
 use wellgate_upstream::Upstream;
@@ -14,6 +11,7 @@ use wellgate_witsml::Schema;
 
 use crate::{
     admission::Admission,
+    compression::compressing,
     gate::Gate,
     health::Health,
     metrics::Metrics,
@@ -106,11 +104,7 @@ impl Gateway {
             own_url: server.url(),
             tasks: server.tasks(),
         };
-        // The fastest level gets most of the gain on rows of numbers, for a fraction of the time.
-        let compression = CompressionLayer::new()
-            .quality(CompressionLevel::Fastest)
-            .compress_when(DefaultPredicate::new().and(SizeAbove::new(1024)));
-        Ok(Router::new().fallback(handle).layer(compression).with_state(Arc::new(pipeline)))
+        Ok(compressing(Router::new().fallback(handle).with_state(Arc::new(pipeline))))
     }
 
     fn stores(&self, metrics: &Arc<Metrics>) -> Result<Stores> {

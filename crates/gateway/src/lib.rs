@@ -8,6 +8,7 @@
 mod admission;
 mod audit;
 mod builder;
+mod compression;
 mod gate;
 mod headers;
 mod health;

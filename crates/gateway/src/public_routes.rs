@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use axum::{
-    http::{header, request::Parts},
+    http::{Method, header, request::Parts},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Context, Door, problem_response};
+use wellgate_door::{Context, Door, other_method, problem_response};
 use wellgate_resource::ErrorKind;
 
 use crate::{metrics::Metrics, stores::ServedStore};
@@ -21,7 +21,6 @@ pub(crate) async fn answer(
     request: &Parts,
 ) -> Response {
     let found = match request.uri.path().trim_matches('/') {
-        _ if !request.method.is_safe() => None,
         "healthz" => Some(text("text/plain", "ok\n".to_owned())),
         "readyz" => Some(store.health.readiness(&store.gate, &context.session.caller).await),
         "metrics" => Some(text(OPEN_METRICS, metrics.render())),
@@ -30,7 +29,10 @@ pub(crate) async fn answer(
             of_a_door.or_else(|| wsdl_file(context, path.strip_prefix("wsdl/")?))
         }
     };
-    found.unwrap_or_else(|| {
+    // OPTIONS gets the answer too, because some load balancers check health by it.
+    let is_allowed = matches!(request.method, Method::GET | Method::HEAD | Method::OPTIONS);
+    let refusal = || other_method(context, &request.method, "GET, HEAD, OPTIONS");
+    found.map(|found| if is_allowed { found } else { refusal() }).unwrap_or_else(|| {
         let paths: Vec<&str> = doors.iter().map(|door| door.start_path()).collect();
         let message = format!("Nothing is served here. The open doors are: {}.", paths.join(", "));
         problem_response(context, &ErrorKind::NotFound.error(message))
