@@ -63,6 +63,7 @@ pub(crate) struct Lock {
     lease: Option<Box<dyn Lease>>,
     _object: OwnedRwLockWriteGuard<()>,
     _ancestors: Vec<OwnedRwLockReadGuard<()>>,
+    _holder: Option<Box<Lock>>,
 }
 
 impl Lock {
@@ -90,19 +91,40 @@ impl Lock {
 impl Locks {
     /// Locks one object, and shares the locks of those that hold it, so that no child appears in
     /// a well while it is being deleted. Locks are taken from the outside in and cannot deadlock.
+    ///
+    /// A `holder` is one of those, which is to be locked outright.
     pub(crate) async fn acquire(
         &self,
         address: &Address,
+        holder: Option<&Address>,
         leases: Option<&dyn Leases>,
         longest_wait: Duration,
     ) -> Result<Lock> {
         let address = address.folded();
+        let outer = address.ancestors();
+        let Some(holder) = holder.map(Address::folded).filter(|holder| outer.contains(holder))
+        else {
+            return self.lock(&address, &outer, leases, longest_wait).await;
+        };
+        let holder = self.lock(&holder, &holder.ancestors(), leases, longest_wait).await?;
+        // Readers learn of a rewrite from the object's own lease, so that is taken too.
+        let own = self.lock(&address, &[], leases, longest_wait).await?;
+        Ok(Lock { _holder: Some(Box::new(holder)), ..own })
+    }
+
+    async fn lock(
+        &self,
+        address: &Address,
+        shared: &[Address],
+        leases: Option<&dyn Leases>,
+        longest_wait: Duration,
+    ) -> Result<Lock> {
         let wait = async {
             let mut ancestors = Vec::new();
-            for ancestor in address.ancestors() {
-                ancestors.push(self.lock_for(&ancestor).read_owned().await);
+            for ancestor in shared {
+                ancestors.push(self.lock_for(ancestor).read_owned().await);
             }
-            (ancestors, self.lock_for(&address).write_owned().await)
+            (ancestors, self.lock_for(address).write_owned().await)
         };
         let Ok((ancestors, object)) = tokio::time::timeout(longest_wait, wait).await else {
             return Err(ErrorKind::LockUnavailable.error(format!(
@@ -113,15 +135,12 @@ impl Locks {
         let lease = match leases {
             Some(leases) => Some(
                 leases
-                    .acquire(
-                        address.to_string(),
-                        address.ancestors().iter().map(Address::to_string).collect(),
-                    )
+                    .acquire(address.to_string(), shared.iter().map(Address::to_string).collect())
                     .await?,
             ),
             None => None,
         };
-        Ok(Lock { lease, _object: object, _ancestors: ancestors })
+        Ok(Lock { lease, _object: object, _ancestors: ancestors, _holder: None })
     }
 
     fn lock_for(&self, address: &Address) -> Arc<RwLock<()>> {

@@ -4,6 +4,8 @@
 pub(crate) mod batch;
 pub(crate) mod bounds;
 pub(crate) mod claims;
+pub(crate) mod curve_uids;
+pub(crate) mod edit;
 pub(crate) mod incomplete;
 pub(crate) mod pager;
 pub(crate) mod rows;

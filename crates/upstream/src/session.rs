@@ -7,6 +7,7 @@ use std::{
     },
     time::{Duration, Instant},
 };
+use wellgate_resource::Precondition;
 
 use bytes::Bytes;
 use http::StatusCode;
@@ -135,17 +136,19 @@ impl StoreSession {
     }
 
     /// Takes the lock of an object, and holds it until the session is dropped. A stranger does
-    /// not get to queue for it.
+    /// not get to queue for it. The caller's precondition is checked under it.
     pub(crate) async fn lock(&self, address: &Address) -> Result<()> {
         Box::pin(self.require_sign_in()).await?;
         let settings = &self.shared.settings;
         let longest_wait = settings.timeout.max(settings.lost_write_hold.unwrap_or_default());
-        let lock =
-            self.shared.locks.acquire(address, settings.leases.as_deref(), longest_wait).await?;
-        self.state
-            .lock
-            .set(lock)
-            .map_err(|_| ErrorKind::Internal.error("An operation took two locks."))
+        let (leases, precondition) = (settings.leases.as_deref(), &self.state.caller.precondition);
+        let holder = precondition.as_ref().map(Precondition::holder);
+        let lock = self.shared.locks.acquire(address, holder, leases, longest_wait).await?;
+        if let Some(precondition) = precondition {
+            precondition.check().await?;
+        }
+        let taken = self.state.lock.set(lock);
+        taken.map_err(|_| ErrorKind::Internal.error("An operation took two locks."))
     }
 
     /// Makes sure that the lock outlives this gateway by `time`, as far as that can be done.

@@ -3,7 +3,7 @@ use wellgate_resource::{SeriesOperation, SeriesOutcome};
 
 use futures_util::future::BoxFuture;
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Read, Resources, Result, Selection,
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Read, Resources, Result,
 };
 use wellgate_soap::Version;
 use wellgate_witsml::{Address, Function, Schema};
@@ -16,7 +16,7 @@ use crate::{
     session::StoreSession,
     shared::Shared,
     write::{
-        address_within, append, append_series, create, delete, edit, finish, replace,
+        address_within, append, append_series, create, delete, edit, edit_part, finish, replace,
         require_writable, splice,
     },
 };
@@ -131,8 +131,7 @@ async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome
         }
         Operation::Edit { address, detail, change, conditions } => {
             lock(store, &address).await?;
-            let all = Selection::of(detail);
-            Outcome::Written(edit(store, &address, &all, change, &conditions).await?)
+            Outcome::Written(edit(store, &address, detail, change, &conditions).await?)
         }
         Operation::Append { address, supply, conditions } => {
             lock(store, &address).await?;
@@ -159,11 +158,9 @@ async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome
 
 async fn run_on_series(store: &StoreSession, operation: SeriesOperation) -> Result<SeriesOutcome> {
     Ok(match operation {
-        SeriesOperation::Edit(address, rows, change, conditions) => {
+        SeriesOperation::Edit(address, edit, conditions) => {
             lock(store, &address).await?;
-            SeriesOutcome::Written(Box::new(
-                edit(store, &address, &rows, change, &conditions).await?,
-            ))
+            SeriesOutcome::Written(Box::new(edit_part(store, &address, edit, &conditions).await?))
         }
         SeriesOperation::Append(address, fit, conditions) => {
             lock(store, &address).await?;

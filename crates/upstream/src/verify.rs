@@ -5,6 +5,7 @@
 //! only looks like a respelling is sent all the same, unless this store has been seen to respell
 //! so. After it, any respelling counts as the value.
 
+mod edit;
 mod object;
 mod rows;
 mod spelling;
@@ -14,7 +15,8 @@ use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::Address;
 
 pub(crate) use self::{
-    object::{Expectation, adopt_spelling},
+    edit::{EditExpectation, ListOrder, Step, stores_own_changes},
+    object::{Expectation, adopt_spelling, id_of},
     rows::{Entry, RowComparison, State},
     spelling::{decimals, is_empty_row, is_no_value, may_be_rounded, same_index},
 };

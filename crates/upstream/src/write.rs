@@ -32,7 +32,7 @@ mod written;
 pub(crate) use append::{append, append_series};
 pub(crate) use create::{address_within, create};
 pub(crate) use delete::delete;
-pub(crate) use edit::edit;
+pub(crate) use edit::{edit, edit_part};
 pub(crate) use identity::require_writable;
 pub(crate) use replace::replace;
 pub(crate) use scratch::{add_scratch_log, add_scratch_well, add_scratch_wellbore, removal_works};

@@ -29,6 +29,16 @@ pub fn conditions_for(headers: &HeaderMap, format: Option<&str>) -> Result<Condi
     })
 }
 
+/// Refuses a write to a collection that is to depend on an ETag, since a collection has none.
+pub fn require_no_tag(headers: &HeaderMap) -> Result<()> {
+    match conditions_in(headers)?.if_match {
+        Some(Tags::Listed(_)) => Err(ErrorKind::PreconditionFailed.error(
+            "A collection has no ETag, so If-Match cannot hold. Send the request to an object.",
+        )),
+        _ => Ok(()),
+    }
+}
+
 /// The `ETag` and `Last-Modified` of a version.
 pub fn validators(version: &Version) -> HeaderMap {
     // An HTTP date lies between 1970 and now, whatever the store's clock says.

@@ -14,6 +14,7 @@ mod document;
 mod door;
 mod listing;
 mod multipart;
+mod parts;
 mod payload;
 mod problem;
 mod query;
@@ -22,13 +23,14 @@ mod receive;
 pub use accept::{accepts_by_name, preferred};
 #[allow(deprecated, reason = "they are exported for released programs")]
 pub use compat::{document_body, whole_document};
-pub use conditions::{conditions_for, conditions_in, validators};
+pub use conditions::{conditions_for, conditions_in, require_no_tag, validators};
 pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
 pub use creation::{Refused, create_each, name_parents};
 pub use document::{series_body, streamed, xml_body};
 pub use door::{Door, is_under};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;
+pub use parts::{is_whole_document, require_removable};
 pub use payload::Payload;
 pub use problem::{
     other_method, problem_element, problem_json, problem_response, problem_response_with, status_of,

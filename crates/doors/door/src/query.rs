@@ -67,7 +67,7 @@ impl Query {
     /// The value of a parameter as a `T`, which `expectation` describes.
     pub fn parsed<T: FromStr>(&self, name: &str, expectation: &str) -> Result<Option<T>> {
         let parse = |text: &str| {
-            let value = text.to_ascii_lowercase().parse();
+            let value = text.trim().to_ascii_lowercase().parse();
             value.map_err(|_| {
                 invalid(format!("The parameter {name} is {expectation}, not {}.", excerpt(text)))
             })
@@ -75,9 +75,13 @@ impl Query {
         self.single(name)?.map(parse).transpose()
     }
 
-    /// The value of a parameter that is true or false.
+    /// The value of a parameter that is true or false, in any spelling of XML Schema's boolean.
     pub fn flag(&self, name: &str) -> Result<Option<bool>> {
-        self.parsed(name, "true or false")
+        match self.single(name)?.map(str::trim) {
+            Some("0") => Ok(Some(false)),
+            Some("1") => Ok(Some(true)),
+            _ => self.parsed(name, "true or false"),
+        }
     }
 
     /// The decimal mark of a CSV file, if `decimal` names it.

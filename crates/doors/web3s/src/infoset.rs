@@ -155,7 +155,12 @@ impl Item {
 impl FullName {
     /// The number in an ID such as `~2`.
     pub(crate) fn position(&self) -> Option<usize> {
-        self.id.as_deref()?.strip_prefix('~')?.parse().ok()
+        self.id
+            .as_deref()?
+            .strip_prefix('~')
+            .filter(|digits| !digits.starts_with(['0', '+']))?
+            .parse()
+            .ok()
     }
 
     pub(crate) fn is_new(&self) -> bool {

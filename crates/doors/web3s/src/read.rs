@@ -67,7 +67,7 @@ pub(crate) async fn get(
     }
     let keys = sort_keys(context, target, query.single(SORT)?.unwrap_or_default());
     let mut reader = Reader { context, is_paged, keys, after, objects: 0, elements: 0 };
-    let (mut item, version) = match reader.element(target).await {
+    let (mut item, version) = match reader.element(target, true).await {
         Err(error) if error.kind == ErrorKind::TooLarge => {
             let mut response =
                 problem_response_with(StatusCode::NETWORK_AUTHENTICATION_REQUIRED, context, &error);
@@ -102,7 +102,12 @@ pub(crate) async fn get(
 }
 
 impl Reader<'_> {
-    async fn element(&mut self, target: &Target) -> Result<(Item, Option<Version>)> {
+    /// An element, and its version if that is wanted.
+    async fn element(
+        &mut self,
+        target: &Target,
+        wants_version: bool,
+    ) -> Result<(Item, Option<Version>)> {
         let Some(address) = &target.object else {
             let mut entries = Vec::new();
             for kind in self.context.schema.kinds().filter(|kind| kind.parent().is_none()) {
@@ -134,11 +139,18 @@ impl Reader<'_> {
                 Some(Version { tag: version.tag.replace(Version::PART, ""), ..version }),
             ));
         }
-        let mut entries = below(self.context, address, &self.keys).await?;
-        let version = covering(address, &version, &entries);
+        let session = &self.context.session;
+        let mut entries = below(session, address, &self.keys).await?;
+        if !self.is_paged && entries.len() > MAX_OBJECTS {
+            self.count(entries.len(), 0)?;
+        }
+        let version = match wants_version {
+            true => Some(covering(session, address, &version, &entries).await?),
+            false => None,
+        };
         entries.retain(|entry| entry.address.uids().len() == address.uids().len() + 1);
         item.children.extend(self.child_objects(entries).await?);
-        Ok((item, Some(version)))
+        Ok((item, version))
     }
 
     /// An object with those of a log's rows that the target needs, and the steps to the target in it.
@@ -217,7 +229,7 @@ impl Reader<'_> {
         self.count(entries.len(), 0)?;
         let mut items = Vec::new();
         for entry in entries {
-            items.push(Box::pin(self.element(&Target::at(entry.address))).await?.0);
+            items.push(Box::pin(self.element(&Target::at(entry.address), false)).await?.0);
         }
         Ok(items)
     }

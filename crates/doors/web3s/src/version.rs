@@ -1,91 +1,66 @@
 //! An ETag is good for its element and everything below it.
 //!
 //! Inside an object, it is the object's own tag. On a well, a wellbore or a trajectory, a point and
-//! a hash of the names, dates and ranges of all the objects below it follow that.
+//! a hash of the tags of all the objects below it follow that.
 
-use axum::http::{HeaderMap, header};
-use wellgate_door::{Context, conditions_in};
-use wellgate_resource::{
-    Conditions, Detail, Entry, ErrorKind, Listing, Result, Selection, Tags, Version,
-};
-use wellgate_witsml::{Address, Growth, dialect::ROW_COUNT, fingerprint};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use wellgate_resource::{Detail, Entry, ErrorKind, Listing, Result, Selection, Session, Version};
+use wellgate_witsml::{Address, Growth, fingerprint};
 
-/// What shows that an object has grown, since its date does not.
-const EXTENTS: [&str; 7] =
-    [ROW_COUNT, "endIndex", "endDateTimeIndex", "maxIndex", "maxDateTimeIndex", "mdMx", "endMd"];
+/// How many objects are read at once for their tags.
+const CONCURRENCY: usize = 4;
 
 /// Every object below one, with the children called `with` too.
 pub(crate) async fn below(
-    context: &Context,
+    session: &Session,
     address: &Address,
     with: &[&'static str],
 ) -> Result<Vec<Entry>> {
     match address.kind().is_container() {
-        true => {
-            context
-                .session
-                .list(Listing::Descendants(address.clone()), [&EXTENTS, with].concat())
-                .await
-        }
+        true => session.list(Listing::Descendants(address.clone()), with.to_vec()).await,
         false => Ok(Vec::new()),
     }
 }
 
-/// The version of an object's element, given its own and what is [`below`] it.
-pub(crate) fn covering(address: &Address, own: &Version, below: &[Entry]) -> Version {
+/// The version of an object's element, given its own and what is [`below`] it. Each of those is
+/// read, since a list shows neither a change to a station nor a second change within a second.
+pub(crate) async fn covering(
+    session: &Session,
+    address: &Address,
+    own: &Version,
+    below: &[Entry],
+) -> Result<Version> {
     // A write here is a merge, so the tag of a read that left out rows may guard one.
     let tag = own.tag.replace(Version::PART, "");
     if !address.kind().is_container() {
-        return Version { tag, ..*own };
+        return Ok(Version { tag, ..*own });
     }
-    let states = below.iter().filter(|entry| !entry.address.kind().is_snapshot()).map(|entry| {
-        let extents = EXTENTS.iter().filter_map(|name| entry.summary.child(name)).cloned();
-        entry
-            .address
-            .element()
-            .with_value("name", &entry.name)
-            .with_value("date", entry.date.clone().unwrap_or_default())
-            .with_children(extents)
-    });
-    Version { tag: format!("{tag}.{}", fingerprint(&states.collect::<Vec<_>>())), modified: None }
-}
-
-/// The conditions for a write to one object. A tag from an element at or above it is checked here,
-/// and gives way to the object's own, which is then checked under its lock.
-pub(crate) async fn conditions(
-    context: &Context,
-    headers: &HeaderMap,
-    address: &Address,
-) -> Result<Conditions> {
-    let mut conditions = conditions_in(headers)?;
-    let given: Vec<&str> =
-        headers.get_all(header::IF_MATCH).iter().filter_map(|line| line.to_str().ok()).collect();
-    // The tags of other doors may end in a format, which is shorter than a hash.
-    let is_covering = |tag: &str| tag.split_once('.').is_some_and(|(_, hash)| hash.len() > 16);
-    if !given.iter().flat_map(|line| line.split(',')).any(is_covering) {
-        return Ok(conditions);
-    }
-    let own = match current(context, address).await {
-        Err(error) if error.kind == ErrorKind::NotFound => None,
-        own => Some(own?),
+    let objects =
+        below.iter().map(|entry| entry.address.clone()).filter(|held| !held.kind().is_snapshot());
+    let state = |held: Address| async move {
+        let version = current(session, &held).await?;
+        Result::Ok(version.map(|version| held.element().with_text(version.tag)))
     };
-    for holder in
-        address.ancestors().iter().chain([address].into_iter().filter(|_| own.is_some())).rev()
-    {
-        let version =
-            covering(holder, &current(context, holder).await?, &below(context, holder, &[]).await?);
-        if given.iter().any(|line| line.contains(&format!("\"{}\"", version.tag))) {
-            conditions.if_match = own.map(|own| Tags::Listed(vec![own.tag]));
-            return Ok(conditions);
-        }
-    }
-    Err(ErrorKind::PreconditionFailed.error(
-        "The element that the ETag is from, or something below it, has changed since you read it.",
-    ))
+    let states = stream::iter(objects.collect::<Vec<_>>()).map(state).buffered(CONCURRENCY);
+    let states: Vec<_> = states.try_collect().await?;
+    Ok(Version { tag: format!("{tag}.{}", fingerprint(states.iter().flatten())), modified: None })
 }
 
-async fn current(context: &Context, address: &Address) -> Result<Version> {
+/// As [`covering`], for what is below the object now.
+pub(crate) async fn covering_now(
+    session: &Session,
+    address: &Address,
+    own: &Version,
+) -> Result<Version> {
+    covering(session, address, own, &below(session, address, &[]).await?).await
+}
+
+/// An object's own version, if it exists.
+pub(crate) async fn current(session: &Session, address: &Address) -> Result<Option<Version>> {
     let detail =
         if address.kind().growth() == Growth::Rows { Detail::NoRows } else { Detail::Header };
-    Ok(context.session.read(address.clone(), Selection::of(detail)).await?.version)
+    match session.read(address.clone(), Selection::of(detail)).await {
+        Err(error) if error.kind == ErrorKind::NotFound => Ok(None),
+        reading => Ok(Some(reading?.version)),
+    }
 }

@@ -1,6 +1,7 @@
 //! PUT, POST, UPDATE and DELETE. Each becomes one change to one object, or is refused.
 
 mod checks;
+mod conditions;
 mod plan;
 
 use axum::{
@@ -8,9 +9,9 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::TryStreamExt;
-use wellgate_door::{Context, Query, name_parents, validators};
+use wellgate_door::{Context, Query, is_whole_document, name_parents, validators};
 use wellgate_resource::{
-    Addition, Conditions, Detail, Effects, Error, ErrorKind, Result, Selection, Version, Written,
+    Addition, Detail, Effects, Error, ErrorKind, PartEdit, Result, Selection, Version, Written,
     invalid,
 };
 use wellgate_witsml::{Address, Axis, Growth, Layout, Object, Path, Position, dialect};
@@ -19,17 +20,17 @@ use wellgate_xml::Element;
 
 pub(crate) use self::plan::Method;
 use self::{
-    checks::{keeps_rows, require_next_positions, require_same_columns},
-    plan::{Step, enclose, plan},
+    checks::{keeps_rows, require_addresses_hold, require_same_columns},
+    conditions::WriteConditions,
+    plan::{Step, enclose, given_uid, plan},
 };
 use crate::{
     infoset::{FullName, Item},
-    mapping::bound_at,
-    mapping::{ROWS, local, to_item, to_object},
+    mapping::{ROWS, Role, bound_at, local, to_item, to_object},
     media_types::PLAIN,
     route::ROUTE,
     target::Target,
-    version::{below, conditions, covering},
+    version::covering_now,
 };
 
 pub(crate) async fn write(
@@ -39,119 +40,139 @@ pub(crate) async fn write(
     source: Item,
     headers: &HeaderMap,
 ) -> Result<Response> {
-    let posted = source.name.name.clone();
-    let (address, mut source) = match plan(context, method, &target, source).await? {
-        None => return Ok(StatusCode::OK.into_response()),
-        Some(Step::Merge(address, source)) => (address, source),
-        Some(Step::Delete(address)) => {
-            return delete(context, Target::at(address), &Query::default(), headers).await;
-        }
+    let Some(step) = plan(context, method, &target, source).await? else {
+        return Ok(StatusCode::OK.into_response());
     };
-    let conditions = conditions(context, headers, &address).await?;
-    let is_own = target.object.as_ref() == Some(&address);
-    if method == Method::Post && target.is_in_rows() {
-        let row =
-            source.find(&target.steps).and_then(|rows| rows.children.pop()).unwrap_or_default();
-        return post_row(context, address, target, row, conditions).await;
-    }
-    // A PUT may make its target, but not that one's parent.
-    let depth = if method == Method::Put {
-        target.steps.len().saturating_sub(1)
-    } else {
-        target.steps.len()
-    };
-    let required =
-        Target { steps: target.steps.iter().take(depth).cloned().collect(), ..target.clone() };
-    let may_create = !is_own || (method == Method::Put && target.steps.is_empty());
-    let written = match merge(context, &address, source.clone(), required, conditions.clone()).await
-    {
-        Err(error) if error.kind == ErrorKind::NotFound && may_create => {
-            create(context, &address, source.clone(), &conditions).await?
+    let conditions = WriteConditions::read(context, headers, &target, step.address()).await?;
+    let (written, mut source) = match step {
+        Step::Delete(address) => return delete_object(address, None, conditions).await,
+        Step::Create(address, source) => {
+            (create(&address, source, &conditions).await?, Item::default())
         }
-        written => written?,
+        Step::Merge(address, mut source) if method == Method::Post && target.is_in_rows() => {
+            let row = source.find(&target.steps).and_then(|rows| rows.children.pop());
+            return post_row(address, target, row.unwrap_or_default(), conditions).await;
+        }
+        Step::Merge(address, source) => {
+            (merge_or_create(method, &target, &address, &source, &conditions).await?, source)
+        }
     };
 
     let Written { address, created, stored: Some((object, own)), .. } = written else {
         return Ok(StatusCode::OK.into_response());
     };
-    let is_whole = !is_own || target.steps.is_empty() && method != Method::Post;
-    let version = if is_whole {
-        covering(&address, &own, &below(context, &address, &[]).await.unwrap_or_default())
-    } else {
-        own
+    let is_own = target.object.as_ref() == Some(&address);
+    // The write is done, so a failure to read must not make it look undone.
+    let version = match (method, is_own) {
+        (Method::Post, false) => covering_now(&context.session, &address, &own).await.ok(),
+        (Method::Post, true) => Some(own),
+        // The tag of an object further down is not good for the target.
+        (_, false) => None,
+        _ if target.steps.is_empty() => covering_now(&context.session, &address, &own).await.ok(),
+        _ => Some(own),
     };
+    let validators = version.as_ref().map(validators);
     if method != Method::Post {
         let status = if created && is_own { StatusCode::CREATED } else { StatusCode::OK };
-        // The tag of an object further down is not good for the target.
-        return Ok((status, is_own.then(|| validators(&version)), ()).into_response());
+        return Ok((status, validators, ()).into_response());
     }
     let (mut whole, mut new) = (to_item(&address, object)?, Target::at(address));
     if is_own {
-        let id = source
+        let posted = source.find(&target.steps).and_then(|parent| parent.children.pop());
+        let name = whole
             .find(&target.steps)
-            .and_then(|parent| parent.children.pop())
-            .map(|child| child.name)
-            .filter(|name| !name.is_new());
-        let last = whole
-            .find(&target.steps)
-            .and_then(|parent| parent.children.iter().rfind(|child| child.name.name == posted));
-        new.steps =
-            target.steps.into_iter().chain(id.or(last.map(|last| last.name.clone()))).collect();
+            .zip(posted)
+            .and_then(|(parent, posted)| name_in(parent, &posted));
+        new.steps = target.steps.into_iter().chain(name).collect();
     }
     let item = whole.find(&new.steps).map(std::mem::take).unwrap_or_else(|| Item::new(new.name()));
-    Ok((validators(&version), created_response(context, &new, &item)).into_response())
+    Ok((validators, created_response(context, &new, &item)).into_response())
+}
+
+/// The name that a posted element has got: by its uid, or else as the last of its list.
+fn name_in(parent: &Item, posted: &Item) -> Option<FullName> {
+    let uid = given_uid(posted).or(posted.name.id.as_deref());
+    let mut list =
+        parent.children.iter().map(|child| &child.name).filter(|own| own.name == posted.name.name);
+    list.clone().find(|own| own.id.as_deref() == uid).or(list.next_back()).cloned()
 }
 
 pub(crate) async fn delete(
     context: &Context,
-    mut target: Target,
+    target: Target,
     query: &Query,
     headers: &HeaderMap,
 ) -> Result<Response> {
     query.require_known(if target.steps.is_empty() { &["cascade"] } else { &[] })?;
     let address =
         target.object.clone().ok_or_else(|| invalid("The repository cannot be deleted."))?;
-    let (conditions, required) = (conditions(context, headers, &address).await?, target.clone());
-    match target.steps.pop() {
-        None => {
-            context
-                .session
-                .delete(address, query.flag("cascade")?.unwrap_or(false), conditions)
-                .await?
-        }
-        Some(last) => {
-            let source = enclose(
-                &address,
-                &target.steps,
-                Item { deletes: vec![last], ..Item::new(target.name()) },
-            );
-            merge(context, &address, source, required, conditions).await?;
-        }
-    }
+    let conditions = WriteConditions::read(context, headers, &target, &address).await?;
+    let Some((last, way)) = target.steps.split_last() else {
+        return delete_object(address, query.flag("cascade")?, conditions).await;
+    };
+    let parent = Target { steps: way.to_vec(), ..target.clone() };
+    let source =
+        enclose(&address, way, Item { deletes: vec![last.clone()], ..Item::new(parent.name()) });
+    merge(&address, source, target.clone(), target.steps.len(), &conditions).await?;
     Ok(StatusCode::OK.into_response())
 }
 
-/// Merges `source` into a stored object, which must have the element `required`.
+async fn delete_object(
+    address: Address,
+    cascade: Option<bool>,
+    conditions: WriteConditions,
+) -> Result<Response> {
+    let session = &conditions.context.session;
+    session.delete(address, session.cascades(cascade), conditions.of_object).await?;
+    Ok(StatusCode::OK.into_response())
+}
+
+async fn merge_or_create(
+    method: Method,
+    target: &Target,
+    address: &Address,
+    source: &Item,
+    conditions: &WriteConditions,
+) -> Result<Written> {
+    // A PUT may make its target, but not that one's parent.
+    let depth = target.steps.len().saturating_sub(usize::from(method == Method::Put));
+    let is_own = target.object.as_ref() == Some(address);
+    let may_create = !is_own || (method == Method::Put && target.steps.is_empty());
+    match merge(address, source.clone(), target.clone(), depth, conditions).await {
+        Err(error) if error.kind == ErrorKind::NotFound && may_create => {
+            create(address, source.clone(), conditions).await
+        }
+        written => written,
+    }
+}
+
+/// Merges `source` into a stored object, which must have the first `depth` steps of `target`.
 async fn merge(
-    context: &Context,
     address: &Address,
     mut source: Item,
-    required: Target,
-    conditions: Conditions,
+    target: Target,
+    depth: usize,
+    conditions: &WriteConditions,
 ) -> Result<Written> {
-    let (own, parser) = (address.clone(), context.parser());
+    let WriteConditions { context, of_object, of_element } = conditions;
+    let (own, parser, of_element) = (address.clone(), context.parser(), *of_element);
     let with_rows = names_rows(&source);
     let one_index = rows_at_one_index(context, address, &source).await?;
+    let is_whole = is_whole_document(|name| {
+        source.children.iter().any(|child| local(&child.name.name) == name)
+    });
     let change = Box::new(move |stored: Object| {
-        let (address, mut steps) = (stored.address()?, required.steps.clone());
-        if own.kind().growth() == Growth::Rows && with_rows {
+        let (address, mut steps) = (stored.address()?, target.steps.clone());
+        let has_rows = own.kind().growth() == Growth::Rows && with_rows;
+        if has_rows {
             respell_rows(&stored, &mut source, &mut steps)?;
         }
         let mut item = to_item(&own, stored.clone())?;
-        item.find(&steps).ok_or_else(|| required.missing())?;
-        require_next_positions(&item, &source)?;
-        let keeps_rows =
-            with_rows && own.kind().growth() == Growth::Rows && keeps_rows(&item, &source);
+        let required = Target { steps: steps.iter().take(depth).cloned().collect(), ..target };
+        item.find(&required.steps).ok_or_else(|| required.missing())?;
+        of_element.allow(item.find(&steps).is_some())?;
+        require_addresses_hold(&item, &source, Role::Shaped(own.kind().shape()))?;
+        let keeps_rows = has_rows && keeps_rows(&item, &source);
         item.merge(source);
         let mut object = to_object(own.kind(), item, with_rows, parser)?;
         if keeps_rows {
@@ -162,11 +183,13 @@ async fn merge(
         Ok(object)
     });
     let (session, address) = (&context.session, address.clone());
-    match one_index {
-        Some(rows) => session.edit_series(address, rows, change, conditions).await,
-        None if with_rows => session.edit(address, Detail::Everything, change, conditions).await,
-        None => session.edit(address, Detail::Header, change, conditions).await,
+    let detail = if with_rows { Detail::Everything } else { Detail::Header };
+    if is_whole {
+        return session.edit(address, detail, change, of_object.clone()).await;
     }
+    let mut edit = PartEdit::new(detail, change);
+    edit.selection = one_index.unwrap_or(edit.selection);
+    session.edit_part(address, edit, of_object.clone()).await
 }
 
 /// The rows at one index of a log, if `source` names one row there and nothing else.
@@ -197,13 +220,9 @@ async fn rows_at_one_index(
     }))
 }
 
-async fn create(
-    context: &Context,
-    address: &Address,
-    source: Item,
-    conditions: &Conditions,
-) -> Result<Written> {
-    conditions.allow_write(None)?;
+async fn create(address: &Address, source: Item, conditions: &WriteConditions) -> Result<Written> {
+    let context = &conditions.context;
+    conditions.of_object.allow_write(None)?;
     let with_rows = names_rows(&source);
     let mut object = to_object(address.kind(), source, with_rows, context.parser())?;
     address.stamp(&mut object.element);
@@ -222,16 +241,17 @@ async fn create(
 
 /// A new row is appended, so that the others need not be read.
 async fn post_row(
-    context: &Context,
     address: Address,
     mut target: Target,
     mut row: Item,
-    conditions: Conditions,
+    conditions: WriteConditions,
 ) -> Result<Response> {
+    let WriteConditions { ref context, of_object, of_element } = conditions;
+    of_element.allow(true)?;
     let data = Element::new("", dialect::ROW).with_text(&row.text);
     context
         .session
-        .append(address.clone(), Box::new(|_| Ok(Addition::Elements(vec![data]))), conditions)
+        .append(address.clone(), Box::new(|_| Ok(Addition::Elements(vec![data]))), of_object)
         .await?;
     let version = read_back(context, address, &mut row)
         .await

@@ -8,8 +8,9 @@ use axum::{
     http::{HeaderMap, header},
 };
 use wellgate_door::{Context, Payload, Query, conditions_in};
+use wellgate_format::VALUE;
 use wellgate_resource::{Conditions, Detail, Result, Selection, invalid};
-use wellgate_witsml::{Kind, Property, excerpt};
+use wellgate_witsml::{Content, Kind, Property, excerpt};
 use wellgate_xml::Element;
 
 use crate::{
@@ -52,13 +53,15 @@ impl<'a> Call<'a> {
             if call.headers.contains_key(header::CONTENT_RANGE) {
                 return Err(invalid("A body is taken whole, so it cannot have a Content-Range."));
             }
-            call.unpack(route, Payload::receive(context, &call.headers, body).await?).await?;
+            call.unpack(route, target, Payload::receive(context, &call.headers, body).await?)
+                .await?;
             call.sort_fields(route, target)?;
         }
         let mut offers = route.formats().to_vec();
         // Who sends JSON and does not say what they accept is best served by JSON.
         offers.sort_by_key(|offer| {
-            *offer != Format::Json || !call.documents.iter().any(Payload::is_json)
+            *offer != Format::Json
+                || !call.documents.iter().any(|payload| sends_json(route, payload))
         });
         if !offers.is_empty() {
             call.format = Format::choose(&offers, &call.query, &call.headers)?;
@@ -85,7 +88,7 @@ impl<'a> Call<'a> {
         )
     }
 
-    async fn unpack(&mut self, route: Route, payload: Payload) -> Result<()> {
+    async fn unpack(&mut self, route: Route, target: &Target, payload: Payload) -> Result<()> {
         if payload.is(Encoding::Multipart.media_type()) {
             for part in payload.into_parts(self.context).await? {
                 let payload = self
@@ -105,7 +108,7 @@ impl<'a> Call<'a> {
                     name => self.fields.0.push((name.to_owned(), child.text().to_owned())),
                 }
             }
-        } else if is_form(route, &payload)? {
+        } else if is_form(route, target, &payload)? {
             self.fields = Query::parse(Some(payload.text()?.trim_end_matches(['\r', '\n'])))?;
         } else {
             self.documents.push(payload);
@@ -186,14 +189,26 @@ impl<'a> Call<'a> {
 }
 
 /// curl labels every body a form, so one that is plainly XML, JSON or a bare value is not taken for one.
-fn is_form(route: Route, payload: &Payload) -> Result<bool> {
+fn is_form(route: Route, target: &Target, payload: &Payload) -> Result<bool> {
     let may_be = route.encodings().contains(&Encoding::Form)
         && payload.is(Encoding::Form.media_type())
         && !payload.is_xml()
         && !payload.is_json();
-    Ok(may_be
-        && (!matches!(route.place, Place::Property(_))
-            || payload.text()?.split('&').any(|pair| pair.starts_with("value="))))
+    let (Target::Property(_, property), true) = (target, may_be) else { return Ok(may_be) };
+    let text = payload.text()?;
+    let mut names = text.split('&').filter_map(|pair| Some(pair.split_once('=')?.0));
+    // Only a text can hold an equals sign of its own.
+    let is_text = matches!(property.content(), Content::Text | Content::Verbatim);
+    Ok(names.any(|name| !is_text || name == VALUE || property.shape().has_attribute(name)))
+}
+
+/// The text of a property may begin with a bracket, and be no JSON.
+fn sends_json(route: Route, payload: &Payload) -> bool {
+    let is_text = || {
+        payload.is("text/plain")
+            || payload.text().is_ok_and(|text| !text.trim_start().starts_with('{'))
+    };
+    payload.is_json() && !(matches!(route.place, Place::Property(_)) && is_text())
 }
 
 /// What an element holds: its elements as XML, or else its text.

@@ -4,9 +4,11 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
+use wellgate_door::{is_whole_document, require_removable};
 use wellgate_format::{Json, element_from_json, to_json};
-use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, Result, invalid};
+use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, PartEdit, Result, invalid};
 use wellgate_witsml::{Address, Object, dialect::TABLE, only_one};
+use wellgate_xml::Element;
 
 use crate::{call::Call, render, routes::Encoding};
 
@@ -40,7 +42,9 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
         return Err(invalid("A merge patch is a JSON object of the members that are to change."));
     };
     let detail = if patch.get(TABLE).is_some() { Detail::Everything } else { Detail::Header };
+    let is_whole = is_whole_document(|name| patch.get(name).is_some());
     let change: Change = Box::new(move |stored| {
+        check_removals(&patch, &stored.element)?;
         let element = element_from_json(
             &to_json(&stored).patched(patch),
             stored.kind.shape(),
@@ -51,14 +55,31 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
         patched.require_whole_measures(Some(&stored))?;
         Ok(patched)
     });
-    render::written(
-        &call,
-        call.context.session.edit(address, detail, change, call.conditions()?).await?,
-    )
+    let (session, conditions) = (&call.context.session, call.conditions()?);
+    let written = match is_whole {
+        true => session.edit(address, detail, change, conditions).await?,
+        false => session.edit_part(address, PartEdit::new(detail, change), conditions).await?,
+    };
+    render::written(&call, written)
+}
+
+/// Refuses a null for a member that cannot be removed.
+fn check_removals(patch: &Json, stored: &Element) -> Result<()> {
+    let Json::Object(members) = patch else { return Ok(()) };
+    members.iter().try_for_each(|(name, value)| {
+        let is_stored = stored.child(name).is_some() || stored.attribute(name).is_some();
+        match stored.child(name) {
+            _ if is_stored && (*value == Json::Null || value.scalar() == Some("")) => {
+                require_removable(stored.local(), name)
+            }
+            Some(child) => check_removals(value, child),
+            None => Ok(()),
+        }
+    })
 }
 
 pub(crate) async fn delete(call: Call<'_>, address: Address) -> Result<Response> {
-    let cascade = call.query.flag("cascade")?.unwrap_or(false);
+    let cascade = call.context.session.cascades(call.query.flag("cascade")?);
     call.context.session.delete(address, cascade, call.conditions()?).await?;
     Ok(StatusCode::OK.into_response())
 }

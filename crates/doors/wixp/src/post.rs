@@ -4,9 +4,9 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Description, Item, Payload, create_each, status_of};
+use wellgate_door::{Description, Item, Payload, create_each, require_no_tag, status_of};
 use wellgate_format::{Json, Purpose};
-use wellgate_resource::{Detail, ErrorKind, Result, invalid};
+use wellgate_resource::{Detail, ErrorKind, PartEdit, Result, Selection, Session, invalid};
 use wellgate_witsml::{Address, Draft, Growth, Kind, Object, Path};
 use wellgate_xml::Element;
 
@@ -77,7 +77,11 @@ async fn form(mut call: Call<'_>, path: Path) -> Result<Response> {
                 &call,
                 call.context
                     .session
-                    .edit(address.clone(), Detail::Header, change, call.conditions()?)
+                    .edit_part(
+                        address.clone(),
+                        PartEdit::new(Detail::Header, change),
+                        call.conditions()?,
+                    )
                     .await?,
             )
         }
@@ -100,14 +104,14 @@ fn from_fields(call: &mut Call<'_>, kind: Kind) -> Result<Object> {
 }
 
 async fn create(call: &Call<'_>, within: Path, objects: Vec<Draft>) -> Result<Response> {
-    let context = call.context;
+    let (context, session) = (call.context, session_for_creating(call, &within)?);
     let objects = match <[Draft; 1]>::try_from(objects) {
         Ok([only]) => {
-            return render::written(call, context.session.create(within, only).await?);
+            return render::written(call, session.create(within, only).await?);
         }
         Err(objects) => objects,
     };
-    let results = create_each(&context.session, &within, objects).await?;
+    let results = create_each(&session, &within, objects).await?;
     let (status, location) = match (
         results.iter().flatten().next(),
         results.iter().find_map(|result| result.as_ref().err()),
@@ -130,4 +134,22 @@ async fn create(call: &Call<'_>, within: Path, objects: Vec<Draft>) -> Result<Re
         render::description(call, &Description::of_collection("Results".to_owned(), items)),
     )
         .into_response())
+}
+
+/// The conditions of a POST are about what it is sent to, which is the parent.
+fn session_for_creating(call: &Call<'_>, within: &Path) -> Result<Session> {
+    let (session, conditions) = (&call.context.session, call.conditions()?);
+    match within {
+        Path::Object(parent) if conditions.constrain_writes() => {
+            let address = parent.clone();
+            Ok(session.with_precondition(parent.clone(), move |session| {
+                let (address, conditions) = (address.clone(), conditions.clone());
+                async move {
+                    let parent = session.read(address, Selection::of(Detail::Header)).await?;
+                    conditions.allow_write(Some(&parent.version))
+                }
+            }))
+        }
+        _ => require_no_tag(&call.headers).map(|()| session.clone()),
+    }
 }

@@ -7,7 +7,7 @@ use axum::{
 use wellgate_door::{Payload, xml_body};
 use wellgate_format::{Json, VALUE, element_to_json, typed};
 use wellgate_resource::{
-    Detail, Error, ErrorKind, Read, Result, Selection, Version, Written, invalid,
+    Detail, Error, ErrorKind, PartEdit, Read, Result, Selection, Version, Written, invalid,
 };
 use wellgate_witsml::{Address, Growth, Object, Property};
 
@@ -37,7 +37,12 @@ pub(crate) async fn put(
         let payload = call.document()?;
         call.fields.0 = fields_in(&call, &payload, &property).await?;
     }
-    if call.fields.single(VALUE)?.is_none_or(|value| value.trim().is_empty()) {
+    // Attributes may come alone, such as a unit for the stored value.
+    let is_missing = call
+        .fields
+        .single(VALUE)?
+        .map_or(call.fields.0.is_empty(), |value| value.trim().is_empty());
+    if is_missing {
         return Err(invalid("The value is missing. DELETE removes a property."));
     }
     for (name, _) in &mut call.fields.0 {
@@ -50,8 +55,11 @@ pub(crate) async fn put(
     let values = call.properties(address.kind())?;
     let change =
         Box::new(move |mut object: Object| Ok(object.set_properties(&values).map(|()| object)?));
-    let Written { stored, .. } =
-        call.context.session.edit(address, Detail::Header, change, call.conditions()?).await?;
+    let Written { stored, .. } = call
+        .context
+        .session
+        .edit_part(address, PartEdit::new(Detail::Header, change), call.conditions()?)
+        .await?;
     Ok(stored
         .and_then(|(object, version)| answer(&object, &version, &property, call.format))
         .unwrap_or_default())
@@ -67,7 +75,10 @@ pub(crate) async fn delete(
         object.set_properties(&[(property, String::new())])?;
         Ok(object)
     });
-    call.context.session.edit(address, Detail::Header, change, call.conditions()?).await?;
+    call.context
+        .session
+        .edit_part(address, PartEdit::new(Detail::Header, change), call.conditions()?)
+        .await?;
     Ok(StatusCode::OK.into_response())
 }
 
@@ -89,7 +100,10 @@ async fn fields_in(
         let attributes = element.attributes.iter().map(|a| (a.name.to_string(), a.value.clone()));
         return Ok(attributes.chain([(VALUE.to_owned(), element.text().to_owned())]).collect());
     }
-    if is_plain || !(payload.is_json() || payload.is(Encoding::Json.media_type())) {
+    // Text may well begin with a bracket, so JSON that is not labelled must begin as an object does.
+    let is_object =
+        text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
+    if is_plain || !(is_object || payload.is(Encoding::Json.media_type())) {
         return Ok(vec![(VALUE.to_owned(), text.trim_end_matches(['\r', '\n']).to_owned())]);
     }
     let members = match payload.json(call.context).await? {

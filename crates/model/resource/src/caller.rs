@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::memory::MemoryShare;
+use crate::{memory::MemoryShare, precondition::Precondition};
 
 /// Who asks for an operation.
 #[derive(Debug, Clone)]
@@ -23,6 +23,8 @@ pub struct Caller {
     pub store_time: Stopwatch,
     /// The memory that their request holds.
     pub memory: MemoryShare,
+    /// What they make each of their writes depend on.
+    pub precondition: Option<Precondition>,
 }
 
 impl Caller {
@@ -35,6 +37,7 @@ impl Caller {
             door,
             store_time: Stopwatch::default(),
             memory: MemoryShare::default(),
+            precondition: None,
         }
     }
 }

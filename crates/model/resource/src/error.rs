@@ -1,4 +1,6 @@
+use crate::setting::Setting;
 use std::fmt;
+use std::sync::LazyLock;
 
 use wellgate_witsml::Address;
 
@@ -143,7 +145,12 @@ impl ErrorKind {
 
     /// What to do about it.
     pub fn advice(self) -> &'static str {
-        self.words()[3]
+        static ON_CHILDREN: LazyLock<String> = LazyLock::new(|| {
+            let (advice, setting) =
+                (ErrorKind::HasChildren.words()[3], Setting::named("cascade-deletes"));
+            format!("{advice} For a client that cannot, ask the operator for {setting}.")
+        });
+        if self == Self::HasChildren { &ON_CHILDREN } else { self.words()[3] }
     }
 
     #[rustfmt::skip]

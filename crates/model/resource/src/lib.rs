@@ -11,6 +11,8 @@ mod long_work;
 mod memory;
 mod operation;
 mod outcome;
+mod part_edit;
+mod precondition;
 mod series;
 mod session;
 mod setting;
@@ -27,6 +29,8 @@ pub use operation::{
     Addition, Change, Detail, IfMissing, Listing, Operation, Origin, RowSource, Selection,
 };
 pub use outcome::{Entry, Fidelity, Following, LiveEvent, Outcome, Read, Reading, Rows, Written};
+pub use part_edit::PartEdit;
+pub use precondition::Precondition;
 pub use series::{Batch, Block, Fit, Series, SeriesOperation, SeriesOutcome};
 pub use session::{Resources, Session};
 pub use setting::Setting;

@@ -11,8 +11,9 @@ use crate::{
     conditions::{Conditions, Version},
     error::{Error, ErrorKind, Result},
     memory::{MemoryShare, MemoryUse},
-    operation::{Addition, Change, Detail, Operation, Selection},
+    operation::{Addition, Operation, Selection},
     outcome::{Outcome, Read, Reading, Rows, Written},
+    part_edit::PartEdit,
 };
 
 /// An object that is being read, with the rows that are still to come.
@@ -51,9 +52,8 @@ pub type Fit = Box<dyn FnMut(&Object) -> Result<Addition> + Send>;
 pub enum SeriesOperation {
     /// As [`Operation::Read`], with the rows of a wellLog streamed too.
     Read(Address, Selection, Conditions),
-    /// An [`Operation::Edit`] of the rows of a log between the selection's `start` and `end`. The
-    /// change may be given just those, and must change nothing else.
-    Edit(Address, Selection, Change, Conditions),
+    /// An [`Operation::Edit`] of some rows, or of any other part.
+    Edit(Address, PartEdit, Conditions),
     /// As [`Operation::Append`].
     Append(Address, Fit, Conditions),
 }
@@ -151,8 +151,8 @@ impl From<SeriesOperation> for Operation {
             SeriesOperation::Read(address, selection, conditions) => {
                 Self::Read { address, selection, conditions }
             }
-            SeriesOperation::Edit(address, _, change, conditions) => {
-                Self::Edit { address, detail: Detail::Everything, change, conditions }
+            SeriesOperation::Edit(address, PartEdit { selection, change, .. }, conditions) => {
+                Self::Edit { address, detail: selection.detail, change, conditions }
             }
             SeriesOperation::Append(address, supply, conditions) => {
                 Self::Append { address, supply, conditions }

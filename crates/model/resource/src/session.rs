@@ -1,11 +1,13 @@
 use std::sync::Arc;
 
-use futures_util::future::BoxFuture;
+use futures_util::{FutureExt, future::BoxFuture};
 use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
     Caller, Change, Conditions, Detail, Entry, Following, IfMissing, Listing, Operation, Origin,
     Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest, Version, Written,
+    part_edit::PartEdit,
+    precondition::Precondition,
     series::{Fit, Series, SeriesOperation, SeriesOutcome, wrong_outcome},
 };
 
@@ -29,6 +31,7 @@ pub trait Resources: Send + Sync {
 #[derive(Clone)]
 pub struct Session {
     resources: Arc<dyn Resources>,
+    cascades_by_default: bool,
     /// Who is calling.
     pub caller: Caller,
 }
@@ -46,7 +49,31 @@ macro_rules! execute {
 impl Session {
     /// A session for `caller`.
     pub fn new(resources: Arc<dyn Resources>, caller: Caller) -> Self {
-        Self { resources, caller }
+        Self { resources, cascades_by_default: false, caller }
+    }
+
+    /// The same session, in which a delete that does not say otherwise takes an object's contents, or not.
+    #[must_use]
+    pub fn cascading_by_default(self, cascades_by_default: bool) -> Self {
+        Self { cascades_by_default, ..self }
+    }
+
+    /// Whether a delete takes an object's contents, given what its request says of that.
+    pub fn cascades(&self, asked: Option<bool>) -> bool {
+        asked.unwrap_or(self.cascades_by_default)
+    }
+
+    /// A session whose writes have a [`Precondition`] on `holder`. `check` may only read.
+    #[must_use]
+    pub fn with_precondition<F: Future<Output = Result<()>> + Send + 'static>(
+        &self,
+        holder: Address,
+        check: impl Fn(Session) -> F + Send + Sync + 'static,
+    ) -> Self {
+        let (reader, mut writer) = (self.clone(), self.clone());
+        let check = Arc::new(move || check(reader.clone()).boxed());
+        writer.caller.precondition = Some(Precondition::new(holder, check));
+        writer
     }
 
     /// See [`Operation::Describe`].
@@ -126,15 +153,14 @@ impl Session {
         series.map(|series| *series).ok_or_else(wrong_outcome)
     }
 
-    /// See [`SeriesOperation::Edit`].
-    pub async fn edit_series(
+    /// See [`PartEdit`].
+    pub async fn edit_part(
         &self,
         address: Address,
-        rows: Selection,
-        change: Change,
+        edit: PartEdit,
         conditions: Conditions,
     ) -> Result<Written> {
-        match self.on_series(SeriesOperation::Edit(address, rows, change, conditions)).await? {
+        match self.on_series(SeriesOperation::Edit(address, edit, conditions)).await? {
             SeriesOutcome::Written(written) => Ok(*written),
             _ => Err(wrong_outcome()),
         }

@@ -9,7 +9,7 @@ use super::{Allowance, Finding, Shortfall, spelling};
 use crate::habits::{Habit, Habits};
 
 /// The items that some stores set themselves, whatever they are sent.
-const STORES_OWN: [(&str, Habit); 3] = [
+pub(super) const STORES_OWN: [(&str, Habit); 3] = [
     ("objectGrowing", Habit::SetsObjectGrowing),
     ("nameWell", Habit::SetsParentNames),
     ("nameWellbore", Habit::SetsParentNames),
@@ -81,7 +81,15 @@ pub(crate) fn adopt_spelling(
     adoption.habits
 }
 
-fn is_same_item(sent: &str, stored: &str, shape: &Shape) -> bool {
+/// What a store knows an item of a list by: a log's curve by its mnemonic, and any other by its uid.
+pub(crate) fn id_of<'a>(parent: &Shape, shape: &Shape, item: &'a Element) -> Option<&'a str> {
+    match (parent.name, shape.name) {
+        ("log", "logCurveInfo") => item.value("mnemonic"),
+        _ => item.attribute("uid").filter(|_| shape.recurring),
+    }
+}
+
+pub(super) fn is_same_item(sent: &str, stored: &str, shape: &Shape) -> bool {
     let is_true = |text: &str| matches!(text.trim_ascii(), "true" | "1");
     match shape.content {
         Content::Boolean => is_true(sent) == is_true(stored),

@@ -67,6 +67,7 @@ pub(super) fn new_nodes(
         return Err(does_not_grow_by(stored, stranger, &names.join(" and ")));
     }
     let count = fragment.len();
+    require_no_cleared_values(old, &fragment)?;
     let mut sent = Object::from_client(kind, stored.address.element().with_children(fragment))?;
     if sent.element.elements().count() < count {
         return Err(ErrorKind::Invalid.error("The fragment holds an empty element."));
@@ -104,6 +105,30 @@ pub(super) fn new_nodes(
     Ok(new)
 }
 
+/// An empty element is dropped from a node, which would then pass for a repeat of the stored one.
+fn require_no_cleared_values(stored: &Element, fragment: &[Element]) -> Result<()> {
+    let known: HashMap<_, _> = stored
+        .elements()
+        .filter_map(|node| Some(((node.local(), node.attribute("uid")?), node)))
+        .collect();
+    for node in fragment {
+        let uid = node.attribute("uid").unwrap_or_default();
+        let Some(twin) = known.get(&(node.local(), uid)) else { continue };
+        let is_cleared = |item: &&Element| {
+            !item.has_text()
+                && item.elements().next().is_none()
+                && twin.value(item.local()).is_some()
+        };
+        if let Some(item) = node.elements().find(is_cleared) {
+            let (name, item) = (node.local(), item.local());
+            return Err(conflict(format!(
+                "The {name} with the uid {uid:?} has a value for {item}, which an append cannot remove."
+            )));
+        }
+    }
+    Ok(())
+}
+
 /// Refuses a new child whose uid differs only in case from that of another, which most stores
 /// would overwrite with it. `keeps_stored` says whether the children that `sent` lacks will stay.
 pub(super) fn require_distinct_uids(
@@ -127,7 +152,12 @@ pub(super) fn require_distinct_uids(
             )));
         }
     }
-    Ok(())
+    let twins: HashMap<_, _> =
+        stored.elements().map(|child| ((child.local(), child.attribute("uid")), child)).collect();
+    let holders = sent.elements().filter(|child| child.local() != "customData");
+    holders
+        .filter_map(|child| Some((*twins.get(&(child.local(), child.attribute("uid")))?, child)))
+        .try_for_each(|(twin, child)| require_distinct_uids(twin, child, keeps_stored))
 }
 
 fn conflict(cause: String) -> Error {

@@ -1,6 +1,8 @@
 //! Edit: reads an object, changes it and writes it back, all under its lock.
 
-use wellgate_resource::{Change, Conditions, Detail, Result, Selection, Written, invalid};
+use wellgate_resource::{
+    Change, Conditions, Detail, Effects, PartEdit, Result, Selection, Written, invalid,
+};
 use wellgate_witsml::{Address, Growth, Object, dialect};
 use wellgate_xml::Element;
 
@@ -12,19 +14,63 @@ use super::{
     written::{without_rows, written},
 };
 use crate::{
-    plan::bounds::Bounds,
+    plan::{bounds::Bounds, edit::EditPlanner},
     read::{Loaded, Scope, require, with_rows},
     session::StoreSession,
 };
 
-/// `rows` says how much the change must see, and which rows of a log it concerns.
+/// An edit whose result counts as a whole document.
 pub(crate) async fn edit(
     store: &StoreSession,
     address: &Address,
-    rows: &Selection,
+    detail: Detail,
     change: Change,
     conditions: &Conditions,
 ) -> Result<Written> {
+    let (original, object) = read(store, address, &Selection::of(detail), conditions).await?;
+    let edited = original.tidy(change(object)?)?;
+    original.replace_by(store, edited).await
+}
+
+pub(crate) async fn edit_part(
+    store: &StoreSession,
+    address: &Address,
+    edit: PartEdit,
+    conditions: &Conditions,
+) -> Result<Written> {
+    let (original, object) = read(store, address, &edit.selection, conditions).await?;
+    let planner = EditPlanner::new(&object, edit.is_by_position);
+    let edited = (edit.change)(object)?;
+    planner.refuse_empty_items(&edited)?;
+    let mut edited = original.tidy(edited)?;
+    let expectation = planner.plan(&mut edited)?;
+
+    let written = original.replace_by(store, edited).await?;
+    if let Some((now, _)) = &written.stored {
+        let finding = expectation.check(now);
+        if !finding.holds() && planner.has_had_no_effect(now) {
+            store.journal(|journal| journal.effects = Effects::None);
+        }
+        finding.conclude(&store.shared.observed)?;
+    }
+    Ok(written)
+}
+
+/// What is stored when an edit begins.
+struct Original {
+    stored: Loaded,
+    /// Which rows of a log the change is given.
+    range: Bounds,
+    has_rows: bool,
+}
+
+/// What is stored, and the copy of it that the change is given.
+async fn read(
+    store: &StoreSession,
+    address: &Address,
+    rows: &Selection,
+    conditions: &Conditions,
+) -> Result<(Original, Object)> {
     let detail = rows.detail;
     let least = if conditions.constrain_writes() { Scope::Versioned } else { Scope::Bare };
     let stored = require(store, address, least.max(detail.into())).await?;
@@ -48,21 +94,32 @@ pub(crate) async fn edit(
             dialect::put_table(&mut object.element, object.kind.shape(), log.data(&rows));
         }
     }
-    let had_rows = dialect::table_in(&object.element).is_some();
-    let mut object = change(object)?;
-    if object.address().ok().as_ref() != Some(&stored.address) {
-        return Err(invalid("The uids that identify an object cannot be changed."));
+    let has_rows = dialect::table_in(&object.element).is_some();
+    Ok((Original { stored, range, has_rows }, object))
+}
+
+impl Original {
+    /// The result of a change as a client's document, unless it has become another object.
+    fn tidy(&self, edited: Object) -> Result<Object> {
+        let Loaded { address, object: stored, .. } = &self.stored;
+        if edited.address().ok().as_ref() != Some(address) {
+            return Err(invalid("The uids that identify an object cannot be changed."));
+        }
+        require_same_attributes(edited.element.attributes.iter(), stored)?;
+        require_same_attributes(stored.element.attributes.iter(), &edited)?;
+        let mut edited = Object::from_client(edited.kind, edited.element)?;
+        if self.has_rows && dialect::table_in(&edited.element).is_none() {
+            dialect::put_table(&mut edited.element, edited.kind.shape(), []);
+        }
+        Ok(edited)
     }
-    require_same_attributes(object.element.attributes.iter(), &stored.object)?;
-    require_same_attributes(stored.object.element.attributes.iter(), &object)?;
-    if had_rows && dialect::table_in(&object.element).is_none() {
-        dialect::put_table(&mut object.element, object.kind.shape(), []);
+
+    async fn replace_by(self, store: &StoreSession, edited: Object) -> Result<Written> {
+        match self.range.is_open() {
+            true => make_equal(store, self.stored, edited.into()).await,
+            false => apply_to_range(store, self.stored, edited, &self.range).await,
+        }
     }
-    let object = Object::from_client(object.kind, object.element)?;
-    if range.is_open() {
-        return make_equal(store, stored, object.into()).await;
-    }
-    apply_to_range(store, stored, object, &range).await
 }
 
 /// Makes the rows of `edited` the only ones in `range`, and leaves all else alone.

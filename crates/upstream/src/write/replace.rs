@@ -1,16 +1,16 @@
 //! Replace: sends the store the difference from what it has.
 
 use wellgate_resource::{
-    Conditions, Effects, Error, ErrorKind, IfMissing, Result, Written, invalid,
+    Conditions, Effects, Error, ErrorKind, Fidelity, IfMissing, Result, Written, invalid,
 };
-use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, supply_uids};
+use wellgate_witsml::{Address, Axis, Diff, Draft, Growth, Object, Path, dialect, supply_uids};
 use wellgate_xml::Attribute;
 
 use super::{
     add::take_rows,
     append_nodes::require_distinct_uids,
     create::create,
-    curves::{drop_parts, settle_curve_uids},
+    curves::drop_parts,
     custom_data::{hold_back_custom_data, mend_custom_data},
     identity::{bind, require_same_object},
     removal::{remove_elements, restore},
@@ -19,6 +19,7 @@ use super::{
     written::{without_rows, written},
 };
 use crate::{
+    plan::curve_uids::settle_curve_uids,
     read::{Loaded, Scope, load, reload},
     session::StoreSession,
     verify::{Expectation, adopt_spelling},
@@ -59,8 +60,14 @@ pub(crate) async fn replace(
     let is_stored =
         |a: &&Attribute| stored.object.element.attributes.iter().any(|own| own.name == a.name);
     require_same_attributes(object.element.attributes.iter().filter(is_stored), &stored.object)?;
-    keep_unmentioned(&mut object, &stored.object);
-    make_equal(store, stored, Draft { object, lines }).await
+    let has_rows = matches!(object.kind.growth(), Growth::Rows | Growth::Blocks);
+    let keeps_rows = has_rows && dialect::table_in(&object.element).is_none();
+    let keeps_more = keep_unmentioned(&mut object, &stored.object) || keeps_rows;
+    let mut written = make_equal(store, stored, Draft { object, lines }).await?;
+    if keeps_more && written.fidelity == Fidelity::Verbatim {
+        written.fidelity = Fidelity::Completed;
+    }
+    Ok(written)
 }
 
 /// Makes a stored object equal to `wanted`. Whatever can be refused beforehand is. Curves and
@@ -187,8 +194,9 @@ pub(super) fn require_same_attributes<'a>(
 
 /// Copies what a replace leaves alone when the document is silent on it: the flag that most stores
 /// set themselves, the direction that silence means, and the growing nodes, if the document is a
-/// header with none at all.
-fn keep_unmentioned(wanted: &mut Object, stored: &Object) {
+/// header with none at all. Returns whether there was any such thing.
+fn keep_unmentioned(wanted: &mut Object, stored: &Object) -> bool {
+    let count = wanted.element.nodes.len();
     let nodes = match wanted.kind.growth() {
         Growth::Nodes { types, .. } => types.iter().map(|of| of.name).collect(),
         _ => Vec::new(),
@@ -207,4 +215,5 @@ fn keep_unmentioned(wanted: &mut Object, stored: &Object) {
             }
         }
     }
+    wanted.element.nodes.len() > count
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use wellgate_door::require_removable;
 use wellgate_resource::{Result, invalid};
 use wellgate_witsml::{Layout, Object};
 
 use crate::{
     infoset::{FullName, Item},
-    mapping::{ROWS, local},
+    mapping::{ROWS, Role, local},
 };
 
 /// Whether any stored row is neither deleted nor given anew.
@@ -34,25 +35,56 @@ pub(super) fn require_same_columns(old: &Object, new: &Object) -> Result<()> {
     }
 }
 
-/// A list has no gaps, so an element put beyond its end would not be at the address that it was put to.
-pub(super) fn require_next_positions(stored: &Item, source: &Item) -> Result<()> {
+/// Refuses an element that would not be at the address that it is put to, and one that would still
+/// be at the address that it is deleted from.
+pub(super) fn require_addresses_hold(stored: &Item, source: &Item, role: Role) -> Result<()> {
     let twins: HashMap<&FullName, &Item> =
         stored.children.iter().map(|child| (&child.name, child)).collect();
+    let empties = |child: &&Item| {
+        child.is_empty() && twins.get(&child.name).is_some_and(|twin| !twin.text.is_empty())
+    };
+    let removed =
+        source.children.iter().filter(empties).map(|child| &child.name).chain(&source.deletes);
+    for name in removed.filter(|name| twins.contains_key(name)) {
+        require_removable(local(&stored.name.name), local(&name.name))?;
+    }
+    let is_positional =
+        |child: &&Item| child.name.id.as_ref().is_some_and(|id| id.starts_with('~'));
     let added = source.children.iter().filter(|child| !twins.contains_key(&child.name));
-    let mut lengths: HashMap<&str, usize> = HashMap::new();
-    stored
-        .children
-        .iter()
-        .chain(added)
-        .for_each(|child| *lengths.entry(&child.name.name).or_default() += 1);
+    let mut lists: HashMap<&str, Vec<&FullName>> = HashMap::new();
+    for child in added.filter(is_positional) {
+        lists.entry(&child.name.name).or_default().push(&child.name);
+    }
+    for (name, added) in lists {
+        require_next_positions(stored, name, &added, role.child(name).is_some_and(Role::has_uid))?;
+    }
     source.children.iter().try_for_each(|child| {
-        let length = lengths.get(child.name.name.as_str()).copied().unwrap_or_default();
-        if child.name.position().is_some_and(|position| position > length) {
-            return Err(invalid(format!(
-                "{} is beyond the end of its list. The next position is ~{length}.",
-                child.name
-            )));
+        match twins.get(&child.name).zip(role.child(&child.name.name)) {
+            Some((twin, role)) => require_addresses_hold(twin, child, role),
+            None => Ok(()),
         }
-        twins.get(&child.name).map_or(Ok(()), |twin| require_next_positions(twin, child))
     })
+}
+
+/// A new element can have a position as its ID only if it gets no uid, and follows the others without a gap.
+fn require_next_positions(
+    stored: &Item,
+    list: &str,
+    added: &[&FullName],
+    has_uids: bool,
+) -> Result<()> {
+    let old: Vec<&Item> = stored.children.iter().filter(|child| child.name.name == list).collect();
+    if has_uids && (old.is_empty() || old.iter().any(|item| item.name.position().is_none())) {
+        return Err(invalid(format!("The ID of a {list} is its uid, not its position.")));
+    }
+    let free = old.len() + 1..=old.len() + added.len();
+    match added
+        .iter()
+        .find(|name| !name.position().is_some_and(|position| free.contains(&position)))
+    {
+        Some(name) => {
+            Err(invalid(format!("{name} is not the next in its list, which is ~{}.", free.start())))
+        }
+        None => Ok(()),
+    }
 }

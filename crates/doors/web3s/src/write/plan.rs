@@ -8,8 +8,7 @@ use wellgate_witsml::{Address, Collection, Schema};
 
 use crate::{
     infoset::{FullName, Item},
-    mapping::object_name,
-    mapping::{ROWS, Role, local},
+    mapping::{ROWS, Role, local, object_name},
     target::{Target, child_address, child_kind, require_id},
 };
 
@@ -24,7 +23,15 @@ pub(crate) enum Method {
 pub(super) enum Step {
     /// This is to be merged into it, or to become it.
     Merge(Address, Item),
+    Create(Address, Item),
     Delete(Address),
+}
+
+impl Step {
+    pub(super) fn address(&self) -> &Address {
+        let (Self::Merge(address, _) | Self::Create(address, _) | Self::Delete(address)) = self;
+        address
+    }
 }
 
 #[derive(Default)]
@@ -86,11 +93,7 @@ pub(super) async fn plan(
     match (survey.steps.pop(), missing.pop()) {
         (_, Some(address)) => Err(Error::not_found(&address)),
         (Some(last), _) if !survey.steps.is_empty() => {
-            let addresses = survey
-                .steps
-                .iter()
-                .chain([&last])
-                .map(|(Step::Merge(address, _) | Step::Delete(address))| address.clone());
+            let addresses = survey.steps.iter().chain([&last]).map(|step| step.address().clone());
             let message = "A request changes one object, all or nothing, and this one spans several. Nothing was changed.";
             Err(Error { objects: addresses.collect(), ..invalid(message) })
         }
@@ -109,9 +112,14 @@ impl Survey {
         mut item: Item,
     ) -> Result<()> {
         let kind_of = |name: &FullName| child_kind(schema, address, &name.name);
-        let inner = |name: &FullName| {
+        let inner = |name: &FullName, given: Option<&str>| {
             require_id(name, true)?;
-            let uid = name.id.clone().filter(|id| !id.is_empty()).unwrap_or_else(new_uid);
+            let uid = name
+                .id
+                .as_deref()
+                .filter(|id| !id.is_empty())
+                .or(given)
+                .map_or_else(new_uid, str::to_owned);
             kind_of(name).map(|kind| child_address(address, kind, &uid)).transpose()
         };
         let (objects, gone): (Vec<Item>, Vec<FullName>) = (
@@ -119,23 +127,23 @@ impl Survey {
             item.deletes.extract_if(.., |name| kind_of(name).is_some()).collect(),
         );
         if let Some(address) = address {
-            // The uids are in the path, and are no elements.
-            item.children.retain(|child| {
-                !address.kind().identifiers().any(|name| name == local(&child.name.name))
-            });
+            for (name, uid) in address.kind().identifiers().zip(address.uids()) {
+                drop_uid(&mut item, name, uid)?;
+            }
             keep_known(&mut item, Role::Shaped(address.kind().shape()))?;
             item.check()?;
-            match item.name.is_new() || !item.is_empty() {
-                true => self.steps.push(Step::Merge(address.clone(), item)),
-                false => self.mentioned.push(address.clone()),
+            match (item.name.is_new(), item.is_empty()) {
+                (true, _) => self.steps.push(Step::Create(address.clone(), item)),
+                (false, false) => self.steps.push(Step::Merge(address.clone(), item)),
+                (false, true) => self.mentioned.push(address.clone()),
             }
         }
         for name in gone {
-            self.steps.extend(inner(&name)?.map(Step::Delete));
+            self.steps.extend(inner(&name, None)?.map(Step::Delete));
         }
-        objects
-            .into_iter()
-            .try_for_each(|object| self.visit(schema, inner(&object.name)?.as_ref(), object))
+        objects.into_iter().try_for_each(|object| {
+            self.visit(schema, inner(&object.name, given_uid(&object))?.as_ref(), object)
+        })
     }
 }
 
@@ -159,8 +167,10 @@ fn keep_known(item: &mut Item, role: Role) -> Result<()> {
     for child in &mut item.children {
         let Some(inner) = role.child(&child.name.name) else { continue };
         require_id(&child.name, inner.recurs())?;
-        if child.name.is_new() && inner.has_uid() {
-            child.name.id = Some(new_uid());
+        match child.name.id.clone().filter(|_| inner.has_uid()).as_deref() {
+            Some("") if given_uid(child).is_none() => child.name.id = Some(new_uid()),
+            Some(id) if !id.is_empty() && !id.starts_with('~') => drop_uid(child, "uid", id)?,
+            _ => {}
         }
         keep_known(child, inner)?;
         match local(&child.name.name) {
@@ -178,6 +188,27 @@ fn keep_known(item: &mut Item, role: Role) -> Result<()> {
     // An element that held only unknown ones does not ask for its value to be removed.
     item.children.retain(|child| child.name.is_new() || !(child.held_elements && child.is_empty()));
     Ok(())
+}
+
+/// The uid that an element gives as a child, as a new one may.
+pub(super) fn given_uid(item: &Item) -> Option<&str> {
+    let child = item.children.iter().find(|child| local(&child.name.name) == "uid")?;
+    Some(child.text.trim_ascii()).filter(|uid| !uid.is_empty())
+}
+
+/// A uid that is in the path is no element, so a child called `name` may only repeat it.
+fn drop_uid(item: &mut Item, name: &str, uid: &str) -> Result<()> {
+    let given: Vec<Item> =
+        item.children.extract_if(.., |child| local(&child.name.name) == name).collect();
+    let is_deleted = item.deletes.iter().any(|gone| local(&gone.name) == name);
+    item.held_elements &= given.is_empty();
+    match is_deleted || given.iter().any(|child| child.text.trim_ascii() != uid.trim_ascii()) {
+        true => Err(invalid(format!(
+            "The {name} of {} is in its address, and cannot be changed.",
+            item.name
+        ))),
+        false => Ok(()),
+    }
 }
 
 fn new_uid() -> String {

@@ -220,11 +220,10 @@ impl Stations<'_> {
                     })?,
                 );
             }
-            self.shape.put(
-                &mut station,
-                shape.name,
-                (!value.is_empty()).then(|| item.with_text(value.as_ref())),
-            );
+            // An empty element says that a stored value is not wanted, which its absence would not.
+            let clears = station.child(shape.name).map(|_| station.new_child(shape.name));
+            let item = if value.is_empty() { clears } else { Some(item.with_text(value.as_ref())) };
+            self.shape.put(&mut station, shape.name, item);
         }
         self.stations.push(station);
         Ok(())
