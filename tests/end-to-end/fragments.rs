@@ -101,13 +101,7 @@ fn rows_are_fetched_only_by_an_expression_that_enters_them() {
     soap.fragment("Create", &path, "log/logData/data[2]", "<data>0.75,8,8</data>").ok();
     soap.fragment("Create", &path, "log/logData/data[1]", "<data>99,8,8</data>")
         .fault(400, "Sender/InvalidRepresentation");
-    soap.fragment(
-        "Put",
-        &path,
-        "log",
-        &site.get(&format!("{path}?data=false")).object().to_string(),
-    )
-    .ok();
+    soap.fragment("Put", &path, "log", &site.object(&path).to_string()).ok();
     assert_eq!(
         site.rows(&path),
         [kept_rows(&["0.50,9,9", "0.75,8,8"]), kept_rows(&rows(2..5))].concat()
@@ -244,7 +238,7 @@ fn ws_fragment_has_two_languages_and_five_modes() {
     );
     get("XPath10", "count(//md)").fault(400, "Sender/InvalidExpression");
     put("Shuffle", "trajectory", "x").fault(400, "Sender/UnsupportedMode");
-    put("InsertAfter", "trajectory/@uid", "<name/>").fault(400, "Sender/InvalidExpression");
+    put("InsertAfter", "trajectory/@uid", "<name>N</name>").fault(400, "Sender/InvalidExpression");
     put("Remove", "trajectory/memory", "x").fault(400, "Sender/InvalidRepresentation");
     put("Replace", "trajectory/mdMx", "<mdMx uom='m'>1</mdMx>").fault(400, "Sender/UpdateDenied");
     soap.send("Delete", &path, "", &format!("<t:Delete Dialect='{WSF}'/>"))

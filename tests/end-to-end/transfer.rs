@@ -215,3 +215,48 @@ fn the_wsdl_and_its_imports_come_from_the_live_address() {
     }
     assert_eq!(site.get(&path).expect(405).header("allow"), "POST, OPTIONS");
 }
+
+#[test]
+fn a_dialect_attribute_of_another_namespace_is_an_extension() {
+    let site = Site::new();
+    let reply = Soap::new(&site).send(
+        "Get",
+        &site.well,
+        "",
+        "<t:Get xmlns:v='urn:v' v:Dialect='urn:other'/>",
+    );
+    assert_eq!(reply.ok().text("name"), "Test");
+}
+
+#[test]
+fn a_document_in_the_namespace_of_the_operation_is_one_without_a_namespace() {
+    let site = Site::new();
+    let soap = Soap::new(&site);
+    soap.call(
+        "Put",
+        &site.well,
+        "<t:wells><t:well><t:name>N</t:name><t:timeZone>Z</t:timeZone></t:well></t:wells>",
+    )
+    .ok();
+    soap.fragment("Create", &site.well, "well/field", "<t:field>F</t:field>").ok();
+    let stored = site.object(&site.well);
+    assert_eq!((stored.value("name"), stored.value("field")), (Some("N"), Some("F")));
+}
+
+#[test]
+fn the_reference_to_a_uid_with_a_leading_space_works() {
+    let site = Site::embedded(400, &[]);
+    for wst in [WST09, WST04] {
+        let soap = Soap { wst, ..Soap::new(&site) };
+        let created = soap.call("Create", &site.bore, &object("rig", " R", "")).ok();
+        let parameters: String = created
+            .find("ReferenceParameters")
+            .unwrap()
+            .elements()
+            .map(ToString::to_string)
+            .collect();
+        let body = |verb: &str| if wst == WST04 { String::new() } else { format!("<t:{verb}/>") };
+        soap.send("Get", "/transfer", &parameters, &body("Get")).ok();
+        soap.send("Delete", created.text("Address"), &parameters, &body("Delete")).ok();
+    }
+}

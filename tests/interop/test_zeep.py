@@ -137,6 +137,19 @@ def test_the_2011_recommendation(gateway, binding):
     well.Delete()
 
 
+def test_the_2004_submission(gateway, binding):
+    client = zeep.Client(f"{gateway}/wsdl/transfer-2004.wsdl")
+    created = client.bind("Transfer", f"well{binding}").Create(_value_1=[etree.fromstring(WELL).find("{*}well")])
+    well = client.create_service(f"{{urn:wellgate:transfer:2004}}well{binding}", created.Address._value_1)
+    stored = well.Get()._value_1[0]
+    stored.find("{*}country").text = "Ghana"
+    well.Put(_value_1=[stored])
+    assert text(well.Get()._value_1[0], "country") == "Ghana"
+    well.Delete()
+    with pytest.raises(Fault, match="There is no well"):
+        well.Get()
+
+
 @pytest.mark.parametrize("action", ["Create", "Shred"])
 def test_messages_of_2004_validate(gateway, action):
     envelope = f"""

@@ -1,19 +1,16 @@
 //! A change to a fragment as an edit of the stored object.
 
-use std::{
-    num::NonZeroU32,
-    sync::{Arc, OnceLock},
-};
+use std::sync::{Arc, OnceLock};
 
-use wellgate_door::Context;
-use wellgate_resource::{Conditions, Detail, Error, ErrorKind, IfMissing};
-use wellgate_witsml::{Address, Content, Layout, Object, Shape, dialect};
+use wellgate_door::{Context, require_removable};
+use wellgate_resource::{Conditions, Detail, Error, ErrorKind, PartEdit, invalid};
+use wellgate_witsml::{Address, Content, Object, Shape, dialect, is_blank, only_one};
 use wellgate_xml::Element;
 
 use crate::{
-    expression::{Expression, Leaf, Step},
+    expression::{Expression, Leaf},
     failure::{Failure, FragmentFault},
-    fragment::{self, Item, Matches, Mode, Refusal},
+    fragment::{self, Item, Mode, Refusal},
     reach::{Reach, names_the_whole},
     request::Selector,
 };
@@ -24,76 +21,118 @@ pub(crate) async fn edit(
     address: Address,
     selector: Selector,
     mode: Mode,
-    mut value: Vec<Item>,
+    value: Vec<Item>,
     conditions: Conditions,
 ) -> Result<(), Failure> {
     let expression = &selector.expression;
     let reach = Reach::of(address.kind(), expression).map_err(|cause| selector.useless(&cause))?;
-    let is_first = expression
-        .root
-        .iter()
-        .chain(&expression.steps)
-        .all(|step| step.position.is_none_or(|position| position.get() == 1));
-    if names_the_whole(expression) && is_first && matches!(mode, Mode::Replace | Mode::ReplaceOrAdd)
-    {
-        // This is a whole Put by another name, and like one it leaves rows alone unless it has some.
-        if let Some(Item::Element(document)) =
-            value.pop_if(|item| matches!(item, Item::Element(_))).filter(|_| value.is_empty())
-        {
-            return Ok(context
-                .session
-                .replace(
-                    address,
-                    Object::only_one_in(context.schema, document).map_err(Error::from)?,
-                    conditions,
-                    IfMissing::Fail,
-                )
-                .await
-                .map(drop)?);
-        }
-        return Err(ErrorKind::Invalid.error("The Value must be one element.").into());
-    }
-    if let Some(name) = reach
-        .maintained(&expression.leaf)
-        .filter(|_| !matches!(mode, Mode::InsertBefore | Mode::InsertAfter))
-    {
-        return Err(Failure::Fragment(
-            FragmentFault::ReadOnly,
-            format!("The store maintains {name}, so it cannot be changed."),
-        ));
-    }
-    let holder = if mode == Mode::Add { reach.target() } else { reach.parent() };
-    require_known(holder, &value, context.schema.namespace())?;
+    check_value(&reach, &expression.leaf, mode, &value, context.schema.namespace())?;
     let brings_rows = value
         .iter()
         .any(|item| matches!(item, Item::Element(element) if dialect::is_table(element)));
     let detail = if brings_rows { Detail::Everything } else { reach.detail };
 
-    let (schema, target, edited) = (context.schema, reach.target(), selector.clone());
+    let edited = selector.clone();
     let useless: Arc<OnceLock<&'static str>> = Arc::default();
     let noted = Arc::clone(&useless);
     let change = move |object: Object| {
-        let mut document = object.into_document();
+        if replaces_the_whole(&edited.expression, mode) {
+            return replacement(&object, value);
+        }
+        let (kind, mut document) = (object.kind, object.into_document());
         fragment::change(&mut document, &edited.expression, edited.matches, mode, value).map_err(
             |refusal| match refusal {
                 Refusal::Expression(cause) => {
                     Error::caused_by(ErrorKind::Invalid, noted.get_or_init(|| cause))
                 }
-                Refusal::Value(cause) => {
-                    ErrorKind::Invalid.error(format!("The Value cannot be used: {cause}."))
-                }
+                Refusal::Value(cause) => invalid(format!("The Value cannot be used: {cause}.")),
             },
         )?;
-        if mode == Mode::Create {
-            require_place_is_kept(&document, &edited.expression, target)?;
-        }
-        Ok(Object::only_one_in(schema, document)?)
+        Ok(Object { kind, element: only_one(Object::elements_in(kind, document)?)? })
     };
-    match (context.session.edit(address, detail, Box::new(change), conditions).await, useless.get())
-    {
+    let mut edit = PartEdit::new(detail, Box::new(change));
+    edit.is_by_position = true;
+    match (context.session.edit_part(address, edit, conditions).await, useless.get()) {
         (Ok(_), _) => Ok(()),
         (Err(_), Some(cause)) => Err(selector.useless(cause)),
         (Err(error), None) => Err(error.into()),
+    }
+}
+
+fn replaces_the_whole(expression: &Expression, mode: Mode) -> bool {
+    let mut steps = expression.root.iter().chain(&expression.steps);
+    names_the_whole(expression)
+        && steps.all(|step| step.position.is_none_or(|position| position.get() == 1))
+        && matches!(mode, Mode::Replace | Mode::ReplaceOrAdd)
+}
+
+/// The object in a Value that stands for all of `stored`.
+fn replacement(stored: &Object, value: Vec<Item>) -> Result<Object, Error> {
+    let Ok([Item::Element(document)]) = <[Item; 1]>::try_from(value) else {
+        return Err(invalid("The Value must be one element."));
+    };
+    let kind = stored.kind;
+    let mut element = only_one(Object::elements_in(kind, document)?)?;
+    for (name, uid) in kind.identifiers().zip(stored.address()?.uids()) {
+        if element.attribute(name).is_none_or(str::is_empty) {
+            element.set_attribute(name, uid);
+        }
+    }
+    // It could be a header that is meant to leave them alone, as it would in a whole Put.
+    let has_grown = |object: &Element| {
+        object.elements().any(|child| kind.growth().elements().contains(&child.local()))
+    };
+    if has_grown(&stored.element) && !has_grown(&element) {
+        return Err(invalid(format!(
+            "The Value lacks the stored {}. To keep them, Put the {kind} without a Dialect. To remove them, Delete them.",
+            kind.growth().elements().join(" and ")
+        )));
+    }
+    Ok(Object { kind, element })
+}
+
+/// Refuses what could not be stored there, whatever the object holds.
+fn check_value(
+    reach: &Reach,
+    leaf: &Leaf,
+    mode: Mode,
+    value: &[Item],
+    namespace: &str,
+) -> Result<(), Failure> {
+    let is_insert = matches!(mode, Mode::InsertBefore | Mode::InsertAfter);
+    if let Some(name) = reach.maintained(leaf).filter(|_| !is_insert) {
+        let cause = format!("The store maintains {name}, so it cannot be changed.");
+        return Err(Failure::Fragment(FragmentFault::ReadOnly, cause));
+    }
+    let holder = if mode == Mode::Add { reach.target() } else { reach.parent() };
+    require_known(holder, value, namespace)?;
+    let Some(target) = reach.target() else { return Ok(()) };
+    let adds = is_insert || matches!(mode, Mode::Add | Mode::Create);
+    let is_free = mode == Mode::Add && target.content == Content::Any;
+    if adds && !is_free && (value.is_empty() || value.iter().any(is_empty)) {
+        return Err(invalid(
+            "The Value is empty, and a store keeps no empty element or attribute.",
+        )
+        .into());
+    }
+    if !adds && value.iter().all(is_empty) {
+        match (leaf, reach.parent()) {
+            (Leaf::Attribute(name), _) if name.namespace().is_empty() => {
+                require_removable(target.name, name.local())?
+            }
+            (Leaf::Element, Some(parent)) => require_removable(parent.name, target.name)?,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn is_empty(item: &Item) -> bool {
+    match item {
+        Item::Element(element) => {
+            is_blank(element) && (element.local() != "customData" || element.nodes.is_empty())
+        }
+        Item::Attribute(_, text) | Item::Text(text) => text.trim_ascii().is_empty(),
     }
 }
 
@@ -107,47 +146,7 @@ fn require_known(holder: Option<&Shape>, value: &[Item], namespace: &str) -> Res
             && ["", namespace].contains(&element.name.namespace())
             && holder.child(element.local()).is_none()
         {
-            return Err(ErrorKind::Invalid
-                .error(format!("<{}> has no child <{}>.", holder.name, element.name)));
-        }
-    }
-    Ok(())
-}
-
-/// A Create promises that the expression names the new node afterwards. But a store puts a new
-/// element with a uid last among its like, and a row where its index belongs.
-fn require_place_is_kept(
-    document: &Element,
-    expression: &Expression,
-    target: Option<&Shape>,
-) -> Result<(), Error> {
-    let Some((shape, (last, way))) =
-        target.zip(expression.steps.split_last()).filter(|_| expression.leaf == Leaf::Element)
-    else {
-        return Ok(());
-    };
-    if shape.recurring && shape.has_attribute("uid") && !way.is_empty() {
-        let first_of_each = way
-            .iter()
-            .map(|step| Step { position: step.position.or(Some(NonZeroU32::MIN)), ..step.clone() });
-        let all = Expression {
-            steps: first_of_each.chain([Step { position: None, ..last.clone() }]).collect(),
-            ..expression.clone()
-        };
-        let count = fragment::get(document, &all, Matches::Siblings).len();
-        if last.position.map_or(1, |position| position.get() as usize) != count {
-            return Err(ErrorKind::Invalid.error(format!(
-                "A store puts a new {0} last, so create it as {0}[{count}].",
-                shape.name
-            )));
-        }
-    }
-    for log in document.children("log").filter(|_| shape.name == dialect::ROW) {
-        let (layout, rows) =
-            (Layout::of_log(log)?, log.children(dialect::TABLE).flat_map(Element::elements));
-        let rows = rows.enumerate().map(|(position, row)| layout.row(position, row.text()));
-        if !rows.collect::<Result<Vec<_>, _>>()?.is_sorted_by_key(|row| row.key) {
-            return Err(ErrorKind::Invalid.error("Rows lie in the order of their index, and this one does not belong at that position."));
+            return Err(invalid(format!("<{}> has no child <{}>.", holder.name, element.name)));
         }
     }
     Ok(())

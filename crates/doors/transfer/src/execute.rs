@@ -64,7 +64,7 @@ pub(crate) async fn execute(
             Ok(Reply::Written { created: None, stored: representation(context, written).await })
         }
         (Resource::Path(Path::Object(address)), Request::Delete) => {
-            session.delete(address, target.cascade, conditions).await?;
+            session.delete(address, session.cascades(target.cascade), conditions).await?;
             Ok(Reply::Written { created: None, stored: None })
         }
         (Resource::Path(Path::Object(address)), Request::Change(selector, mode, value)) => {

@@ -25,6 +25,7 @@ pub(crate) struct Step {
 pub(crate) enum Leaf {
     /// The path ends at the element.
     Element,
+    /// With no namespace, it matches only an attribute that has none.
     Attribute(Name),
     Text,
 }
@@ -68,7 +69,7 @@ impl Expression {
     }
 }
 
-/// Whether a name in a document is what `test` asks for.
+/// Whether an element's name in a document is what `test` asks for.
 pub(crate) fn passes(test: &Name, name: &Name) -> bool {
     test.local() == name.local()
         && (test.namespace().is_empty() || test.namespace() == name.namespace())

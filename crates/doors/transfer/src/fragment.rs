@@ -53,7 +53,7 @@ pub(crate) fn get(root: &Element, expression: &Expression, matches: Matches) -> 
         Leaf::Attribute(test) => element
             .attributes
             .iter()
-            .find(|a| passes(test, &a.name))
+            .find(|a| a.name == *test)
             .map(|a| Item::Attribute(a.name.clone(), a.value.clone())),
         Leaf::Text => first_text(element).map(|(_, text)| Item::Text(text.trim_ascii().to_owned())),
     };
@@ -130,12 +130,8 @@ fn change_elements(
 
 fn replace_leaf(element: &mut Element, leaf: &Leaf, value: Vec<Item>) -> Result<(), Refusal> {
     if let Leaf::Attribute(test) = leaf {
-        let old = element
-            .attributes
-            .iter()
-            .position(|a| passes(test, &a.name))
-            .map(|at| element.attributes.remove(at).name);
-        return add(element, as_attributes(value, old.as_ref().unwrap_or(test))?);
+        let old = element.attributes.extract_if(.., |a| a.name == *test).next();
+        return add(element, as_attributes(value, old.as_ref().map_or(test, |old| &old.name))?);
     }
     let text = only_text(value)?;
     if let Some(node) = first_text(element)
@@ -214,7 +210,7 @@ fn create(root: &mut Element, expression: &Expression, value: Vec<Item>) -> Resu
         (None, Leaf::Attribute(name), Ok([Item::Text(text)])) => {
             add(parent, vec![Item::Attribute(name.clone(), text)])
         }
-        (None, Leaf::Attribute(test), Ok([Item::Attribute(name, text)])) if passes(test, &name) => {
+        (None, Leaf::Attribute(test), Ok([Item::Attribute(name, text)])) if name == *test => {
             add(parent, vec![Item::Attribute(name, text)])
         }
         (None, Leaf::Text, Ok([text @ Item::Text(_)])) => add(parent, vec![text]),
@@ -276,7 +272,7 @@ fn find(root: &Element, expression: &Expression, matches: Matches) -> Vec<Trail>
     }
     found.retain(|(_, element)| match &expression.leaf {
         Leaf::Element => true,
-        Leaf::Attribute(test) => element.attributes.iter().any(|a| passes(test, &a.name)),
+        Leaf::Attribute(test) => element.attributes.iter().any(|a| a.name == *test),
         Leaf::Text => first_text(element).is_some(),
     });
     let parent =

@@ -20,6 +20,7 @@ mod request;
 mod route;
 mod security;
 mod target;
+mod wsdl_2004;
 
 use axum::{
     extract::Request as HttpRequest,
@@ -74,6 +75,15 @@ impl Door for Transfer {
         error: Error,
     ) -> BoxFuture<'a, Response> {
         Box::pin(self.refuse(context, request, error))
+    }
+
+    fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
+        (path == wsdl_2004::PATH).then(|| match wsdl_2004::wsdl(context) {
+            Ok(wsdl) => {
+                ([(header::CONTENT_TYPE, Version::Soap11.content_type())], wsdl).into_response()
+            }
+            Err(error) => problem_response(context, &error),
+        })
     }
 
     fn takes_credentials_in_body(&self) -> bool {

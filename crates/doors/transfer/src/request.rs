@@ -2,13 +2,13 @@
 
 use wellgate_resource::{Error, ErrorKind};
 use wellgate_witsml::{Draft, Lines, Object, Schema};
-use wellgate_xml::{Element, Node};
+use wellgate_xml::{Element, Name, Node};
 
 use crate::{
     expression::{self, Expression},
     failure::{Failure, FragmentFault},
     fragment::{Item, Matches, Mode},
-    generation::{Generation, Verb, WS_FRAGMENT},
+    generation::{Generation, Verb, WS_FRAGMENT, XPATH_LEVEL_1},
 };
 
 pub(crate) enum Request {
@@ -31,7 +31,7 @@ pub(crate) struct Representation {
 pub(crate) fn whole_document(envelope: &mut Element) -> Option<&mut Element> {
     let mut inner = envelope.child_mut("Body")?.elements_mut().next()?;
     while matches!(inner.local(), "Put" | "Create" | "Representation") {
-        if inner.attributes.iter().any(|attribute| attribute.name.local() == "Dialect") {
+        if dialect_of(inner).is_some() {
             return None;
         }
         inner = inner.elements_mut().next()?;
@@ -76,13 +76,7 @@ impl Request {
                 )));
             }
         };
-        // Found in any namespace: to overlook it would turn the Delete of a fragment into that of the object.
-        let dialect = wrapper
-            .attributes
-            .iter()
-            .find(|attribute| attribute.name.local() == "Dialect")
-            .map(|dialect| dialect.value.trim());
-        match dialect {
+        match dialect_of(&wrapper) {
             Some(dialect) if Some(dialect) == generation.dialect(verb) => {
                 Self::fragment(generation, verb, &wrapper)
             }
@@ -95,7 +89,9 @@ impl Request {
     }
 
     fn whole(verb: Verb, document: Option<Element>, rows: Option<Lines>) -> Result<Self, Failure> {
-        let document = document.map(|document| Representation { document, rows });
+        let document = document
+            .map(without_transfer_namespace)
+            .map(|document| Representation { document, rows });
         Ok(match verb {
             Verb::Get => Self::Get(None),
             Verb::Put => {
@@ -194,6 +190,38 @@ impl Selector {
     }
 }
 
+/// The dialect that a request names. An attribute of another namespace is an extension, and means
+/// nothing here, unless to overlook it would turn the Delete of a fragment into that of the object.
+fn dialect_of(wrapper: &Element) -> Option<&str> {
+    let own =
+        wrapper.attribute("Dialect").or(wrapper.attribute_in(wrapper.name.namespace(), "Dialect"));
+    let foreign = wrapper.attributes.iter().find(|attribute| {
+        wrapper.local() == "Delete"
+            && attribute.name.local() == "Dialect"
+            && [XPATH_LEVEL_1, WS_FRAGMENT].contains(&attribute.value.trim())
+    });
+    own.or(foreign.map(|attribute| attribute.value.as_str())).map(str::trim)
+}
+
+/// Some toolkits write whatever they are given in the namespace of the operation around it. Such an
+/// element gets the default namespace that it declares itself, or else none.
+fn without_transfer_namespace(mut element: Element) -> Element {
+    fn is_transfers(namespace: &str) -> bool {
+        namespace == WS_FRAGMENT || Generation::ALL.iter().any(|own| own.namespace() == namespace)
+    }
+    fn restore(element: &mut Element) {
+        if is_transfers(element.name.namespace()) {
+            let declared = element.resolve_prefix("").filter(|default| !is_transfers(default));
+            element.name = Name::new(declared.unwrap_or_default(), element.local());
+        }
+        element.elements_mut().for_each(restore);
+    }
+    if is_transfers(element.name.namespace()) {
+        restore(&mut element);
+    }
+    element
+}
+
 /// The document in a Put or Create. The Recommendation wraps it once more.
 fn representation(generation: Generation, wrapper: Element) -> Option<Element> {
     let first = wrapper.into_elements().next()?;
@@ -243,15 +271,7 @@ fn items(generation: Generation, value: &Element) -> Result<Vec<Item>, Failure> 
                 ))),
             }
         }
-        Node::Element(stray)
-            if [generation.namespace(), WS_FRAGMENT].contains(&stray.name.namespace()) =>
-        {
-            Err(invalid(&format!(
-                "<{}> has inherited the namespace of WS-Transfer. Give it WITSML's, or none.",
-                stray.name
-            )))
-        }
-        Node::Element(element) => Ok(Item::Element(element.clone())),
+        Node::Element(element) => Ok(Item::Element(without_transfer_namespace(element.clone()))),
     };
     value.nodes.iter().filter(|node| !is_layout(node)).map(item).collect()
 }

@@ -21,8 +21,8 @@ const PARAMETERS: [(&str, &str); 4] = [
 
 pub(crate) struct Target {
     pub(crate) resource: Resource,
-    /// Whether the address says `?cascade=true`.
-    pub(crate) cascade: bool,
+    /// What the address says by `?cascade=`.
+    pub(crate) cascade: Option<bool>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -54,12 +54,13 @@ impl Target {
         let addresses =
             [posted_to, addressing.to.as_deref().and_then(|to| below_the_door(context, to))];
         let mut named = vec![by_parameters(context, headers)?, by_selectors(context, headers)?];
-        let mut cascade = false;
+        let mut cascade = None;
         for address in addresses.into_iter().flatten() {
             let (path, query) = address.split_once('?').unwrap_or((address, ""));
             match query {
-                "" | "wsdl" | "cascade=false" => {}
-                "cascade=true" => cascade = true,
+                "" | "wsdl" => {}
+                "cascade=false" | "cascade=0" => cascade = cascade.or(Some(false)),
+                "cascade=true" | "cascade=1" => cascade = Some(true),
                 // To ignore a range here would turn the Delete of some rows into that of the log.
                 _ => {
                     return Err(unreachable(format!(
@@ -102,7 +103,7 @@ fn by_parameters(context: &Context, headers: &[Element]) -> Result<Resource, Fai
         .filter(|block| block.name.namespace() == NAMESPACE)
         .partition(|block| block.local() == "Type");
     let uids: Vec<(&str, &str)> =
-        uids.into_iter().map(|block| (block.local(), block.text().trim_ascii())).collect();
+        uids.into_iter().map(|block| (block.local(), uid_in(block))).collect();
     match types.as_slice() {
         [] if uids.is_empty() => Ok(Resource::Path(Path::Root)),
         [name] => {
@@ -121,9 +122,7 @@ fn by_selectors(context: &Context, headers: &[Element]) -> Result<Resource, Fail
     let selectors =
         management::header(headers, "SelectorSet").into_iter().flat_map(Element::elements);
     let uids: Vec<(&str, &str)> = selectors
-        .map(|selector| {
-            (selector.attribute("Name").unwrap_or_default(), selector.text().trim_ascii())
-        })
+        .map(|selector| (selector.attribute("Name").unwrap_or_default(), uid_in(selector)))
         .collect();
     let uri = match management::header(headers, "ResourceURI") {
         None if uids.is_empty() => return Ok(Resource::Path(Path::Root)),
@@ -152,6 +151,12 @@ fn by_selectors(context: &Context, headers: &[Element]) -> Result<Resource, Fail
             path.map(Resource::Path).map_err(invalid)
         }
     }
+}
+
+/// A uid may begin or end with a space, so only the line breaks and indents of a printer are dropped.
+fn uid_in(element: &Element) -> &str {
+    let text = element.text();
+    if text.contains(['\n', '\t']) { text.trim_ascii() } else { text }
 }
 
 /// The object that has these uids; or without its own, its collection.
