@@ -59,3 +59,14 @@ fn uids_that_differ_in_case_never_get_mixed_up() {
     }
     site.get(&rig).expect(200);
 }
+
+#[test]
+fn a_gateway_may_be_set_to_cascade_unless_a_request_says_not_to() {
+    let site = Site::new();
+    let problem = site.delete(&site.well).problem(409, "has-children");
+    assert!(problem["advice"].as_str().unwrap().contains("--cascade-deletes"));
+    let (_gateway, client) = site.second_gateway(&["--cascade-deletes"]);
+    client.delete(&format!("{}?cascade=false", site.well)).problem(409, "has-children");
+    client.delete(&site.well).expect(200);
+    site.get(&site.bore).expect(404);
+}

@@ -1,6 +1,8 @@
 //! The OCCI door. In a request here, `{W}` is the test's well, and `{K}`, `{A}` and `{S}` are the
 //! schemes of the kinds, the action and the item states.
 
+mod conformance;
+
 use crate::{
     harness::{Answer, Client, Site, documents::*, fixture, known::*},
     sign_in::Users,

@@ -81,7 +81,8 @@ impl Pipeline {
         caller.credentials = headers::basic_credentials(&request.headers);
         caller.memory = self.memory.share();
         let context = Context {
-            session: Session::new(Arc::clone(&store.gate) as _, caller),
+            session: Session::new(Arc::clone(&store.gate) as _, caller)
+                .cascading_by_default(self.settings.cascade_deletes),
             schema: store.gate.schema,
             base_url: root_url + &store.path_prefix(),
             limits: self.settings.body,

@@ -13,6 +13,8 @@ pub struct Settings {
     pub public_url: Option<Url>,
     /// Whether to refuse every write.
     pub read_only: bool,
+    /// Whether a delete takes an object's contents too, unless it says otherwise.
+    pub cascade_deletes: bool,
     /// The origins whose web pages may use the gateway.
     pub cors_origins: Vec<Url>,
     /// The limits on a request's body.
@@ -32,6 +34,7 @@ impl Default for Settings {
         Self {
             public_url: None,
             read_only: false,
+            cascade_deletes: false,
             cors_origins: Vec::new(),
             body: Limits {
                 max_body_bytes: 64 << 20,

@@ -169,6 +169,9 @@ pub(crate) struct OcciArgs {
     /// Let one DELETE remove every object of a type
     #[arg(long, value_parser = BoolishValueParser::new())]
     pub(crate) allow_collection_delete: bool,
+    /// The base of the schemes of kinds, mixins and actions, for clients that want URLs [default: URNs]
+    #[arg(long, value_name = "URL", value_parser = scheme_base)]
+    pub(crate) occi_scheme: Option<Url>,
 }
 
 #[derive(Args)]
@@ -180,6 +183,9 @@ pub(crate) struct AccessArgs {
     /// Refuse every write, on every door
     #[arg(long, value_parser = BoolishValueParser::new())]
     pub(crate) read_only: bool,
+    /// Let a DELETE of a well or wellbore take all that it holds, without ?cascade=true
+    #[arg(long, value_parser = BoolishValueParser::new())]
+    pub(crate) cascade_deletes: bool,
     /// A door to switch off; may be repeated
     #[arg(long, value_name = "DOOR", value_delimiter = ',')]
     pub(crate) disable_door: Vec<DoorArg>,
@@ -358,4 +364,11 @@ fn http_url(text: &str) -> Result<Url, String> {
             && url.username().is_empty()
     });
     url.ok_or_else(|| "give an http:// or https:// address with no user name or query".to_owned())
+}
+
+fn scheme_base(text: &str) -> Result<Url, String> {
+    let url = http_url(text).ok().filter(|url| url.fragment().is_none());
+    url.ok_or_else(|| {
+        "give an http:// or https:// address with no user name, query or #".to_owned()
+    })
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
+use url::Url;
 use wellgate_gateway::{
     Gateway, LocalUsers, Redis, Relay, Server, ServerSettings, Settings, Store,
 };
@@ -39,11 +40,12 @@ pub(crate) fn gateway(
     store.upstream.poll_interval = limits.poll_interval;
     store.tags_file.clone_from(&occi.tags);
 
+    let occi_door = Occi { may_delete_collections: occi.allow_collection_delete };
     let mut gateway = Gateway::new(settings(arguments), store)
         .with_door(Wixp::default())
         .with_door(Transfer::new(Callbacks::new(access.allow_callback.clone(), server.tasks())?))
         .with_door(Web3s::default())
-        .with_door(Occi { may_delete_collections: occi.allow_collection_delete })
+        .with_door(occi_door.with_scheme(occi.occi_scheme.as_ref().map(Url::as_str)))
         .with_door(View::default())
         .with_door(Relay::default());
     for door in access.disable_door.iter().filter_map(ValueEnum::to_possible_value) {
@@ -69,6 +71,7 @@ fn settings(arguments: &GatewayArgs) -> Settings {
     let mut settings = Settings::default();
     settings.public_url.clone_from(&arguments.public_url);
     settings.read_only = access.read_only;
+    settings.cascade_deletes = access.cascade_deletes;
     settings.cors_origins.clone_from(&access.cors_origin);
     settings.body.max_body_bytes = limits.max_body;
     settings.body.max_depth = limits.max_depth.into();

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use axum::http::Method;
-use wellgate_door::Context;
+use wellgate_door::{Context, require_no_tag};
 use wellgate_resource::{Conditions, Effects, Error, ErrorKind, Listing, Result, Setting, invalid};
 use wellgate_witsml::{Collection, Kind};
 
@@ -33,6 +33,9 @@ pub(crate) async fn answer(call: &Call<'_>, scope: &Scope, may_delete: bool) -> 
         (&Method::DELETE, Scope::Kind(_)) => &["cascade"],
         _ => &[],
     })?;
+    if call.method != Method::GET {
+        require_no_tag(&call.headers)?;
+    }
     match (&call.method, scope) {
         (&Method::GET, _) => return list(call, scope, &call.message).await,
         (&Method::POST, _) if call.query.single("action")?.is_some() => {
@@ -59,7 +62,7 @@ pub(crate) async fn answer(call: &Call<'_>, scope: &Scope, may_delete: bool) -> 
             )));
         }
         _ => {
-            let cascade = call.query.flag("cascade")?.unwrap_or(false);
+            let cascade = context.session.cascades(call.query.flag("cascade")?);
             in_turn(chosen(call, scope, &call.message).await?, |address| {
                 context.session.delete(address, cascade, Conditions::default())
             })

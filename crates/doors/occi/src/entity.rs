@@ -22,6 +22,9 @@ const ID: &str = "occi.core.id";
 const TITLE: [&str; 2] = ["occi.core.title", "name"];
 const SUMMARY: [&str; 2] = ["occi.core.summary", "commonData.comments"];
 
+/// The properties that the gateway or the store fills in, so that a rendering need not have them.
+const SUPPLIED: [&str; 3] = ["nameWell", "nameWellbore", "objectGrowing"];
+
 #[derive(Debug, Default)]
 pub(crate) struct Entity {
     pub(crate) kind: String,
@@ -33,6 +36,7 @@ pub(crate) struct Entity {
     pub(crate) attributes: Vec<(String, Json)>,
     pub(crate) actions: Vec<String>,
     pub(crate) links: Vec<Entity>,
+    pub(crate) may_have_links: bool,
     /// The source and the target, if it is a link.
     pub(crate) ends: Option<[End; 2]>,
 }
@@ -81,6 +85,7 @@ impl Entity {
             title: value(TITLE),
             summary: value(SUMMARY),
             mixins: mixins_of(element),
+            may_have_links: address.kind().is_container(),
             attributes: uids
                 .chain(values)
                 .map(|(name, value)| (format!("{WITSML}{name}"), value))
@@ -153,13 +158,6 @@ pub(crate) fn apply(message: &Message, extent: Extent, object: &mut Object) -> R
             kind_id(kind)
         )));
     }
-    if message
-        .links
-        .iter()
-        .any(|link| !link.starts_with(ACTIONS) && !link.starts_with(&format!("{KINDS}{CONTAINS}")))
-    {
-        return Err(invalid("Links follow from where objects are created, and cannot be added."));
-    }
     if !message.entities.is_empty() {
         return Err(invalid("This takes one entity, not a collection of resources."));
     }
@@ -222,7 +220,7 @@ fn change(
     new.dedup();
     // A whole rendering that was read earlier has the store's own values as they were then.
     let is_the_stores =
-        property.is_maintained() || (property.name() == "objectGrowing" && values.is_empty());
+        property.is_maintained() || (values.is_empty() && SUPPLIED.contains(&property.name()));
     Ok(match new.as_slice() {
         _ if extent == Extent::Whole && is_the_stores => None,
         [] if values.is_empty() && extent == Extent::Whole && !old.is_empty() => {

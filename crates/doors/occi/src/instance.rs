@@ -3,7 +3,8 @@
 use axum::http::Method;
 use wellgate_door::{Context, conditions_in, name_parents};
 use wellgate_resource::{
-    Conditions, Detail, Entry, ErrorKind, Listing, Result, Selection, Version, Written, invalid,
+    Conditions, Detail, Entry, ErrorKind, Listing, PartEdit, Result, Selection, Version, Written,
+    invalid,
 };
 use wellgate_witsml::{Address, Kind, Object, Path, excerpt};
 use wellgate_xml::Element;
@@ -12,6 +13,7 @@ use crate::{
     call::Call,
     catalogue::{ACTIONS, Class, SET_STATUS, STATUS, WITSML, status_of},
     entity::{Entity, Extent, apply},
+    links::require_existing_links,
     message::Message,
     mixin::require_defined,
     reply::Reply,
@@ -33,7 +35,7 @@ pub(crate) async fn answer(call: &Call<'_>, address: Address) -> Result<Reply> {
         Method::DELETE => {
             return context
                 .session
-                .delete(address, call.query.flag("cascade")?.unwrap_or(false), conditions)
+                .delete(address, context.session.cascades(call.query.flag("cascade")?), conditions)
                 .await
                 .map(|()| Reply::Done);
         }
@@ -43,6 +45,7 @@ pub(crate) async fn answer(call: &Call<'_>, address: Address) -> Result<Reply> {
         Method::POST
             if call.message.attributes.is_empty() && call.message.ids(Class::Mixin).is_empty() =>
         {
+            require_existing_links(context, &call.message, Some(&address)).await?;
             return Err(invalid(
                 "A partial update needs an attribute or a mixin, and an action needs ?action=.",
             ));
@@ -91,12 +94,19 @@ async fn update(
     conditions: Conditions,
 ) -> Result<Written> {
     let message = call.message.clone();
+    require_existing_links(call.context, &message, Some(&address)).await?;
     let defined = require_defined(call.context, &message).await?;
     let change = Box::new(move |mut object: Object| {
         defined(&object.element)?;
         apply(&message, extent, &mut object).map(|()| object)
     });
-    call.context.session.edit(address, Detail::Header, change, conditions).await
+    let session = &call.context.session;
+    match extent {
+        Extent::Whole => session.edit(address, Detail::Header, change, conditions).await,
+        Extent::Part => {
+            session.edit_part(address, PartEdit::new(Detail::Header, change), conditions).await
+        }
+    }
 }
 
 /// The object that a whole rendering describes. Its uids come from `address`, its id or its attributes.
@@ -107,6 +117,7 @@ pub(crate) async fn new_object(
     message: &Message,
 ) -> Result<Object> {
     require_kind(message)?;
+    require_existing_links(context, message, None).await?;
     let by_id =
         message.attribute("occi.core.id")?.map(|id| resource_at(context, id)).transpose()?;
     let mut element = Element::new(kind.schema().namespace(), kind.name());
@@ -197,5 +208,5 @@ pub(crate) async fn set_status(
     let change = Box::new(move |mut object: Object| {
         Ok(object.set_properties(&[(property, status)]).map(|()| object)?)
     });
-    context.session.edit(address, Detail::Header, change, conditions).await
+    context.session.edit_part(address, PartEdit::new(Detail::Header, change), conditions).await
 }

@@ -7,7 +7,7 @@ use wellgate_witsml::{Content, excerpt};
 use crate::{
     catalogue::{Attribute, Category, Class},
     entity::Entity,
-    message::Message,
+    message::{Link, Message},
     reply::Reply,
 };
 
@@ -115,9 +115,7 @@ pub(crate) fn read(json: &Json) -> Result<Message> {
                         .collect::<Result<Vec<_>>>()?,
                 );
             }
-            ("links", _) => message.links.extend(value.items().iter().map(|link| {
-                link.get("kind").and_then(Json::scalar).unwrap_or_default().to_owned()
-            })),
+            ("links", _) => message.links.extend(value.items().iter().map(read_link)),
             ("resources", _) => {
                 message.is_list = true;
                 message.entities = value.items().iter().map(read).collect::<Result<_>>()?
@@ -131,6 +129,12 @@ pub(crate) fn read(json: &Json) -> Result<Message> {
         }
     }
     Ok(message)
+}
+
+fn read_link(json: &Json) -> Link {
+    let text = |member: Option<&Json>| member.and_then(Json::scalar).unwrap_or_default().to_owned();
+    let target = json.get("target").map(|target| target.get("location").unwrap_or(target));
+    Link { category: text(json.get("kind")), target: text(target) }
 }
 
 fn read_category(class: Class, json: &Json) -> Result<Category> {

@@ -11,6 +11,7 @@ mod id;
 mod in_turn;
 mod instance;
 mod json;
+mod links;
 mod members;
 mod message;
 mod mixin;
@@ -19,6 +20,7 @@ mod query;
 mod rendering;
 mod reply;
 mod route;
+mod schemes;
 mod stored_mixins;
 mod target;
 mod text;
@@ -30,9 +32,16 @@ use axum::{
 };
 use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, Payload, Query, is_under, other_method, problem_response};
-use wellgate_resource::{Error, ErrorKind, Result};
+use wellgate_resource::{Error, ErrorKind, Result, invalid};
 
-use crate::{call::Call, message::Message, rendering::Rendering, reply::Reply, target::Target};
+use crate::{
+    call::Call,
+    message::Message,
+    rendering::Rendering,
+    reply::Reply,
+    schemes::Schemes,
+    target::{Target, names_a_missing_kind},
+};
 
 pub use route::ROUTE;
 
@@ -77,20 +86,79 @@ impl Door for Occi {
     }
 }
 
-impl Occi {
-    /// Answers a request for the query interface, or for anything below `/occi`.
-    pub async fn handle(&self, context: Context, request: Request) -> Response {
-        match self.serve(&context, request).await {
-            Ok(response) => finish(response),
-            // The method is allowed here, so it is the rendering that asks for something that is not.
-            Err(error) if error.kind == ErrorKind::NotAllowed => {
-                refusal(&context, &Error { kind: ErrorKind::Invalid, ..error })
-            }
-            Err(error) => refusal(&context, &error),
-        }
+/// The door, with the schemes that it shows.
+struct OcciWithSchemes {
+    door: Occi,
+    schemes: Schemes,
+}
+
+impl Door for OcciWithSchemes {
+    fn name(&self) -> &'static str {
+        self.door.name()
     }
 
-    async fn serve(&self, context: &Context, request: Request) -> Result<Response> {
+    fn title(&self) -> &'static str {
+        self.door.title()
+    }
+
+    fn start_path(&self) -> &'static str {
+        self.door.start_path()
+    }
+
+    fn claims(&self, request: &Parts) -> bool {
+        self.door.claims(request)
+    }
+
+    fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
+        Box::pin(self.door.respond(context, request, &self.schemes))
+    }
+
+    fn refusal<'a>(
+        &'a self,
+        context: &'a Context,
+        request: &'a Parts,
+        error: Error,
+    ) -> BoxFuture<'a, Response> {
+        self.door.refusal(context, request, error)
+    }
+}
+
+impl Occi {
+    /// The door with its own schemes under `base`, such as `{base}/kind#`, in place of the URNs.
+    /// Requests may use either.
+    pub fn with_scheme(self, base: Option<&str>) -> impl Door + use<> {
+        OcciWithSchemes { door: self, schemes: base.map(Schemes::under).unwrap_or_default() }
+    }
+
+    /// Answers a request for the query interface, or for anything below `/occi`.
+    pub async fn handle(&self, context: Context, request: Request) -> Response {
+        self.respond(context, request, &Schemes::default()).await
+    }
+
+    async fn respond(&self, context: Context, request: Request, schemes: &Schemes) -> Response {
+        let path = request.uri().path().to_owned();
+        let error = match self.serve(&context, request, schemes).await {
+            Ok(response) => return finish(response),
+            Err(error) => error,
+        };
+        let kind = match error.kind {
+            // The method is allowed here, so it is the rendering that asks for something that is not.
+            ErrorKind::NotAllowed => ErrorKind::Invalid,
+            // `/-/` does not list such a kind, so it has no location.
+            ErrorKind::Unsupported if names_a_missing_kind(&context, &path).await => {
+                ErrorKind::NotFound
+            }
+            kind => kind,
+        };
+        refusal(&context, &Error { kind, ..error })
+    }
+
+    async fn serve(
+        &self,
+        context: &Context,
+        request: Request,
+        schemes: &Schemes,
+    ) -> Result<Response> {
         let (request, body) = request.into_parts();
         require_version(&request.headers)?;
         let target = Target::find(context, request.uri.path()).await?;
@@ -105,9 +173,15 @@ impl Occi {
             Query::parse(request.uri.query().map(|query| query.replace(';', "&")).as_deref())?;
         let payload = Payload::receive(context, &request.headers, body).await?;
         let rendering = Rendering::choose(&request.headers, &payload, target.is_listing())?;
-        let message = Message::read(context, &request.headers, &payload).await?;
+        let mut message = Message::read(context, &request.headers, &payload).await?;
+        if payload.is_empty() && message.is_empty() && target.needs_a_rendering(&method) {
+            return Err(invalid(
+                "The body is empty, and no Category or X-OCCI-Attribute header stands in for it.",
+            ));
+        }
+        schemes.read(&mut message);
         let call = Call { context, method, headers: request.headers, query, message, rendering };
-        let reply: Reply = match target {
+        let mut reply: Reply = match target {
             Target::Query => query::answer(&call).await?,
             Target::Resource(address) => instance::answer(&call, address).await?,
             Target::Link(address) => instance::link(&call, address).await?,
@@ -115,6 +189,12 @@ impl Occi {
                 collection::answer(&call, &scope, self.may_delete_collections).await?
             }
         };
+        schemes.show(&mut reply);
+        if call.method == Method::GET
+            && let Some(response) = rendering.unchanged(&reply, &call.headers)?
+        {
+            return Ok(response);
+        }
         rendering.respond(&reply)
     }
 }

@@ -9,8 +9,7 @@ use crate::catalogue::{Category, Class};
 pub(crate) struct Message {
     pub(crate) categories: Vec<Category>,
     pub(crate) attributes: Vec<(String, String)>,
-    /// The identifiers of the categories of each link.
-    pub(crate) links: Vec<String>,
+    pub(crate) links: Vec<Link>,
     pub(crate) locations: Vec<String>,
     /// The members of a collection in JSON.
     pub(crate) entities: Vec<Message>,
@@ -18,7 +17,23 @@ pub(crate) struct Message {
     pub(crate) is_list: bool,
 }
 
+#[derive(Debug, Clone)]
+pub(crate) struct Link {
+    /// The identifier of its category.
+    pub(crate) category: String,
+    /// The location that it leads to.
+    pub(crate) target: String,
+}
+
 impl Message {
+    /// Whether it has no field at all.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.categories.is_empty()
+            && self.attributes.is_empty()
+            && self.links.is_empty()
+            && !self.is_list
+    }
+
     /// The identifiers of its categories of one class.
     pub(crate) fn ids(&self, class: Class) -> Vec<String> {
         self.categories

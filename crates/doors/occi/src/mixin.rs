@@ -2,7 +2,7 @@
 
 use axum::http::Method;
 use wellgate_door::Context;
-use wellgate_resource::{Conditions, Detail, Result, Tag, TagRequest, invalid};
+use wellgate_resource::{Conditions, Detail, PartEdit, Result, Tag, TagRequest, invalid};
 use wellgate_witsml::{Address, Object, excerpt};
 use wellgate_xml::Element;
 
@@ -99,5 +99,9 @@ pub(crate) async fn set_membership(
         object.set_properties(&[(object.kind.property(STATE)?, state.to_owned())])?;
         Ok(object)
     });
-    context.session.edit(address, Detail::Header, change, Conditions::default()).await.map(drop)
+    context
+        .session
+        .edit_part(address, PartEdit::new(Detail::Header, change), Conditions::default())
+        .await
+        .map(drop)
 }

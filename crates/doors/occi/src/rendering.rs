@@ -1,13 +1,16 @@
 //! Chooses among the renderings, to read a request and to write a reply.
 
 use axum::{
-    http::{HeaderMap, StatusCode, header},
+    http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use wellgate_door::{Context, Payload, preferred, validators};
+use wellgate_door::{Context, Payload, conditions_for, preferred, validators};
 use wellgate_resource::{ErrorKind, Result, Version, invalid};
 
-use crate::{json, message::Message, reply::Reply, text};
+use wellgate_witsml::fingerprint;
+use wellgate_xml::Element;
+
+use crate::{entity::Entity, json, message::Message, reply::Reply, text};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rendering {
@@ -62,20 +65,49 @@ impl Rendering {
             header::CONTENT_TYPE,
             self.media_types().iter().take(1).copied().chain([charset]).collect::<String>(),
         )];
-        let (status, location, version) = match reply {
-            Reply::Created(entities) => (
-                StatusCode::CREATED,
-                entities.first().map(|first| [(header::LOCATION, first.location.clone())]),
-                None,
-            ),
-            Reply::Entity(_, version) => (StatusCode::OK, None, version.as_ref()),
-            _ => (StatusCode::OK, None, None),
+        let (status, locations) = match reply {
+            Reply::Created(entities) => (StatusCode::CREATED, locations(entities)),
+            _ => (StatusCode::OK, HeaderMap::new()),
         };
-        let version = version.map(|version| {
-            validators(&Version { tag: format!("{}.occi", version.tag), ..*version })
-        });
-        Ok((status, location, version, fields, content_type, body).into_response())
+        Ok((status, locations, self.validators(reply), fields, content_type, body).into_response())
     }
+
+    /// The 304 for a GET, if the client has this rendering of the entity already.
+    pub(crate) fn unchanged(self, reply: &Reply, headers: &HeaderMap) -> Result<Option<Response>> {
+        let Reply::Entity(entity, Some(version)) = reply else { return Ok(None) };
+        // The object's date does not move when a link comes or goes.
+        let modified = version.modified.filter(|_| !entity.may_have_links);
+        let conditions = conditions_for(headers, Some(&self.tag_ending(entity)))?;
+        let wants_read = conditions.wants_read(&Version { modified, ..version.clone() })?;
+        Ok((!wants_read)
+            .then(|| (StatusCode::NOT_MODIFIED, self.validators(reply), ()).into_response()))
+    }
+
+    fn validators(self, reply: &Reply) -> Option<HeaderMap> {
+        let Reply::Entity(entity, Some(version)) = reply else { return None };
+        let tag = format!("{}.{}", version.tag, self.tag_ending(entity));
+        Some(validators(&Version { tag, ..*version }))
+    }
+
+    /// What an ETag has after the object's own tag. It follows the rendering and the links.
+    fn tag_ending(self, entity: &Entity) -> String {
+        let item = |text: String| Element::new("", "item").with_text(text);
+        let links = entity.links.iter().map(|link| item(format!("{} {:?}", link.id, link.title)));
+        let items: Vec<Element> =
+            links.chain([item(format!("{self:?} {}", entity.kind))]).collect();
+        format!("occi{:.12}", fingerprint(&items))
+    }
+}
+
+/// `Location` can name only one entity, so several are listed beside it, if headers can hold them.
+fn locations(created: &[Entity]) -> HeaderMap {
+    let all: Vec<_> =
+        created.iter().map(|entity| (text::LOCATION, entity.location.clone())).collect();
+    let mut headers =
+        if all.len() > 1 { text::headers(&all).unwrap_or_default() } else { HeaderMap::new() };
+    let first = created.first().and_then(|first| HeaderValue::try_from(&first.location).ok());
+    headers.extend(first.map(|first| (header::LOCATION, first)));
+    headers
 }
 
 impl Message {

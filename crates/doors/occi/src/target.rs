@@ -1,3 +1,4 @@
+use axum::http::Method;
 use percent_encoding::percent_decode_str;
 use wellgate_door::Context;
 use wellgate_resource::{ErrorKind, Result, TagRequest, invalid};
@@ -90,9 +91,28 @@ impl Target {
         }
     }
 
+    /// An empty PUT to a mixin leaves it no members, and a DELETE needs a rendering only at `/-/`.
+    pub(crate) fn needs_a_rendering(&self, method: &Method) -> bool {
+        match (self, method) {
+            (Self::Collection(Scope::Mixin(_)), &Method::PUT) => false,
+            (Self::Query, &Method::DELETE) => true,
+            _ => matches!(*method, Method::PUT | Method::POST),
+        }
+    }
+
     pub(crate) fn is_listing(&self) -> bool {
         matches!(self, Self::Collection(_))
     }
+}
+
+/// Whether a path is that of a type that the store lacks, or of an object of one.
+pub(crate) async fn names_a_missing_kind(context: &Context, path: &str) -> bool {
+    let kind = match Target::find(context, path).await {
+        Ok(Target::Resource(address) | Target::Link(address)) => address.kind(),
+        Ok(Target::Collection(Scope::Kind(kind))) => kind,
+        _ => return false,
+    };
+    context.session.describe().await.is_ok_and(|kinds| !kinds.contains(&kind))
 }
 
 /// Whether a path below `/occi` is, or may become, that of a kind or of one of the gateway's mixins.

@@ -4,11 +4,12 @@ mod fields;
 mod read;
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
+pub(crate) use fields::LOCATION;
 pub(crate) use read::{read_body, read_headers};
 use wellgate_format::Json;
 use wellgate_resource::{ErrorKind, Result};
 
-use self::fields::{ATTRIBUTE, CATEGORY, LINK, LOCATION};
+use self::fields::{ATTRIBUTE, CATEGORY, LINK};
 use crate::{
     catalogue::{Attribute, Category, Class},
     entity::Entity,

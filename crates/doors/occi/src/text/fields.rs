@@ -3,4 +3,4 @@
 pub(super) const CATEGORY: &str = "Category";
 pub(super) const LINK: &str = "Link";
 pub(super) const ATTRIBUTE: &str = "X-OCCI-Attribute";
-pub(super) const LOCATION: &str = "X-OCCI-Location";
+pub(crate) const LOCATION: &str = "X-OCCI-Location";

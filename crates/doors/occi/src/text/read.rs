@@ -5,7 +5,7 @@ use wellgate_witsml::excerpt;
 use super::fields::{ATTRIBUTE, CATEGORY, LINK, LOCATION};
 use crate::{
     catalogue::{Category, Class},
-    message::Message,
+    message::{Link, Message},
 };
 
 const FIELDS: [&str; 4] = [CATEGORY, LINK, ATTRIBUTE, LOCATION];
@@ -61,7 +61,10 @@ fn read_field(field: &str, value: &str, message: &mut Message) -> Result<()> {
                 let named = |name: &str| {
                     parameters.iter().find(|(own, _)| own == name).map(|(_, value)| value.clone())
                 };
-                message.links.push(named("category").or(named("rel")).unwrap_or_default());
+                let target =
+                    item.split('>').next().unwrap_or_default().trim_start_matches('<').to_owned();
+                let category = named("category").or(named("rel")).unwrap_or_default();
+                message.links.push(Link { category, target });
             }
         }
     }
