@@ -140,3 +140,53 @@ fn if_match_guards_every_write_of_the_soap_door_too() {
     }
     assert!(site.tap.writes().is_empty());
 }
+
+#[test]
+fn a_post_to_a_parent_depends_on_the_parent() {
+    let site = Site::new();
+    let old = site.get(&site.well).header("etag");
+    let new = site.put(&site.well, well("<field>F</field>")).expect(200).header("etag");
+    let post = |path: &str, tag: &str| site.send("POST", path, &[("if-match", tag)], wellbore());
+    post(&site.well, &old).problem(412, "precondition-failed");
+    post(&format!("{}/wellbore", site.well), &new).problem(412, "precondition-failed");
+    post(&site.well, &new).expect(201);
+}
+
+#[test]
+fn the_gzip_form_has_a_tag_of_its_own_that_guards_a_write_too() {
+    let site = Site::new();
+    let path = site.create(log(&rows(0..200)));
+    let http = reqwest::blocking::Client::builder()
+        .no_proxy()
+        .no_gzip()
+        .tls_certs_only([])
+        .build()
+        .unwrap();
+    let client = crate::harness::Client { http, ..site.client.clone() };
+    let get = |coding: &str, cached: &str| {
+        let response = client
+            .request("GET", &path)
+            .header("accept-encoding", coding)
+            .header("if-none-match", cached)
+            .send()
+            .unwrap();
+        let all = |name| {
+            response
+                .headers()
+                .get_all(name)
+                .iter()
+                .map(|value| value.to_str().unwrap().to_owned())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        (response.status().as_u16(), all("etag"), all("vary"))
+    };
+    let ((_, plain, vary), (_, packed, _)) = (get("identity", "\"none\""), get("gzip", "\"none\""));
+    assert!(plain != packed && vary.contains("accept-encoding"));
+    assert_eq!(get("gzip", &packed), (304, packed.clone(), vary.clone()));
+    assert_eq!(get("identity", &plain), (304, plain.clone(), vary));
+    assert_eq!(get("identity", &packed).0, 200);
+    for tag in [plain, packed] {
+        site.send("PATCH", &path, &[("if-match", &tag)], "{}").expect(200);
+    }
+}
