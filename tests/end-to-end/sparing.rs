@@ -152,7 +152,8 @@ fn one_row_of_a_long_log_is_got_changed_and_deleted_without_reading_the_others()
     let fifth = Soap::new(&site).fragment("Get", &path, "log/logData/data[5]", "").ok();
     assert_eq!(fifth.find("data").unwrap().text(), lines[4]);
     assert!(calls() < 8);
-    assert_eq!(fifth.answer.header("etag"), site.send("HEAD", &path, &[], "").header("etag"));
+    let whole = site.send("HEAD", &path, &[("accept-encoding", "identity")], "");
+    assert_eq!(fifth.answer.header("etag"), whole.header("etag"));
     eventually(|| (calls() == 0).then_some(()));
 
     send(&site, "PUT", &at(&path, "logData/data(500)"), &[], "<data>500,7,7</data>").expect(200);
