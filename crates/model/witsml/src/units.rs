@@ -1,8 +1,10 @@
-//! The one table of units: lengths and angles, in the spellings that are met in the field.
+//! Units in the spellings that are met in the field: lengths and angles by size, and others by name.
 //!
 //! It serves to compare and to order. No stored value is ever converted.
 
-use std::f64::consts::PI;
+mod spellings;
+
+use std::{borrow::Cow, f64::consts::PI};
 
 /// A unit of length or of angle.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,6 +70,40 @@ impl Unit {
         }
     }
 
+    /// WITSML's spelling of a unit of any quantity, such as `g/cm3` for `G/CC`. One that is not known stays as it is.
+    pub fn spelling_in_witsml(spelling: &str) -> Cow<'_, str> {
+        Self::known_spelling(spelling).map_or(spelling.into(), Cow::Owned)
+    }
+
+    /// Whether `spelling` is that of a unit that is known here.
+    pub fn is_known(spelling: &str) -> bool {
+        Self::known_spelling(spelling).is_some()
+    }
+
+    /// Whether two spellings are those of one unit. Letter case does not count, except where it tells milli from mega.
+    pub fn are_same(one: &str, other: &str) -> bool {
+        let [one, other] = [one, other].map(|unit| unit.replace('_', " "));
+        let is_fahrenheit = |f: &str, other: &str| {
+            f.eq_ignore_ascii_case("f") && Self::spelling_in_witsml(other) == "degF"
+        };
+        match (Self::known_spelling(&one), Self::known_spelling(&other)) {
+            (Some(a), Some(b)) => {
+                a == b || is_fahrenheit(&one, &other) || is_fahrenheit(&other, &one)
+            }
+            _ => {
+                one.to_lowercase() == other.to_lowercase()
+                    && !spellings::differ_in_prefix(&one, &other)
+            }
+        }
+    }
+
+    fn known_spelling(spelling: &str) -> Option<String> {
+        // In a log, GR is the gamma ray and no angle.
+        spellings::in_witsml(spelling, |part| {
+            Self::named(part).filter(|_| !part.eq_ignore_ascii_case("gr")).map(Self::symbol)
+        })
+    }
+
     pub(crate) fn symbol(self) -> &'static str {
         self.symbol
     }
@@ -84,6 +120,41 @@ mod tests {
         assert_eq!(Unit::convert(180.0, "DEGA", "rad"), Some(PI));
         assert_eq!(Unit::convert(1.0, "m", "rad"), None);
         assert_eq!(Unit::convert(1.0, "m", "cubit"), None);
+    }
+
+    #[test]
+    fn one_unit_in_two_spellings_is_one_unit_and_no_other_is() {
+        for (spelling, symbol) in [
+            ("deg", "dega"),
+            ("F", "ft"),
+            ("API", "gAPI"),
+            ("m/hr", "m/h"),
+            ("Ft/Hr", "ft/h"),
+            ("K/M3", "kg/m3"),
+            ("G/CC", "g/cm3"),
+            ("US/F", "us/ft"),
+            ("OHMM", "ohm.m"),
+            ("°C", "degC"),
+            ("MV", "mV"),
+            ("1000 lbf", "klbf"),
+            ("deg/30m", "dega/30m"),
+            ("MPA", "MPa"),
+        ] {
+            assert_eq!(Unit::spelling_in_witsml(spelling), symbol);
+            assert!(Unit::are_same(spelling, symbol));
+        }
+        assert!(Unit::are_same("F", "degF") && Unit::are_same("Cubit", "CUBIT"));
+        for (one, other) in [
+            ("m", "ft"),
+            ("mPa", "MPa"),
+            ("ft", "degF"),
+            ("m/h", "m/min"),
+            ("lbf", "1000 lbf"),
+            ("mS/m", "ms/m"),
+            ("dAPI", "gAPI"),
+        ] {
+            assert!(!Unit::are_same(one, other), "{one} {other}");
+        }
     }
 
     #[test]
