@@ -162,6 +162,9 @@ fn every_operation_of_the_wsdl_runs_as_described() {
             ("data", _, "trajectory") => format!("md\n{nth}"),
             ("data", _, "log") => format!("MD,GR,ROP\n{nth},1,1"),
             ("data", ..) => format!("MD,GR,block\n{nth},1,up"),
+            ("log", "POST", _) if operation.location.contains("wellbore") => {
+                "MD (m),GR\n1,1".to_owned()
+            }
             ("{name}", ..) => "Changed".to_owned(),
             (_, "PATCH", _) => r#"{"commonData": {"sourceName": "patched"}}"#.to_owned(),
             (_, "PUT", _) => document(kind, "home/1"),

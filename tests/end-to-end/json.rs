@@ -58,7 +58,6 @@ fn a_patch_changes_what_it_names_and_nothing_else() {
     for wrong in [
         r#"{"feild": null}"#,
         r#"{"uid": "other"}"#,
-        r#"{"pcInterest": {"value": null}}"#,
         r#"{"$attributes": {"a": "1"}}"#,
         "[]",
         r#"{"name": "\u0000"}"#,

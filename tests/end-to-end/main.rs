@@ -26,6 +26,7 @@ mod embedded_store;
 mod embedding;
 mod encodings;
 mod faults;
+mod files;
 mod forms;
 mod fragments;
 mod habits;

@@ -12,7 +12,7 @@ RUNNERS = {"sh": ["bash", "-e", "-o", "pipefail", "-c"], "python": [sys.executab
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/wixp.md", "docs/http.md", "docs/ws-transfer.md", "docs/web3s.md", "docs/occi.md"]
+    "page", ["README.md", *(f"docs/{name}.md" for name in ["wixp", "http", "files", "ws-transfer", "web3s", "occi"])]
 )
 def test_examples(gateway, page):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

@@ -2,7 +2,7 @@
 
 use axum::{body::Body, http::HeaderMap};
 use futures_util::FutureExt;
-use wellgate_format::{DecimalMark, Purpose};
+use wellgate_format::{DecimalMark, Purpose, TableOptions};
 use wellgate_resource::{ErrorKind, MemoryShare, Reading, Result, RowSource, Series};
 use wellgate_witsml::{Draft, Kind};
 use wellgate_xml::Element;
@@ -34,14 +34,16 @@ impl Payload {
     }
 
     /// Rows or nodes for a growing object.
-    #[deprecated(note = "use `Payload::into_rows`, which waits for memory")]
+    #[deprecated(note = "use `Payload::into_upload`, which waits for memory")]
     pub fn rows(
         self,
         context: &Context,
         purpose: Purpose,
         decimal_mark: Option<DecimalMark>,
     ) -> Result<RowSource> {
-        Ok(without_waiting(self.into_rows(context, purpose, decimal_mark))?)
+        let mut options = TableOptions::default();
+        options.decimal_mark = decimal_mark;
+        Ok(without_waiting(self.into_upload(context, options))?.into_fit(purpose).0)
     }
 }
 

@@ -2,9 +2,9 @@
 //!
 //! Each way to parse a body first holds the memory for what it builds.
 
-use wellgate_format::{DecimalMark, Json, Purpose, Sheet, Upload, from_json};
-use wellgate_resource::{Addition, Fit, MemoryUse, Result, invalid, without_holding_up};
-use wellgate_witsml::{Draft, Growth, Kind, Lines, Object, SplitDocument, dialect};
+use wellgate_format::{Json, TableFile, from_json};
+use wellgate_resource::{MemoryUse, Result, invalid, without_holding_up};
+use wellgate_witsml::{Draft, Kind, Lines, Object, SplitDocument};
 use wellgate_xml::Element;
 
 use crate::{context::Context, cost, payload::Payload};
@@ -61,6 +61,11 @@ impl Payload {
         expected: Option<Kind>,
     ) -> Result<Vec<Draft>> {
         let size = self.bytes.len();
+        if TableFile::is_workbook_or_las(&self.bytes) {
+            return Err(invalid(
+                "A LAS file or a workbook is no WITSML document. Send it to a log, or to the logs of a wellbore.",
+            ));
+        }
         if self.is_json() {
             let json = self.json(context).await?;
             let objects = without_holding_up(size, || {
@@ -72,40 +77,5 @@ impl Payload {
         drop(self);
         let objects = without_holding_up(size, || Object::from_document(context.schema, root))?;
         Ok(objects.into_iter().map(|object| Draft { object, lines: lines.take() }).collect())
-    }
-
-    /// Rows or nodes for a growing object: an XML fragment, or a table in JSON or CSV.
-    pub async fn into_rows(
-        self,
-        context: &Context,
-        purpose: Purpose,
-        decimal_mark: Option<DecimalMark>,
-    ) -> Result<Fit> {
-        let text = self.shared_text()?;
-        if !self.is_xml() {
-            context.memory().hold_more(MemoryUse::Body, cost::of_table(&text)).await?;
-            return Ok(Box::new(move |stored| {
-                if !Sheet::exists_for(stored.kind) {
-                    return Err(invalid(format!(
-                        "A {} grows by XML elements, not by a table.",
-                        stored.kind
-                    )));
-                }
-                without_holding_up(text.len(), || {
-                    Upload { text: &text, decimal_mark, purpose }.fit(stored)
-                })
-            }));
-        }
-        let Some(mut lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
-            let elements = self.xml_fragment(context).await?;
-            return Ok(Box::new(move |_| Ok(Addition::Elements(elements.clone()))));
-        };
-        context.memory().hold_more(MemoryUse::Body, cost::of_rows(lines.iter().len())).await?;
-        Ok(Box::new(move |stored| match stored.kind.growth() {
-            // One row is enough for the error that names what the object grows by.
-            Growth::Nodes { .. } => Ok(Addition::Elements(vec![Element::new("", dialect::ROW)])),
-            // Only stations are fitted twice.
-            _ => Ok(Addition::Lines(std::mem::take(&mut lines))),
-        }))
     }
 }

@@ -37,12 +37,16 @@ pub fn streamed(
     pieces: impl Stream<Item = Result<String>> + Send + 'static,
     tail: String,
 ) -> Body {
-    let span = tracing::Span::current();
-    let pieces = pieces.inspect_err(move |error: &Error| {
-        span.in_scope(|| tracing::error!(code = error.kind.code(), cause = ?error.message, "aborting a download"));
-    });
     let [head, tail] = [head, tail].map(|text| stream::iter([Ok(text)]));
-    Body::from_stream(head.chain(pieces).chain(tail))
+    streamed_bytes(head.chain(pieces).chain(tail).map_ok(String::into_bytes))
+}
+
+/// As [`streamed`], for a body that is no text.
+pub fn streamed_bytes(pieces: impl Stream<Item = Result<Vec<u8>>> + Send + 'static) -> Body {
+    let span = tracing::Span::current();
+    Body::from_stream(pieces.inspect_err(move |error: &Error| {
+        span.in_scope(|| tracing::error!(code = error.kind.code(), cause = ?error.message, "aborting a download"));
+    }))
 }
 
 fn indented(object: Object) -> Element {

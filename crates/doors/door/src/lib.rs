@@ -19,6 +19,7 @@ mod payload;
 mod problem;
 mod query;
 mod receive;
+mod upload;
 
 pub use accept::{accepts_by_name, preferred};
 #[allow(deprecated, reason = "they are exported for released programs")]
@@ -26,7 +27,7 @@ pub use compat::{document_body, whole_document};
 pub use conditions::{conditions_for, conditions_in, require_no_tag, validators};
 pub use context::{Context, Limits, OpenDoors, REPOSITORY, VIEW};
 pub use creation::{Refused, create_each, name_parents};
-pub use document::{series_body, streamed, xml_body};
+pub use document::{series_body, streamed, streamed_bytes, xml_body};
 pub use door::{Door, is_under};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;
@@ -37,3 +38,4 @@ pub use problem::{
 };
 pub use query::{Page, Query};
 pub use receive::BodyStart;
+pub use upload::{NewLog, RowUpload, Warnings};

@@ -4,7 +4,7 @@
 use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
-use wellgate_format::DecimalMark;
+use wellgate_format::{DecimalMark, TableOptions};
 use wellgate_resource::{Result, invalid};
 use wellgate_witsml::excerpt;
 
@@ -87,6 +87,37 @@ impl Query {
     /// The decimal mark of a CSV file, if `decimal` names it.
     pub fn decimal_mark(&self) -> Result<Option<DecimalMark>> {
         self.parsed("decimal", "point or comma")
+    }
+
+    /// What the parameters say of how to read a table. One that is empty says nothing, as in a form.
+    pub fn table_options(&self) -> Result<TableOptions> {
+        let given =
+            Self(self.0.iter().filter(|(_, value)| !value.trim().is_empty()).cloned().collect());
+        let zone = |name: &str| {
+            // A plus sign in a query stands for a space.
+            TableOptions::zone_called(&name.trim_end().replace(' ', "+")).ok_or_else(|| {
+                invalid(format!("The parameter zone is a name such as UTC or Europe/Oslo, or an offset, not {}.", excerpt(name)))
+            })
+        };
+        let mapping = |pair: &str| match pair
+            .rsplit_once(':')
+            .filter(|(_, mnemonic)| !mnemonic.trim().is_empty())
+        {
+            Some((column, mnemonic)) => Ok((column.to_owned(), mnemonic.trim().to_owned())),
+            None => Err(invalid(format!(
+                "The parameter map is COLUMN:MNEMONIC, not {}.",
+                excerpt(pair)
+            ))),
+        };
+        let mut options = TableOptions::default();
+        options.decimal_mark = given.decimal_mark()?;
+        options.dates = given.parsed("dates", "dmy, mdy or ymd")?;
+        options.zone = given.single("zone")?.map(zone).transpose()?;
+        options.charset = given.single("charset")?.map(str::to_owned);
+        options.sheet = given.single("sheet")?.map(str::to_owned);
+        options.ignore = given.values("ignore").map(str::to_owned).collect();
+        options.map = given.values("map").map(mapping).collect::<Result<_>>()?;
+        Ok(options)
     }
 
     /// An index or a time. Neither holds a space, so that was a plus sign, as in a zone's +02:00.

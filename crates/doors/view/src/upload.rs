@@ -1,4 +1,4 @@
-//! The upload form: files of objects are created, and files of rows appended.
+//! The upload form: objects are created, rows are appended, and a table in a wellbore becomes a log.
 
 use askama::Template;
 use axum::{
@@ -6,13 +6,13 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Redirect, Response},
 };
-use wellgate_door::{Context, Payload, Refused, create_each, status_of};
+use wellgate_door::{Context, Payload, Query, Refused, Warnings, create_each, status_of};
 use wellgate_format::Purpose;
 use wellgate_resource::{Conditions, Result, invalid};
-use wellgate_witsml::{Growth, Path};
+use wellgate_witsml::{Address, Growth, Path};
 
 use crate::{
-    frame::{Frame, respond},
+    frame::{Frame, respond, wellbore_for_logs},
     list::Group,
     route::ROUTE,
 };
@@ -25,26 +25,48 @@ struct Uploaded {
     refused: Vec<Refused>,
 }
 
+#[derive(Template)]
+#[template(path = "warned.html")]
+struct Warned<'a> {
+    frame: Frame,
+    url: String,
+    warnings: &'a [String],
+}
+
 pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> Result<Response> {
     let (request, body) = request.into_parts();
     let parts =
         Payload::receive(context, &request.headers, body).await?.into_parts(context).await?;
-    let decimal = parts
-        .iter()
-        .find(|part| part.name == "decimal")
-        .and_then(|part| part.payload.text().ok()?.parse().ok());
-    let mut files: Vec<Payload> =
-        parts.into_iter().filter(|part| part.is_file).map(|part| part.payload).collect();
+    let (files, fields): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.is_file);
+    let fields = fields.into_iter().filter(|field| !field.payload.is_empty());
+    let fields = Query(
+        fields
+            .map(|field| Ok((field.name, field.payload.text()?.into_owned())))
+            .collect::<Result<_>>()?,
+    );
+    let files: Vec<Payload> = files.into_iter().map(|part| part.payload).collect();
+    let only_upload = async |mut files: Vec<Payload>| {
+        let file = files.pop().filter(|_| files.is_empty());
+        let file = file.ok_or_else(|| invalid("Tables are taken one file at a time."))?;
+        file.into_upload(context, fields.table_options()?).await
+    };
+    if let Some(wellbore) =
+        wellbore_for_logs(context, &path).filter(|_| files.iter().any(Payload::is_table))
+    {
+        let log = only_upload(files)
+            .await?
+            .into_new_log(context, &wellbore, None, fields.single("name")?)
+            .await?;
+        let (draft, warnings) = log.into_draft();
+        let written = context.session.create(Path::Object(wellbore), draft).await?;
+        return Ok(done(context, &written.address, &warnings));
+    }
     let expected = match &path {
         _ if files.is_empty() => return Err(invalid("No file was chosen.")),
         Path::Object(address) if address.kind().growth() != Growth::None => {
-            let file = files
-                .pop()
-                .filter(|_| files.is_empty())
-                .ok_or_else(|| invalid("Rows are appended one file at a time."))?;
-            let rows = file.into_rows(context, Purpose::Append, decimal).await?;
+            let (rows, warnings) = only_upload(files).await?.into_fit(Purpose::Append);
             context.session.append_series(address.clone(), rows, Conditions::default()).await?;
-            return Ok(Redirect::to(&context.path(ROUTE, address)).into_response());
+            return Ok(done(context, address, &warnings));
         }
         Path::Collection(collection) => Some(collection.kind),
         _ => None,
@@ -69,4 +91,16 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
     let frame =
         Frame::bare(context, &format!("{} created, {} refused", created.len(), refused.len()));
     Ok(respond(status, &Uploaded { frame, created: Group::of(context, created), refused }))
+}
+
+/// Leads to the object that has got the rows, by way of the warnings if there are any.
+fn done(context: &Context, address: &Address, warnings: &Warnings) -> Response {
+    let url = context.path(ROUTE, address);
+    match warnings.all() {
+        [] => Redirect::to(&url).into_response(),
+        warnings => respond(
+            StatusCode::OK,
+            &Warned { frame: Frame::bare(context, "The rows are stored"), url, warnings },
+        ),
+    }
 }

@@ -146,7 +146,9 @@ impl<'a> Call<'a> {
         }
         let parameters = route.parameters();
         self.query.0.extend(self.fields.0.extract_if(.., |(name, _)| {
-            parameters.iter().any(|parameter| parameter.name == *name)
+            // With no file, these are properties of the object that the form makes.
+            let is_property = self.documents.is_empty() && matches!(name.as_str(), "uid" | "name");
+            !is_property && parameters.iter().any(|parameter| parameter.name == *name)
         }));
         match route.encodings().contains(&Encoding::Form) && self.documents.is_empty() {
             true => Ok(()),
@@ -194,7 +196,9 @@ fn is_form(route: Route, target: &Target, payload: &Payload) -> Result<bool> {
         && payload.is(Encoding::Form.media_type())
         && !payload.is_xml()
         && !payload.is_json();
-    let (Target::Property(_, property), true) = (target, may_be) else { return Ok(may_be) };
+    let (Target::Property(_, property), true) = (target, may_be) else {
+        return Ok(may_be && !payload.is_table());
+    };
     let text = payload.text()?;
     let mut names = text.split('&').filter_map(|pair| Some(pair.split_once('=')?.0));
     // Only a text can hold an equals sign of its own.

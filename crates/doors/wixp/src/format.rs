@@ -11,6 +11,7 @@ pub(crate) enum Format {
     Json,
     Csv,
     Las,
+    Parquet,
     Text,
     Events,
 }
@@ -51,6 +52,7 @@ impl Format {
             Self::Json => "json",
             Self::Csv => "csv",
             Self::Las => "las",
+            Self::Parquet => "parquet",
             Self::Text => "text",
             Self::Events => "events",
         }
@@ -62,6 +64,7 @@ impl Format {
             Self::Json => &["application/json"],
             Self::Csv => &["text/csv"],
             Self::Las => &["text/x-las", "application/x-las"],
+            Self::Parquet => &["application/vnd.apache.parquet"],
             Self::Text => &["text/plain"],
             Self::Events => &["text/event-stream"],
         }

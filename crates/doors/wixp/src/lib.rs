@@ -5,19 +5,21 @@
 
 mod call;
 mod compat;
-mod data;
 mod describe;
+mod download;
 mod format;
 mod json_body;
 mod list;
 mod live;
 mod object;
+mod parameters;
 mod post;
 mod property;
 mod render;
 mod route;
 mod routes;
 mod target;
+mod upload;
 
 use axum::{
     extract::Request,
@@ -116,8 +118,8 @@ async fn dispatch(call: Call<'_>, action: Action, target: Target) -> Result<Resp
         (Target::Path(Path::Object(address)), Action::Delete) => {
             object::delete(call, address).await
         }
-        (Target::Data(address), Action::Get) => data::get(call, address).await,
-        (Target::Data(address), action) => data::write(call, action, address).await,
+        (Target::Data(address), Action::Get) => download::get(call, address).await,
+        (Target::Data(address), action) => upload::write_rows(call, action, address).await,
         (Target::Property(address, property), Action::Get) => {
             property::get(call, address, property).await
         }

@@ -5,17 +5,28 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use wellgate_door::{Description, Item, Payload, create_each, require_no_tag, status_of};
-use wellgate_format::{Json, Purpose};
+use wellgate_format::Json;
 use wellgate_resource::{Detail, ErrorKind, PartEdit, Result, Selection, Session, invalid};
-use wellgate_witsml::{Address, Draft, Growth, Kind, Object, Path};
+use wellgate_witsml::{Address, Collection, Draft, Growth, Kind, Object, Path};
 use wellgate_xml::Element;
 
-use crate::{call::Call, format::WITSML, render};
+use crate::{
+    call::Call,
+    format::WITSML,
+    render,
+    routes::Action,
+    upload::{create_log, write_rows},
+};
 
 pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
     let expected = match &path {
         _ if call.documents.is_empty() => return form(call, path).await,
         Path::Root => None,
+        Path::Collection(Collection { kind, parent: Some(wellbore) })
+            if kind.growth() == Growth::Rows && call.documents.iter().any(Payload::is_table) =>
+        {
+            return create_log(call, wellbore.clone()).await;
+        }
         Path::Collection(collection) => Some(collection.kind),
         Path::Object(address) => match (address.kind().is_container(), address.kind().growth()) {
             (false, Growth::None) => {
@@ -30,6 +41,7 @@ pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
             _ => return append(call, address.clone()).await,
         },
     };
+    refuse_table_parameters(&call)?;
     let mut objects = Vec::new();
     for document in std::mem::take(&mut call.documents) {
         objects.extend(document.into_drafts(call.context, expected).await?);
@@ -37,16 +49,25 @@ pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
     create(&call, path, objects).await
 }
 
-async fn append(mut call: Call<'_>, address: Address) -> Result<Response> {
-    let payload = call.document()?;
-    if payload.is(WITSML) && !payload.xml_fragment(call.context).await?.iter().all(is_document) {
+async fn append(call: Call<'_>, address: Address) -> Result<Response> {
+    if let Some(payload) = call.documents.first().filter(|payload| payload.is(WITSML))
+        && !payload.xml_fragment(call.context).await?.iter().all(is_document)
+    {
         return Err(ErrorKind::WrongMediaType.error(format!(
             "A fragment is not {WITSML}; send it as application/xml or text/plain."
         )));
     }
-    let rows = payload.into_rows(call.context, Purpose::Append, call.query.decimal_mark()?).await?;
-    call.context.session.append_series(address, rows, call.conditions()?).await?;
-    Ok(StatusCode::NO_CONTENT.into_response())
+    write_rows(call, Action::Post, address).await
+}
+
+/// To ignore `dryRun` here would write what was only to be tried.
+fn refuse_table_parameters(call: &Call<'_>) -> Result<()> {
+    match call.query.0.iter().find(|(name, _)| !matches!(name.as_str(), "format" | "decimal")) {
+        Some((name, _)) => Err(invalid(format!(
+            "The parameter {name} is for rows or a table, and the body is neither."
+        ))),
+        None => Ok(()),
+    }
 }
 
 async fn holds_objects(call: &Call<'_>, documents: &[Payload]) -> Result<bool> {
@@ -67,6 +88,7 @@ fn is_document(root: &Element) -> bool {
 
 /// Sets the properties of an object, or makes one of them in a collection.
 async fn form(mut call: Call<'_>, path: Path) -> Result<Response> {
+    refuse_table_parameters(&call)?;
     match &path {
         Path::Object(address) if !call.fields.0.is_empty() => {
             let values = call.properties(address.kind())?;

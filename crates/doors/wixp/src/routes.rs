@@ -1,8 +1,8 @@
-//! The table of routes: for each place and method, the parameters, the bodies and the formats.
+//! The table of routes: for each place and method, the bodies and the formats.
 
 use axum::http::Method;
 use wellgate_format::Sheet;
-use wellgate_witsml::{Content, Growth, Kind, Property, Schema};
+use wellgate_witsml::{Growth, Kind, Property, Schema};
 
 use crate::{format::Format, route::ROUTE};
 
@@ -43,26 +43,11 @@ pub(crate) enum Encoding {
     Json,
     MergePatch,
     Csv,
+    /// A LAS file or a workbook.
+    File,
     Text,
     Multipart,
     Form,
-}
-
-/// A query parameter.
-pub(crate) struct Parameter {
-    pub(crate) name: String,
-    pub(crate) takes: Takes,
-    pub(crate) about: &'static str,
-}
-
-/// The values of a parameter.
-pub(crate) enum Takes {
-    Value(Content),
-    /// A whole number, from this one up.
-    Count(u8),
-    /// Any number of texts, each under the same name.
-    List,
-    OneOf(Vec<&'static str>),
 }
 
 const PAGING: [&str; 2] = ["page", "number"];
@@ -180,12 +165,12 @@ impl Place {
 impl Route {
     /// The formats of its answer, the default first. None if the answer has no body.
     pub(crate) fn formats(self) -> &'static [Format] {
-        use Format::{Csv, Events, Json, Las, Text, Xml};
+        use Format::{Csv, Events, Json, Las, Parquet, Text, Xml};
         match (self.place, self.action) {
             (Place::Data(kind), Action::Get) if kind.growth() == Growth::Rows => {
-                &[Json, Csv, Las, Events]
+                &[Json, Csv, Las, Parquet, Events]
             }
-            (Place::Data(_), Action::Get) => &[Json, Csv, Events],
+            (Place::Data(_), Action::Get) => &[Json, Csv, Parquet, Events],
             (Place::Data(_), _) | (_, Action::Delete) => &[],
             (Place::Property(_), _) => &[Xml, Json, Text],
             _ => &[Xml, Json],
@@ -193,11 +178,14 @@ impl Route {
     }
 
     pub(crate) fn encodings(self) -> &'static [Encoding] {
-        use Encoding::{Csv, Form, Json, MergePatch, Multipart, Text, Xml};
+        use Encoding::{Csv, File, Form, Json, MergePatch, Multipart, Text, Xml};
         match (self.place, self.action) {
             (_, Action::Get | Action::Delete) => &[],
             (_, Action::Patch) => &[MergePatch],
-            (Place::Data(_), _) => &[Json, Csv, Multipart],
+            (Place::Data(_), _) => &[Json, Csv, File, Multipart],
+            (Place::Members(kind), _) if kind.growth() == Growth::Rows => {
+                &[Xml, Json, Csv, File, Multipart, Form]
+            }
             (Place::Property(_), _) => &[Text, Json, Xml, Form],
             (_, Action::Put) => &[Xml, Json],
             (Place::Root, _) => &[Xml, Json, Multipart],
@@ -206,83 +194,6 @@ impl Route {
             }
             _ => &[Xml, Json, Multipart, Form],
         }
-    }
-
-    pub(crate) fn parameters(self) -> Vec<Parameter> {
-        let parameter =
-            |name: &str, takes, about| Parameter { name: name.to_owned(), takes, about };
-        let range = || {
-            [
-                parameter(
-                    "start",
-                    Takes::Value(Content::Text),
-                    "The first index, inclusive: a number or a time",
-                ),
-                parameter("end", Takes::Value(Content::Text), "The last index, inclusive"),
-            ]
-        };
-        let selection = || {
-            range().into_iter().chain([
-                parameter("limit", Takes::Count(0), "The most rows or nodes"),
-                parameter("mnemonic", Takes::List, "The curves to give beside the index"),
-            ])
-        };
-        let decimal = || {
-            parameter(
-                "decimal",
-                Takes::OneOf(vec!["point", "comma"]),
-                "The decimal mark of a CSV file",
-            )
-        };
-        let mut all: Vec<Parameter> = match (self.place, self.action) {
-            (Place::All(_) | Place::Members(_) | Place::Contents(_), Action::Get) => [
-                parameter(
-                    "changedSince",
-                    Takes::Value(Content::Timestamp),
-                    "Only objects that changed after this time",
-                ),
-                parameter("page", Takes::Count(1), "Which page, from 1"),
-                parameter("number", Takes::Count(1), "How many objects a page has"),
-            ]
-            .into_iter()
-            .chain(self.place.filters().iter().map(|(name, property)| {
-                parameter(name, Takes::Value(property.content()), "Only objects with this value")
-            }))
-            .collect(),
-            (Place::Object(kind), Action::Get) if kind.growth() != Growth::None => selection()
-                .chain([parameter(
-                    "data",
-                    Takes::Value(Content::Boolean),
-                    "false gives the header alone",
-                )])
-                .collect(),
-            (Place::Object(_), Action::Get) => vec![parameter(
-                "data",
-                Takes::Value(Content::Boolean),
-                "Has no effect on this type",
-            )],
-            (Place::Object(_), Action::Delete) => vec![parameter(
-                "cascade",
-                Takes::Value(Content::Boolean),
-                "Whether to delete what it holds too",
-            )],
-            (Place::Data(_), Action::Get) => selection().collect(),
-            (Place::Data(kind) | Place::Object(kind), Action::Post) if Sheet::exists_for(kind) => {
-                vec![decimal()]
-            }
-            (Place::Data(_), Action::Put) => range().into_iter().chain([decimal()]).collect(),
-            (Place::Data(_), _) => range().into(),
-            _ => Vec::new(),
-        };
-        let formats: Vec<&str> = self.formats().iter().map(|format| format.name()).collect();
-        all.extend((!formats.is_empty()).then(|| {
-            parameter(
-                "format",
-                Takes::OneOf(formats),
-                "The format of the answer, whatever Accept says",
-            )
-        }));
-        all
     }
 
     /// Its name in the descriptions, and what it does.
@@ -340,6 +251,7 @@ impl Encoding {
             Self::Json => "application/json",
             Self::MergePatch => "application/merge-patch+json",
             Self::Csv => "text/csv",
+            Self::File => "application/octet-stream",
             Self::Text => "text/plain",
             Self::Multipart => "multipart/form-data",
             Self::Form => "application/x-www-form-urlencoded",

@@ -3,11 +3,13 @@
 mod csv;
 mod json;
 mod las;
+mod parquet;
 mod plain;
 
-pub(crate) use csv::is_guarded;
+pub(crate) use csv::{field as push_csv_field, is_not_available, unguarded};
 pub use json::{curves_json, push_json_row};
-pub use las::LasRange;
+pub use las::{LasHeader, LasRange};
+pub use parquet::ParquetWriter;
 use wellgate_resource::{Batch, Result};
 use wellgate_witsml::{Axis, Curve, Key, Object, Row};
 
@@ -23,7 +25,7 @@ pub struct Writer {
 
 enum Style {
     Json,
-    Csv,
+    Csv { with_units: bool },
     Las(Las),
 }
 
@@ -35,12 +37,22 @@ impl Writer {
 
     /// CSV with one header row.
     pub fn csv(columns: &[Curve]) -> Self {
-        Self::new(columns, Style::Csv)
+        Self::new(columns, Style::Csv { with_units: false })
+    }
+
+    /// CSV whose headings have their units, as in `GR (gAPI)`.
+    pub fn csv_with_units(columns: &[Curve]) -> Self {
+        Self::new(columns, Style::Csv { with_units: true })
     }
 
     /// LAS 2.0, for a log with this header.
     pub fn las(columns: &[Curve], log: &Object, axis: Axis, range: &LasRange) -> Self {
-        Self::new(columns, Style::Las(Las::new(columns, &log.element, axis, range)))
+        Self::las_with(columns, &LasHeader::new(log, axis, range))
+    }
+
+    /// LAS 2.0, with all that its header can say.
+    pub fn las_with(columns: &[Curve], header: &LasHeader<'_>) -> Self {
+        Self::new(columns, Style::Las(Las::new(columns, header)))
     }
 
     fn new(columns: &[Curve], style: Style) -> Self {
@@ -51,19 +63,19 @@ impl Writer {
     pub fn head(&self) -> String {
         match &self.style {
             Style::Json => format!("{{\"curves\":{},\n\"rows\":[", curves_json(&self.columns)),
-            Style::Csv => csv::head(&self.columns),
+            Style::Csv { with_units } => csv::head(&self.columns, *with_units),
             Style::Las(las) => las.head.clone(),
         }
     }
 
     /// Appends one row. A missing value is an empty cell.
     pub fn row(&mut self, key: Option<Key>, cells: &[&str], out: &mut String) {
-        match &self.style {
+        match &mut self.style {
             Style::Json => {
                 out.push_str(if self.has_rows { ",\n" } else { "\n" });
                 push_json_row(&self.columns, cells, out);
             }
-            Style::Csv => csv::row(&self.columns, cells, out),
+            Style::Csv { .. } => csv::row(&self.columns, cells, out),
             Style::Las(las) => las.row(&self.columns, key, cells, out),
         }
         self.has_rows = true;
@@ -97,7 +109,10 @@ impl Writer {
             out.push_str(end);
             rest = after;
         }
-        Ok(out)
+        match &self.style {
+            Style::Las(las) => las.require_no_false_null().map(|()| out),
+            _ => Ok(out),
+        }
     }
 
     /// The text of a batch of a wellLog.

@@ -10,7 +10,8 @@ use super::{
 };
 use crate::{
     format::{Format, WITSML},
-    routes::{Action, Encoding, Place, Route, Takes},
+    parameters::Takes,
+    routes::{Action, Encoding, Place, Route},
 };
 
 /// The OpenAPI 3.1 description of the routes below `/repository`.
@@ -119,6 +120,7 @@ fn body(route: Route, encoding: Encoding) -> Value {
                 .collect();
             json!({ "type": "object", "properties": fields, "additionalProperties": false })
         }
+        (Encoding::File, ..) => json!({ "type": "string", "format": "binary" }),
         (Encoding::Xml | Encoding::Csv | Encoding::Text, ..) => json!({ "type": "string" }),
     };
     json!({ "schema": schema })
@@ -164,7 +166,13 @@ fn responses(route: Route) -> Map<String, Value> {
         };
         ((*status).to_owned(), response)
     });
+    let dry_run = route.parameters().iter().any(|parameter| parameter.name == "dryRun").then(|| {
+        let mut content = content.clone();
+        content.insert(Format::Json.media_type().to_owned(), json!({ "schema": { "type": "object" } }));
+        ("200".to_owned(), json!({ "description": "Done, or what a dry run has understood", "content": content }))
+    });
     success
+        .chain(dry_run)
         .chain(
             ["4XX", "5XX"].map(|status| {
                 (status.to_owned(), json!({ "$ref": "#/components/responses/Problem" }))

@@ -8,7 +8,8 @@ use wellgate_xml::{Element, Name, write_description};
 use super::{DOCUMENT, NAMESPACE, form_fields};
 use crate::{
     format::Format,
-    routes::{Action, Encoding, Place, Route, Takes},
+    parameters::Takes,
+    routes::{Action, Encoding, Place, Route},
 };
 
 const WSDL: &str = "http://www.w3.org/ns/wsdl";
@@ -108,22 +109,32 @@ impl Operation {
         };
         let variables =
             self.route.place.variables().into_iter().map(|name| child(name, "xs:string", true));
-        let parameters = self.route.parameters().into_iter().map(|parameter| {
-            let of = match parameter.takes {
-                Takes::List => "tns:list",
-                Takes::Count(0) => "xs:nonNegativeInteger",
-                Takes::Count(_) => "xs:positiveInteger",
-                Takes::Value(Content::Boolean) => "xs:boolean",
-                Takes::Value(Content::Timestamp) => "xs:dateTime",
-                Takes::Value(Content::Number) => "xs:double",
-                Takes::Value(_) | Takes::OneOf(_) => "xs:string",
-            };
-            child(&parameter.name, of, false)
-        });
+        let fields = if self.encoding == Some(Encoding::Form) {
+            form_fields(self.route)
+        } else {
+            Vec::new()
+        };
+        let parameters = self
+            .route
+            .parameters()
+            .into_iter()
+            .filter(|parameter| !fields.contains(&parameter.name))
+            .map(|parameter| {
+                let of = match parameter.takes {
+                    Takes::List => "tns:list",
+                    Takes::Count(0) => "xs:nonNegativeInteger",
+                    Takes::Count(_) => "xs:positiveInteger",
+                    Takes::Value(Content::Boolean) => "xs:boolean",
+                    Takes::Value(Content::Timestamp) => "xs:dateTime",
+                    Takes::Value(Content::Number) => "xs:double",
+                    Takes::Value(_) | Takes::OneOf(_) => "xs:string",
+                };
+                child(&parameter.name, of, false)
+            });
         let body = match self.encoding {
             None => Vec::new(),
             Some(Encoding::Form) => {
-                form_fields(self.route).iter().map(|name| child(name, "xs:string", false)).collect()
+                fields.iter().map(|name| child(name, "xs:string", false)).collect()
             }
             Some(_) => vec![child(DOCUMENT, "tns:content", true)],
         };

@@ -107,7 +107,10 @@ impl Reader<'_> {
             return Err(reader.fault("does not recur, so it cannot be an array"));
         }
         let blank = element.new_child(shape.name);
-        for item in value.items() {
+        // A measure without its value is no measure, whatever unit it names.
+        let is_null_measure =
+            |item: &&Json| shape.has_attribute("uom") && item.get(VALUE) == Some(&Json::Null);
+        for item in value.items().iter().filter(|item| !is_null_measure(item)) {
             element.push(reader.element(item, blank.clone())?);
         }
         Ok(())

@@ -1,167 +1,275 @@
-//! Checks a table's headings and cells, whichever format they came in.
+//! Checks a table's units and cells against the curves that they are for, whichever format it came in.
 
-use std::{borrow::Cow, fmt::Display};
+use std::borrow::Cow;
 
-use wellgate_resource::{Addition, Result, invalid};
-use wellgate_witsml::{Curve, Object, excerpt, parse_instant};
+use wellgate_resource::{Addition, Error, Result, invalid};
+use wellgate_witsml::{Curve, Growth, Object, Unit, excerpt};
 use wellgate_xml::is_xml_char;
 
-use super::{purpose::Purpose, target::Target};
+use super::{
+    columns::Column,
+    options::TableOptions,
+    purpose::Purpose,
+    report::Understanding,
+    table::{Fault, Heading, Place, Table, Value},
+    target::Target,
+    times::{TimeReader, has_zone, is_time_of_day, zone_called},
+};
 use crate::{number::is_number, sheet::column_called};
 
-const NOT_A_TIME: &str = "is not a time such as 2024-05-01T12:00:00Z";
+/// What programs write for a missing number. In a text they may be meant as they stand.
+const NULL_WORDS: [&str; 5] = ["na", "null", "(null)", "none", "-"];
 
-pub(super) struct TableChecker<'a> {
-    target: Target<'a>,
-    purpose: Purpose,
-    /// The columns that the stored object has, the index first.
-    pub(super) columns: Vec<Curve>,
-    /// Which of those each of the table's columns is.
-    places: Vec<usize>,
-    /// Whether the stored times have a zone, so that one without is ambiguous.
-    zoned: bool,
+/// What a table is to be fitted to.
+pub(super) struct Fit<'a> {
+    pub(super) stored: &'a Object,
+    pub(super) target: Target<'a>,
+    /// The columns that the object has, the index first.
+    pub(super) curves: Vec<Curve>,
+    pub(super) purpose: Purpose,
+    pub(super) options: &'a TableOptions,
 }
 
-impl<'a> TableChecker<'a> {
-    /// For a table whose text has so many `bytes`.
-    pub(super) fn new(stored: &'a Object, purpose: Purpose, bytes: usize) -> Result<Self> {
-        let (target, columns) = Target::of(stored, bytes)?;
-        let zoned = stored.element.value("endDateTimeIndex").is_some_and(has_zone);
-        Ok(Self { target, purpose, columns, places: Vec::new(), zoned })
-    }
+/// A column of the table that is not skipped.
+struct Source<'a> {
+    /// Its place in the table, and that of its curve among the object's.
+    nth: usize,
+    place: usize,
+    curve: &'a Curve,
+    is_item: bool,
+    times: Option<TimeReader>,
+}
 
-    /// Takes the mnemonic of each of the table's columns, and whatever the table gives as its unit.
-    pub(super) fn begin(&mut self, headings: &[(&str, Vec<&str>)]) -> Result<()> {
-        for (name, units) in headings {
-            let place = column_called(&self.columns, name)?;
-            if self.places.contains(&place) {
-                return Err(invalid(format!("The column {} is given twice.", excerpt(name))));
-            }
-            self.places.push(place);
-            let Some((column, first)) = self.columns.get_mut(place).zip(units.first()) else {
-                continue;
-            };
-            let own = column.unit.get_or_insert_with(|| (*first).to_owned()).clone();
-            if let Some(unit) =
-                units.iter().find(|unit| !same_unit(&own, unit) && !column.is_time())
-            {
-                return Err(invalid(format!(
-                    "The column {} is in {}, but its curve is in {}. The gateway converts no units.",
-                    excerpt(name),
-                    excerpt(unit),
-                    excerpt(&own),
-                )));
-            }
-        }
-        let needs_all = self.purpose == Purpose::Replace && !self.target.keeps_other_values();
-        let absent = self
-            .columns
-            .iter()
-            .zip(0..)
-            .filter(|(_, at)| (*at == 0 || needs_all) && !self.places.contains(at));
-        match absent.map(|(column, _)| column.mnemonic.as_str()).collect::<Vec<_>>().join(", ") {
-            names if names.is_empty() => Ok(()),
-            names if needs_all => Err(invalid(format!(
-                "Whole rows are replaced, so the table needs every curve. It lacks: {names}."
-            ))),
-            index => Err(invalid(format!("The table lacks the index, {index}."))),
-        }
-    }
+struct Checker<'a> {
+    table: &'a dyn Table,
+    sources: Vec<Source<'a>>,
+    /// The column of dates that goes with times of day, and whether it has no other use.
+    dates: Option<(usize, bool)>,
+}
 
-    /// The stored column that the table's `nth` is.
-    pub(super) fn column(&self, nth: usize) -> Option<&Curve> {
-        self.columns.get(*self.places.get(nth)?)
+pub(super) fn fit_table(
+    table: &dyn Table,
+    columns: Vec<Column>,
+    fit: Fit<'_>,
+    understanding: &mut Understanding,
+) -> Result<Addition> {
+    let Fit { stored, mut target, mut curves, purpose, options } = fit;
+    let places = place_columns(table.headings(), &columns, &mut curves)?;
+    if !columns.is_empty() {
+        require_curves(
+            &curves,
+            &places,
+            purpose == Purpose::Replace && !target.keeps_other_values(),
+        )?;
     }
+    let is_zoned = stored.element.value("endDateTimeIndex").map(has_zone);
+    let mut sources = Vec::new();
+    for (nth, ((heading, column), place)) in
+        table.headings().iter().zip(&columns).zip(places).enumerate()
+    {
+        let curve = place.and_then(|place| curves.get(place));
+        understanding.note_column(heading, curve);
+        let Some((place, curve)) = place.zip(curve) else { continue };
+        let own_zone = heading.units.iter().find_map(|unit| zone_called(unit));
+        let zone = own_zone
+            .filter(|_| !heading.is_in_seconds || is_zoned != Some(false))
+            .or(options.zone.clone());
+        let times =
+            curve.is_time().then(|| TimeReader::new(options.dates, zone, is_zoned == Some(true)));
+        sources.push(Source { nth, place, curve, is_item: column.is_item, times });
+    }
+    let is_time =
+        |nth: usize| sources.iter().any(|source| source.nth == nth && source.times.is_some());
+    let dates = columns.iter().enumerate().find(|(nth, column)| column.has_dates && !is_time(*nth));
+    let dates = dates.map(|(nth, column)| (nth, column.curve.is_none()));
 
-    /// Takes one row, which has a cell for each heading. `place` names it in a message.
-    pub(super) fn row(&mut self, place: impl Display, cells: &[Cow<'_, str>]) -> Result<()> {
-        let mut row: Vec<Option<Cow<'_, str>>> = vec![None; self.columns.len()];
-        for (cell, at) in cells.iter().zip(&self.places) {
-            let (Some(column), Some(slot)) = (self.columns.get(*at), row.get_mut(*at)) else {
-                continue;
-            };
-            let checked = self.checked(column, cell.trim());
-            *slot = Some(checked.map_err(|fault| {
-                invalid(format!(
-                    "In {place}, {} has {}, which {fault}. Nothing was written.",
-                    column.mnemonic,
-                    excerpt(cell)
-                ))
-            })?);
-        }
-        self.target
-            .add(&self.columns, &row)
+    let (checker, mut bare_rows) = (Checker { table, sources, dates }, 0);
+    table.each_row(&mut |place, cells| {
+        let row = checker.row(place, cells, curves.len())?;
+        bare_rows += usize::from(row.iter().skip(1).flatten().all(|cell| cell.is_empty()));
+        target
+            .add(&curves, &row)
             .map_err(|fault| invalid(format!("In {place}, {fault}. Nothing was written.")))
+    })?;
+    if bare_rows > 0 && stored.kind.growth() == Growth::Rows {
+        understanding.warn(format!(
+            "There is no value beside the index in {bare_rows} of the rows. Stores do not show such rows."
+        ));
     }
+    let noticed = checker.sources.iter().filter_map(|source| source.times.as_ref()?.warning());
+    table.warnings().into_iter().chain(noticed).for_each(|warning| understanding.warn(warning));
+    target.finish()
+}
 
-    pub(super) fn finish(self) -> Result<Addition> {
-        self.target.finish()
+/// The place of each column's curve. A curve that has no unit takes that of its column.
+fn place_columns(
+    headings: &[Heading],
+    columns: &[Column],
+    curves: &mut [Curve],
+) -> Result<Vec<Option<usize>>> {
+    let mut places: Vec<Option<usize>> = Vec::new();
+    for (heading, column) in headings.iter().zip(columns) {
+        let place = column.curve.as_deref().map(|name| column_called(curves, name)).transpose()?;
+        let is_next_item = column.is_item && places.last() == Some(&place);
+        if place.is_some() && places.contains(&place) && !is_next_item {
+            return Err(invalid(format!("The column {} is given twice.", excerpt(&heading.name))));
+        }
+        places.push(place);
+        let curve = place.and_then(|place| curves.get_mut(place)).filter(|curve| !curve.is_time());
+        let Some((curve, first)) = curve.zip(heading.units.first()) else { continue };
+        let own = curve.unit.get_or_insert_with(|| Unit::spelling_in_witsml(first).into_owned());
+        if let Some(unit) = heading.units.iter().find(|unit| !Unit::are_same(own, unit)) {
+            return Err(invalid(format!(
+                "The column {} is in {}, but its curve is in {}. The gateway converts no units.",
+                excerpt(&heading.name),
+                excerpt(unit),
+                excerpt(own),
+            )));
+        }
     }
+    Ok(places)
+}
 
-    fn checked<'c>(
+fn require_curves(curves: &[Curve], places: &[Option<usize>], needs_all: bool) -> Result<()> {
+    let absent = curves
+        .iter()
+        .zip(0..)
+        .filter(|(_, at)| (*at == 0 || needs_all) && !places.contains(&Some(*at)));
+    match absent.map(|(curve, _)| curve.mnemonic.as_str()).collect::<Vec<_>>().join(", ") {
+        names if names.is_empty() => Ok(()),
+        names if needs_all => Err(invalid(format!(
+            "Whole rows are replaced, so the table needs every curve. It lacks: {names}."
+        ))),
+        index => Err(invalid(format!("The table lacks the index, {index}."))),
+    }
+}
+
+impl Checker<'_> {
+    /// For each of so many curves, its cell, unless the table lacks that curve. Empty is null.
+    fn row<'c>(
         &self,
-        column: &Curve,
+        place: Place<'_>,
+        cells: &[&'c str],
+        width: usize,
+    ) -> Result<Vec<Option<Cow<'c, str>>>> {
+        let mut row: Vec<Option<Cow<'c, str>>> = vec![None; width];
+        for source in &self.sources {
+            let (Some(cell), Some(slot)) = (cells.get(source.nth), row.get_mut(source.place))
+            else {
+                continue;
+            };
+            let value = self
+                .value(source, cell, cells)
+                .map_err(|fault| refusal(place, source.curve, cell, &fault))?;
+            match (source.is_item, slot) {
+                (false, slot) => *slot = Some(value),
+                (true, slot) => {
+                    push_item(slot.get_or_insert_default().to_mut(), &value, source.curve)
+                }
+            }
+        }
+        for source in self.sources.iter().filter(|source| source.is_item) {
+            let array = row.get_mut(source.place).and_then(Option::as_mut);
+            if let Some(array) =
+                array.filter(|array| array.split(' ').all(|item| source.curve.is_missing(item)))
+            {
+                *array = "".into();
+            }
+        }
+        Ok(row)
+    }
+
+    fn value<'c>(
+        &self,
+        source: &Source<'_>,
         cell: &'c str,
-    ) -> std::result::Result<Cow<'c, str>, &'static str> {
-        let is_value = |item: &str| {
-            is_number(item) || column.is_missing(item) || matches!(item, "INF" | "-INF")
+        cells: &[&str],
+    ) -> std::result::Result<Cow<'c, str>, Fault> {
+        let text = match (self.table.value(cell, source.nth, source.curve)?, &source.times) {
+            (Value::Null, _) => return Ok("".into()),
+            (Value::Number(number), None) => return Ok(number),
+            (Value::Number(text) | Value::Text(text), _) => text,
         };
-        match cell {
-            _ if is_number(cell) && !column.is_time() => Ok(cell.into()),
-            _ if column.is_missing(cell) => Ok("".into()),
-            _ if cell.contains(|c| !is_xml_char(c) || c == '\n') => {
-                Err("holds a line break or a control character")
+        let (curve, trimmed) = (source.curve, text.trim());
+        if curve.is_missing(trimmed)
+            || ((curve.is_numeric() || curve.is_time()) && is_null_word(trimmed))
+        {
+            return Ok("".into());
+        }
+        if let Some(times) = &source.times {
+            let whole = self.with_date(trimmed, cells)?;
+            return times.read(&whole, &|see| self.each_time(source, see)).map(Cow::Owned);
+        }
+        check_text(curve, trimmed)?;
+        Ok(if trimmed.len() == text.len() { text } else { trimmed.to_owned().into() })
+    }
+
+    /// A time of day with its date, if that is in a column of its own.
+    fn with_date<'t>(
+        &self,
+        time: &'t str,
+        cells: &[&str],
+    ) -> std::result::Result<Cow<'t, str>, Fault> {
+        match (self.dates, is_time_of_day(time)) {
+            (Some((nth, _)), true) => {
+                // A workbook gives a date as its midnight.
+                let date = cells.get(nth).copied().unwrap_or_default().trim_matches('"');
+                Ok(format!("{} {time}", date.trim_end_matches("T00:00:00")).into())
             }
-            _ if column.is_time() => self.timestamp(cell),
-            _ if column.is_text() => Ok(cell.into()),
-            _ if cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A") => {
-                Err("is a spreadsheet's error")
+            (Some((_, true)), false) => {
+                Err("is no time of day, so the column of dates has no use; skip that by ignore="
+                    .into())
             }
-            _ if column.array_length.is_some() && cell.split_ascii_whitespace().all(is_value) => {
-                Ok(cell.into())
-            }
-            _ if column.is_numeric() && !is_value(cell) => Err("is not a number"),
-            _ => Ok(cell.into()),
+            _ => Ok(time.into()),
         }
     }
 
-    /// A time as XML has it. Spreadsheets and pandas write a space for the `T`, and may drop the seconds.
-    fn timestamp<'c>(&self, cell: &'c str) -> std::result::Result<Cow<'c, str>, &'static str> {
-        let parts = cell
-            .split_once(['T', ' '])
-            .filter(|(date, _)| date.len() == 10 && parse_instant(cell).is_some());
-        let Some((date, time)) = parts else {
-            return Err(NOT_A_TIME);
-        };
-        if self.zoned && !has_zone(cell) {
-            return Err(
-                "is ambiguous: the stored times have a zone, such as Z or +02:00, and it has none",
-            );
-        }
-        let (clock, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
-        let zone = match (zone.len(), zone.split_at_checked(3)) {
-            (3, _) => format!("{zone}:00"),
-            (5, Some((hours, minutes))) => format!("{hours}:{minutes}"),
-            _ => zone.to_owned(),
-        };
-        match (
-            clock.matches(':').count(),
-            clock.chars().chain(zone.chars()).all(|c| c.is_ascii_digit() || ":.+-Z".contains(c)),
-        ) {
-            (1, true) => Ok(format!("{date}T{clock}:00{zone}").into()),
-            (2, true) => Ok(format!("{date}T{clock}{zone}").into()),
-            _ => Err(NOT_A_TIME),
-        }
+    /// Shows `see` every time in one column. A row that cannot be read is left for its own turn.
+    fn each_time(&self, source: &Source<'_>, see: &mut dyn FnMut(&str)) {
+        let _ = self.table.each_row(&mut |_, cells| {
+            let value =
+                cells.get(source.nth).map(|cell| self.table.value(cell, source.nth, source.curve));
+            if let Some(Ok(Value::Text(text))) = value {
+                self.with_date(text.trim(), cells).iter().for_each(|whole| see(whole));
+            }
+            Ok(())
+        });
     }
 }
 
-fn has_zone(time: &str) -> bool {
-    time.get(10..).is_some_and(|clock| clock.contains(['Z', '+', '-']))
+fn push_item(array: &mut String, item: &str, curve: &Curve) {
+    let item = if item.is_empty() { curve.null.as_deref().unwrap_or("NaN") } else { item };
+    array.extend([if array.is_empty() { "" } else { " " }, item]);
 }
 
-/// Letter case does not count, except where it tells milli from mega.
-fn same_unit(one: &str, other: &str) -> bool {
-    let is_prefix =
-        one.starts_with(['m', 'M']) && one.chars().nth(1).is_some_and(char::is_alphabetic);
-    one.to_lowercase() == other.to_lowercase() && (!is_prefix || one.get(..1) == other.get(..1))
+pub(super) fn is_null_word(cell: &str) -> bool {
+    NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell.bytes().all(|byte| byte == b'#'))
+}
+
+/// Refuses what is no plain number, unless the curve can hold it.
+fn check_text(curve: &Curve, cell: &str) -> std::result::Result<(), &'static str> {
+    let is_value =
+        |item: &str| is_number(item) || curve.is_missing(item) || matches!(item, "INF" | "-INF");
+    match cell {
+        _ if cell.contains(|c| !is_xml_char(c) || c == '\n') => {
+            Err("holds a line break or a control character")
+        }
+        _ if curve.is_text() => Ok(()),
+        _ if is_spreadsheet_error(cell) => Err("is a spreadsheet's error"),
+        _ if curve.array_length.is_some() && cell.split_ascii_whitespace().all(is_value) => Ok(()),
+        _ if curve.is_numeric() && !is_value(cell) => Err("is not a number"),
+        _ => Ok(()),
+    }
+}
+
+fn refusal(place: Place<'_>, curve: &Curve, cell: &str, fault: &str) -> Error {
+    let cell = excerpt(cell.trim_matches('"'));
+    invalid(format!(
+        "In {place}, {} has {cell}, which {fault}. Nothing was written.",
+        curve.mnemonic
+    ))
 }

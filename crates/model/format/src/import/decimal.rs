@@ -18,8 +18,8 @@ pub enum DecimalMark {
 pub(super) struct Numbers {
     /// `None` while nothing shows it.
     pub(super) mark: Option<DecimalMark>,
-    /// Whether the client named it, which settles what would otherwise be ambiguous.
-    pub(super) is_named: bool,
+    /// Whether the other mark is known to group thousands, by the client's word or by another number.
+    pub(super) is_settled: bool,
 }
 
 impl std::str::FromStr for DecimalMark {
@@ -42,6 +42,12 @@ impl DecimalMark {
             (None, Some(_)) => Some(Self::Comma),
             _ => None,
         }
+    }
+
+    /// Whether a cell is a number under this mark alone, and has the other between its thousands.
+    pub(super) fn shows_grouping(self, cell: &str) -> bool {
+        cell.contains(if self == Self::Point { ',' } else { '.' })
+            && Self::shown_by(cell) == Some(self)
     }
 
     /// The cell as a plain number, if it is one under this mark.
@@ -83,10 +89,10 @@ impl Numbers {
                 (Some(DecimalMark::Point), point, comma) => (point, comma),
                 (Some(DecimalMark::Comma), point, comma) => (comma, point),
             };
-        // One separator before three digits is taken for thousands only on the client's word.
+        // One separator before three digits is taken for thousands only where that is settled.
         let drops_separator = |own: &Cow<'_, str>| {
             !own.contains('.') && other.as_ref().is_some_and(|other| other != own)
         };
-        own.filter(|own| self.is_named || !drops_separator(own))
+        own.filter(|own| self.is_settled || !drops_separator(own))
     }
 }

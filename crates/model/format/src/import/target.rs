@@ -89,7 +89,10 @@ impl<'a> Target<'a> {
         cells: &Cells<'_>,
     ) -> std::result::Result<(), Fault> {
         match self {
-            Self::Log(series, lines) => lines.extend([&series.line(columns, cells)?, "\n"]),
+            Self::Log(series, lines) => {
+                series.push_line(columns, cells, lines)?;
+                lines.push('\n');
+            }
             Self::Stations(stations) => stations.add(columns, cells)?,
             Self::Blocks(blocks, rows) => {
                 let name = (blocks.len() > 1).then(|| cell(cells, columns.len() - 1));
@@ -110,7 +113,9 @@ impl<'a> Target<'a> {
                         stray.mnemonic
                     ));
                 }
-                let row = block.new_child(dialect::ROW).with_text(series.line(columns, cells)?);
+                let mut line = String::new();
+                series.push_line(columns, cells, &mut line)?;
+                let row = block.new_child(dialect::ROW).with_text(line);
                 rows.push(
                     block
                         .attribute("uid")
@@ -151,7 +156,12 @@ impl Series {
         Self { layout, index, places, next }
     }
 
-    fn line(&mut self, columns: &[Curve], cells: &Cells<'_>) -> std::result::Result<String, Fault> {
+    fn push_line(
+        &mut self,
+        columns: &[Curve],
+        cells: &Cells<'_>,
+        out: &mut String,
+    ) -> std::result::Result<(), Fault> {
         let (axis, index) = (self.layout.axis(), cell(cells, self.index));
         let key = axis
             .key(index)
@@ -165,21 +175,25 @@ impl Series {
             }
             self.next = Some(axis.advance(next, step));
         }
-        let mut values = Vec::with_capacity(self.places.len());
+        let mut separator = "";
         for (column, value) in
             self.places.iter().filter_map(|at| Some((columns.get(*at)?, cell(cells, *at))))
         {
-            if value.contains(',') && !column.is_text() && !value.contains(char::is_alphabetic) {
+            let value = column.null.as_deref().filter(|_| value.is_empty()).unwrap_or(value);
+            out.push_str(std::mem::replace(&mut separator, ","));
+            if !value.bytes().any(|byte| byte == b',') {
+                out.push_str(value);
+            } else if column.is_text() || value.contains(char::is_alphabetic) {
+                out.push_str(&cell_for_text(value));
+            } else {
+                let value = excerpt(value);
                 return Err(format!(
-                    "{} has {}, and a number cannot hold a comma",
-                    column.mnemonic,
-                    excerpt(value)
+                    "{} has {value}, and a number cannot hold a comma",
+                    column.mnemonic
                 ));
             }
-            let null = column.null.as_deref().filter(|_| value.is_empty());
-            values.push(cell_for_text(null.unwrap_or(value)));
         }
-        Ok(values.join(","))
+        Ok(())
     }
 }
 

@@ -27,8 +27,11 @@ fn fit(
     text: &str,
     decimal_mark: Option<DecimalMark>,
 ) -> std::result::Result<String, String> {
-    match (Upload { text, decimal_mark, purpose: Purpose::Append }).fit(stored) {
-        Ok(Addition::Lines(lines)) => {
+    let options = TableOptions { decimal_mark, ..TableOptions::default() };
+    match TableFile::open(text.to_owned().into(), None, options, usize::MAX)
+        .and_then(|file| file.fit(stored, Purpose::Append))
+    {
+        Ok((Addition::Lines(lines), _)) => {
             Ok(lines.iter().map(String::from).collect::<Vec<_>>().join(" | "))
         }
         other => Err(other.unwrap_err().message),
@@ -57,7 +60,7 @@ fn every_way_of_saving_a_table_gives_the_same_rows() {
 #[test]
 fn what_is_ambiguous_or_wrong_is_refused_with_its_place() {
     for (text, cause) in [
-        ("MD;GR\n1;1,234\n", "line 2, \"1,234\" is ambiguous"),
+        ("MD;GR\n1;1,234\n", "line 2, GR has \"1,234\", which is ambiguous"),
         ("MD;GR\n1;1.234\n", "ambiguous"),
         ("MD\tGR\n1\t1,234\n", "ambiguous"),
         ("MD;GR\n1,5;1.234\n", "ambiguous"),
@@ -79,7 +82,7 @@ fn what_is_ambiguous_or_wrong_is_refused_with_its_place() {
         ("GR\n1\n", "lacks the index"),
         ("1,2\n3,4\n", "header row"),
         ("1,2,3\nMD,GR\n", "above the header"),
-        ("MD,GR\n1,#N/A\n", "spreadsheet's error"),
+        ("MD,GR\n1,#DIV/0!\n", "spreadsheet's error"),
         ("MD,GR\n1,2\nTotal,2\n", "line 3"),
         ("MD,GR\n1,\"1,2,3\"\n", "cannot hold a comma"),
         ("MD,NOTE\n1,\"a\n2,b\n", "line break"),
@@ -104,9 +107,8 @@ fn a_time_needs_its_zone_and_an_order_of_day_and_month() {
     assert_eq!(time("2024-05-01 12:30+02:00").unwrap(), "1,2024-05-01T12:30:00+02:00,-999.25");
     assert!(time("2024-05-01 12:30:00").unwrap_err().contains("ambiguous"));
     assert_eq!(time("2024-05-01T12:30:00+0200"), time("2024-05-01 12:30+02"));
-    for wrong in ["01/05/2024 12:30", "2024-05-01 12Z", "2024-05-01 12:00:00 PM"] {
-        assert!(time(wrong).unwrap_err().contains("not a time"), "{wrong}");
-    }
+    assert!(time("01/05/2024 12:30Z").unwrap_err().contains("dates=dmy"));
+    assert!(time("2024-05-01 12Z").unwrap_err().contains("not a time"));
 }
 
 #[test]
