@@ -12,7 +12,7 @@ use crate::{
     details::Details,
     frame::{Frame, Link, respond},
     list::{Group, SHOWN},
-    plot::{Chart, Reduction, Tracks},
+    plot::{Chart, Reduction, Survey, Tracks},
 };
 
 /// How many curves are plotted until some are chosen, and at most.
@@ -38,6 +38,8 @@ struct Plot<'a> {
     /// One for a log, and one for each block of a wellLog.
     tracks: Vec<Tracks>,
     charts: Vec<Chart>,
+    /// What was assumed or left out in drawing those.
+    notes: Vec<String>,
     /// The address of the stream of new rows.
     live: Option<String>,
     is_growing: bool,
@@ -93,9 +95,9 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
                 .map(|(name, index)| (name.into(), index.into()))
                 .collect(),
         );
-        let formats = ["csv", "las"]
+        let formats = ["csv", "las", "parquet"]
             .into_iter()
-            .filter(|format| *format == "csv" || kind.growth() == Growth::Rows);
+            .filter(|format| *format != "las" || kind.growth() == Growth::Rows);
         frame.downloads.splice(
             ..0,
             formats.map(|format| Link {
@@ -113,7 +115,11 @@ impl Plot<'_> {
         match series.object.kind.growth() {
             Growth::Rows => self.draw_log(series, query).await?,
             Growth::Blocks => self.draw_blocks(series, query).await?,
-            _ => self.charts = Chart::of_trajectory(&series.object.element),
+            _ => {
+                let survey = Survey::of(&series.object.element);
+                self.charts = Chart::of_survey(&survey);
+                self.notes = survey.notes.into_iter().collect();
+            }
         }
         Ok(())
     }

@@ -3,8 +3,10 @@
 mod chart;
 mod reduction;
 mod scale;
+mod survey;
 mod tracks;
 
 pub(crate) use chart::Chart;
 pub(crate) use reduction::Reduction;
+pub(crate) use survey::Survey;
 pub(crate) use tracks::Tracks;

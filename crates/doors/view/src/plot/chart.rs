@@ -1,11 +1,10 @@
 //! A trajectory in plan and in section, each with one scale for both of its axes.
 
 use askama::Template;
-use wellgate_witsml::{Unit, minimum_curvature};
-use wellgate_xml::Element;
 
 use super::{
     scale::{Scale, Tick},
+    survey::Survey,
     tracks::span,
 };
 
@@ -24,19 +23,8 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    pub(crate) fn of_trajectory(trajectory: &Element) -> Vec<Self> {
-        let mut stations: Vec<&Element> = trajectory.children("trajectoryStation").collect();
-        let unit = stations
-            .iter()
-            .find_map(|station| station.child("md")?.attribute("uom"))
-            .unwrap_or("m");
-        stations.retain(|station| measure(station, "md", unit).is_some());
-        stations.sort_by(|a, b| {
-            measure(a, "md", unit)
-                .partial_cmp(&measure(b, "md", unit))
-                .unwrap_or(std::cmp::Ordering::Equal)
-        });
-        let places = places(&stations, unit);
+    pub(crate) fn of_survey(survey: &Survey<'_>) -> Vec<Self> {
+        let (places, unit) = (&survey.places, survey.unit);
         let Some([_, last_north, last_east]) = places.last() else { return Vec::new() };
         let bearing = last_east.atan2(*last_north);
         let plan = places.iter().map(|[_, north, east]| (*east, *north)).collect();
@@ -77,57 +65,5 @@ impl Chart {
                 .map(|(x, y)| (across.place(x) * SIDE, turned(down.place(y))))
                 .collect(),
         }
-    }
-}
-
-/// How far down, north and east each station is: as it says, or else worked out from the one before.
-fn places(stations: &[&Element], unit: &str) -> Vec<[f64; 3]> {
-    let (mut places, mut last) = (Vec::new(), ([0.0; 3], 0.0, [0.0; 2]));
-    for station in stations {
-        let (from, from_depth, from_angles) = last;
-        let depth = measure(station, "md", unit).unwrap_or_default();
-        let angles = measure(station, "incl", "rad")
-            .map(|inclination| [inclination, measure(station, "azi", "rad").unwrap_or_default()]);
-        let given = ["tvd", "dispNs", "dispEw"].map(|name| measure(station, name, unit));
-        if angles.is_none() && given.contains(&None) {
-            continue;
-        }
-        let angles = angles.unwrap_or(from_angles);
-        let (mut place, _) = minimum_curvature(depth - from_depth, from_angles, angles);
-        for ((offset, from), given) in place.iter_mut().zip(from).zip(given) {
-            *offset = given.unwrap_or(from + *offset);
-        }
-        places.push(place);
-        last = (place, depth, angles);
-    }
-    places
-}
-
-/// A length or an angle in `unit`, if it is in one that can be converted.
-fn measure(station: &Element, name: &str, unit: &str) -> Option<f64> {
-    let own = station.child(name)?.attribute("uom").unwrap_or(unit);
-    Unit::convert(station.value(name)?.parse().ok()?, own, unit).filter(|value| value.is_finite())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_survey_of_angles_alone_is_worked_out() {
-        let station = |md: u32, incl: u32| {
-            format!(
-                "<s><md uom='m'>{md}</md><incl uom='dega'>{incl}</incl><azi uom='dega'>90</azi></s>"
-            )
-        };
-        let stations =
-            [station(100, 0), station(200, 90)].map(|xml| wellgate_xml::parse(&xml).unwrap());
-        let [down, north, east] = places(&[&stations[0], &stations[1]], "m")[1];
-        let radius = 200.0 / std::f64::consts::PI;
-        assert!(
-            (down - 100.0 - radius).abs() < 1e-9
-                && north.abs() < 1e-9
-                && (east - radius).abs() < 1e-9
-        );
     }
 }

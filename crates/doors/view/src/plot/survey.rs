@@ -1,0 +1,132 @@
+//! Where the stations of a trajectory are, and what had to be assumed to know it.
+
+use std::collections::BTreeSet;
+
+use wellgate_witsml::{Unit, minimum_curvature};
+use wellgate_xml::Element;
+
+const LENGTHS: [&str; 4] = ["md", "tvd", "dispNs", "dispEw"];
+const ANGLES: [&str; 2] = ["incl", "azi"];
+
+pub(crate) struct Survey<'a> {
+    /// The unit of the places.
+    pub(super) unit: &'a str,
+    /// How far down, north and east each station is, by depth.
+    pub(super) places: Vec<[f64; 3]>,
+    /// What was assumed or left out, in sentences.
+    pub(crate) notes: BTreeSet<String>,
+}
+
+impl<'a> Survey<'a> {
+    pub(crate) fn of(trajectory: &'a Element) -> Self {
+        let stations: Vec<&Element> = trajectory.children("trajectoryStation").collect();
+        let depths = stations.iter().map(|station| station.child("md"));
+        let ends = ["mdMn", "mdMx"].map(|name| trajectory.child(name));
+        let unit = depths.chain(ends).flatten().find_map(unit_of).unwrap_or("m");
+        let mut survey = Self { unit, places: Vec::new(), notes: BTreeSet::new() };
+
+        let mut measured: Vec<_> =
+            stations.iter().filter_map(|station| survey.measure(station)).collect();
+        measured.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        survey.places = places(&measured);
+        if let left_out @ 1.. = stations.len() - survey.places.len() {
+            survey.notes.insert(format!(
+                "{left_out} of the {} stations cannot be drawn: each needs a depth, and angles or coordinates.",
+                stations.len()
+            ));
+        }
+        survey
+    }
+
+    fn measure(&mut self, station: &Element) -> Option<Station> {
+        let unit = self.unit;
+        let [depth, down, north, east] = LENGTHS.map(|name| self.value(station, name, unit, unit));
+        let [inclination, azimuth] = ANGLES.map(|name| self.value(station, name, "dega", "rad"));
+        // A vertical station has no azimuth.
+        let azimuth = azimuth.or(inclination.filter(|angle| *angle == 0.0));
+        let angles = inclination.zip(azimuth).map(<[f64; 2]>::from);
+        Some(Station { depth: depth?, angles, given: [down, north, east] })
+    }
+
+    /// In the unit `wanted`. One that has no unit is taken to be in `assumed`.
+    fn value(&mut self, station: &Element, name: &str, assumed: &str, wanted: &str) -> Option<f64> {
+        let number: f64 = station.value(name)?.parse().ok()?;
+        let own = station.child(name).and_then(unit_of).unwrap_or_else(|| {
+            self.notes.insert(format!("Where {name} has no unit, it is taken to be in {assumed}."));
+            assumed
+        });
+        let converted = Unit::convert(number, own, wanted);
+        if converted.is_none() {
+            self.notes.insert(format!("The unit {own} of {name} is not known."));
+        }
+        converted.filter(|value| value.is_finite())
+    }
+}
+
+struct Station {
+    depth: f64,
+    /// Inclination and azimuth, in radians.
+    angles: Option<[f64; 2]>,
+    /// How far down, north and east it says that it is.
+    given: [Option<f64>; 3],
+}
+
+fn unit_of(measure: &Element) -> Option<&str> {
+    measure.attribute("uom").filter(|unit| !unit.trim().is_empty())
+}
+
+/// Where each station says that it is, or else where the one before it leads.
+fn places(stations: &[Station]) -> Vec<[f64; 3]> {
+    let (mut places, mut last) = (Vec::new(), ([0.0; 3], 0.0, [0.0; 2]));
+    for Station { depth, angles, given } in stations {
+        if angles.is_none() && given.contains(&None) {
+            continue;
+        }
+        let (from, from_depth, from_angles) = last;
+        let angles = angles.unwrap_or(from_angles);
+        let (mut place, _) = minimum_curvature(depth - from_depth, from_angles, angles);
+        for ((offset, from), given) in place.iter_mut().zip(from).zip(given) {
+            *offset = given.unwrap_or(from + *offset);
+        }
+        places.push(place);
+        last = (place, *depth, angles);
+    }
+    places
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A quarter circle towards the east, whose angles have this attribute.
+    fn trajectory(uom: &str) -> Element {
+        let station = |md: u32, incl: u32| {
+            format!(
+                "<trajectoryStation><md>{md}</md><incl {uom}>{incl}</incl><azi {uom}>90</azi></trajectoryStation>"
+            )
+        };
+        let xml = format!("<t><mdMn uom='ft'>0</mdMn>{}{}</t>", station(200, 90), station(100, 0));
+        wellgate_xml::parse(&xml).unwrap()
+    }
+
+    #[test]
+    fn a_survey_of_angles_is_worked_out_however_their_unit_is_spelled() {
+        for (uom, notes) in [("uom='dega'", 1), ("uom='DEGA'", 1), ("", 3)] {
+            let trajectory = trajectory(uom);
+            let survey = Survey::of(&trajectory);
+            let ([down, north, east], radius) = (survey.places[1], 200.0 / std::f64::consts::PI);
+            assert!(
+                [down - 100.0 - radius, north, east - radius].iter().all(|off| off.abs() < 1e-9)
+            );
+            assert_eq!((survey.unit, survey.notes.len()), ("ft", notes));
+        }
+    }
+
+    #[test]
+    fn a_unit_that_is_not_known_is_named() {
+        let trajectory = trajectory("uom='points'");
+        let survey = Survey::of(&trajectory);
+        assert!(survey.places.is_empty());
+        assert!(survey.notes.contains("The unit points of incl is not known."));
+    }
+}
