@@ -93,6 +93,15 @@ fn each_failure_is_named_with_advice() {
 }
 
 #[test]
+fn a_wrong_password_is_told_from_a_missing_one() {
+    let mut site = Site::embedded(400, &[]);
+    site.tap.meddle(|_| Meddle::Http(401, "text/html", String::new()));
+    assert!(check(&site, &[]).1.contains("No user name and password were given"));
+    site.client.credentials = Some(("reader".to_owned(), "guess".to_owned()));
+    assert!(check(&site, &[]).1.contains("password that was given is wrong"));
+}
+
+#[test]
 fn a_log_that_goes_while_it_is_measured_is_not_taken_for_a_cap() {
     let site = Site::embedded(400, &[]);
     let path = site.create(log(&rows(0..50)));

@@ -85,3 +85,31 @@ fn a_wrong_setting_is_named() {
     let with_password = refusal(&["serve", "--upstream", "http://user:hunter2@127.0.0.1:1/"]);
     assert!(with_password.contains("must not hold") && !with_password.contains("hunter2"));
 }
+
+#[test]
+fn one_settings_file_serves_check_and_serve_however_it_was_saved() {
+    let (store, file) = (Process::start(&["store"]), tempfile::NamedTempFile::new().unwrap());
+    let path = file.path().to_str().unwrap();
+    let text = format!("# Havørn\r\nupstream = '{}'\r\nstore-user = 'reader'\r\n", store.url);
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let windows = text.chars().map(|letter| letter as u8).collect();
+    for bytes in [format!("\u{feff}{text}").into_bytes(), utf16, windows] {
+        std::fs::write(&file, bytes).unwrap();
+        let check =
+            command(&["check", "--config", path]).env("WELLGATE_STORE_PASSWORD", "x").output();
+        assert!(check.unwrap().status.success());
+        let gateway = Process::start(&["serve", "--config", path]);
+        Client::new(&gateway.url).get("/repository/well").expect(200);
+        assert!(gateway.log().contains("store-user is not used"));
+    }
+    std::fs::write(&file, r#"users = "C:\Users\wellgate\users.toml""#).unwrap();
+    assert!(refusal(&["serve", "--config", path]).contains("single quotes"));
+}
+
+#[test]
+fn listen_takes_a_host_or_a_port_alone() {
+    for address in ["localhost:0", "0"] {
+        let store = Process::spawn(&mut command(&["store", "--listen", address]));
+        assert!(store.url.starts_with("http://127.0.0.1:"));
+    }
+}

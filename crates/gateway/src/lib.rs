@@ -38,7 +38,7 @@ pub use sign_in::{
     users_file::{User, UsersFile},
 };
 pub use stores::Store;
-pub use toml_text::parse_toml;
+pub use toml_text::{parse_toml, read_text_file};
 pub use wellgate_door::Door;
 
 pub use self::redis::Redis;

@@ -121,7 +121,14 @@ impl Diagnosis {
             }
             _ => unless(true, "accepted for GetVersion"),
         };
-        self.note("Sign-in", listed, "Give an account that may read.")?;
+        let advice = match (listed.as_ref().err().map(|error| error.kind), signed_in) {
+            (Some(ErrorKind::NotSignedIn), true) => {
+                "The user name or the password that was given is wrong."
+            }
+            (Some(ErrorKind::NotSignedIn), false) => "No user name and password were given.",
+            _ => "Give an account that may read.",
+        };
+        self.note("Sign-in", listed, advice)?;
         answer.ok()
     }
 

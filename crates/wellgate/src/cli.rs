@@ -1,7 +1,12 @@
 //! The command line. Each flag under a heading is a setting, and so also a `WELLGATE_*` variable
 //! and a key of the settings file.
 
-use std::{net::SocketAddr, num::NonZeroUsize, path::PathBuf, time::Duration};
+use std::{
+    net::{Ipv4Addr, SocketAddr, ToSocketAddrs},
+    num::NonZeroUsize,
+    path::PathBuf,
+    time::Duration,
+};
 
 use bytesize::ByteSize;
 use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
@@ -123,8 +128,8 @@ pub(crate) struct UsersArg {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Listening")]
 pub(crate) struct ServerArgs {
-    /// The address and port to listen on
-    #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
+    /// The address or host, and the port, to listen on. A port alone is on 127.0.0.1
+    #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDRESS", value_parser = socket_address)]
     pub(crate) listen: SocketAddr,
     /// A PEM certificate chain, to serve HTTPS with
     #[arg(long, value_name = "FILE")]
@@ -259,6 +264,9 @@ pub(crate) struct UpstreamArgs {
     /// The account that local users share, and that `check` signs in with
     #[arg(long, value_name = "NAME")]
     pub(crate) store_user: Option<String>,
+    // If so, it may be there for another command.
+    #[arg(skip)]
+    pub(crate) is_store_user_from_file: bool,
     /// A file that holds its password [default: the variable WELLGATE_STORE_PASSWORD]
     #[arg(long, value_name = "FILE")]
     pub(crate) store_password_file: Option<PathBuf>,
@@ -332,6 +340,15 @@ impl From<RemovalArg> for Removal {
             RemovalArg::Never => Self::Never,
         }
     }
+}
+
+fn socket_address(text: &str) -> Result<SocketAddr, String> {
+    if let Ok(port) = text.trim_start_matches(':').parse::<u16>() {
+        return Ok((Ipv4Addr::LOCALHOST, port).into());
+    }
+    // Most clients try IPv4, where a name such as localhost has both.
+    let found = text.to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    found.ok_or_else(|| "give an address such as 127.0.0.1:8080, localhost:8080 or 8080".to_owned())
 }
 
 fn duration(text: &str) -> Result<Duration, String> {

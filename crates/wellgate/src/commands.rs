@@ -8,6 +8,7 @@ use std::{io::Write, path::Path};
 
 use anyhow::{Context, Result, bail, ensure};
 use url::Url;
+use wellgate_gateway::read_text_file;
 use wellgate_resource::Credentials;
 use wellgate_upstream::Settings;
 
@@ -59,10 +60,11 @@ fn store_account(arguments: &UpstreamArgs) -> Result<Option<Credentials>> {
     let Some(user) = &arguments.store_user else { return Ok(None) };
     ensure!(!user.contains(':'), "--store-user cannot hold a colon");
     let password = match &arguments.store_password_file {
-        Some(file) => first_line(
-            &String::from_utf8(read(file)?).ok().context("--store-password-file is not UTF-8")?,
-        )
-        .to_owned(),
+        Some(file) => {
+            let text =
+                read_text_file(file).with_context(|| format!("cannot read {}", file.display()))?;
+            first_line(&text).to_owned()
+        }
         None => std::env::var(STORE_PASSWORD).ok().with_context(|| {
             format!("--store-user needs --store-password-file or {STORE_PASSWORD}")
         })?,

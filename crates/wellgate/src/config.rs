@@ -6,10 +6,10 @@
 use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
 use anyhow::{Context, Result, anyhow, bail};
-use clap::{Arg, Command, CommandFactory, FromArgMatches};
-use wellgate_gateway::parse_toml;
+use clap::{Arg, Command, CommandFactory, FromArgMatches, parser::ValueSource};
+use wellgate_gateway::{parse_toml, read_text_file};
 
-use crate::cli::Cli;
+use crate::cli::{self, Cli};
 
 /// The values of each key.
 type File = BTreeMap<String, Vec<String>>;
@@ -21,7 +21,13 @@ pub(crate) fn read() -> Result<Cli> {
         read_file(path).with_context(|| format!("in the settings file {}", path.display()))
     });
     let command = with_sources(Cli::command(), &file.transpose()?.unwrap_or_default());
-    Ok(Cli::from_arg_matches(&command.get_matches_from(arguments))?)
+    let matches = command.get_matches_from(arguments);
+    let mut cli = Cli::from_arg_matches(&matches)?;
+    if let cli::Command::Serve { upstream, .. } = &mut cli.command {
+        let source = matches.subcommand().and_then(|(_, own)| own.value_source("store_user"));
+        upstream.is_store_user_from_file = source == Some(ValueSource::DefaultValue);
+    }
+    Ok(cli)
 }
 
 /// The value of `--config`, which has to be known before the other flags can be parsed.
@@ -35,7 +41,7 @@ fn config_flag(arguments: &[OsString]) -> Option<OsString> {
 }
 
 fn read_file(path: &Path) -> Result<File> {
-    let text = std::fs::read_to_string(path)?;
+    let text = read_text_file(path)?;
     let table: toml::Table = parse_toml(&text)?;
     let known = keys(&Cli::command());
     let mut file = File::new();

@@ -10,7 +10,7 @@ use argon2::{
 use serde::{Deserialize, Serialize};
 
 use super::digest_hash::Algorithm;
-use crate::toml_text::parse_toml;
+use crate::toml_text::{parse_toml, read_text_file};
 
 /// The format of the file. Raise it only together with a migration from every earlier one.
 const FORMAT_VERSION: i64 = 1;
@@ -70,7 +70,7 @@ impl UsersFile {
     /// Reads the file, and refuses one that is damaged or of another format.
     pub fn read(path: &Path) -> Result<Self> {
         let read = || {
-            let text = std::fs::read_to_string(path)?;
+            let text = read_text_file(path)?;
             let table: toml::Table = parse_toml(&text)?;
             let format = table
                 .get("format")

@@ -18,9 +18,14 @@ use crate::{
 
 const TAGS_FILE: &str = "wellgate-tags.toml";
 
-pub(crate) async fn serve(mut gateway: GatewayArgs, upstream: UpstreamArgs) -> Result<()> {
+pub(crate) async fn serve(mut gateway: GatewayArgs, mut upstream: UpstreamArgs) -> Result<()> {
     gateway.occi.tags.get_or_insert_with(|| TAGS_FILE.into());
     let (settings, has_users) = (upstream_settings(&upstream)?, gateway.access.users.is_some());
+    if !has_users && upstream.is_store_user_from_file && upstream.store_user.take().is_some() {
+        tracing::warn!(
+            "store-user is not used, since there are no --users: each caller's own sign-in goes to the store"
+        );
+    }
     ensure!(
         has_users || upstream.store_user.is_none(),
         "--store-user is the account that local users share, so it needs --users"
