@@ -4,6 +4,7 @@
 mod canned;
 mod client;
 mod crowds;
+mod las;
 mod reads;
 mod replies;
 mod rows;
@@ -24,6 +25,7 @@ pub(crate) enum Part {
     Reads,
     Exports,
     Memory,
+    Las,
     Paging,
     Calls,
     Connections,
@@ -33,7 +35,7 @@ pub(crate) enum Part {
 struct Bench {
     binary: PathBuf,
     python: PathBuf,
-    /// The bridge, and wrk's script.
+    /// The bridge, and the scripts for wrk and lasio.
     scripts: PathBuf,
     scratch: tempfile::TempDir,
 }
@@ -52,6 +54,7 @@ pub(crate) fn run(workspace: &Path, parts: &[Part], binary: Option<PathBuf>) -> 
             Part::Reads => reads::wells(&bench),
             Part::Exports => rows::exports(&bench),
             Part::Memory => rows::memory(&bench),
+            Part::Las => las::import(&bench),
             Part::Paging => rows::paging(&bench),
             Part::Calls => crowds::calls(&bench),
             Part::Connections => reads::connections(&bench),
