@@ -1,6 +1,10 @@
 //! A condition on an object that holds the one that is written.
 
-use std::{fmt, sync::Arc};
+use std::{
+    fmt,
+    panic::{RefUnwindSafe, UnwindSafe},
+    sync::Arc,
+};
 
 use futures_util::future::BoxFuture;
 use wellgate_witsml::Address;
@@ -32,6 +36,10 @@ impl Precondition {
         (self.check)().await
     }
 }
+
+// A check only reads the store, so a panic leaves nothing half changed. A `Caller`, which holds one, promises both.
+impl UnwindSafe for Precondition {}
+impl RefUnwindSafe for Precondition {}
 
 impl fmt::Debug for Precondition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
