@@ -5,7 +5,7 @@ use wellgate_resource::{Effects, Error, ErrorKind, Result, Setting};
 use wellgate_soap::{Envelope, Fault, RpcMessage};
 
 use super::{
-    HttpReply,
+    transport::HttpReply,
     verdict::{is_out_of_memory, kind_by_wording, presentable},
 };
 

@@ -4,7 +4,7 @@ use wellgate_witsml::{Object, Shape};
 use wellgate_xml::Element;
 
 use super::{
-    Finding, Shortfall,
+    finding::{Finding, Shortfall},
     object::{STORES_OWN, id_of, is_same_item},
 };
 

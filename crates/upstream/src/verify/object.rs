@@ -5,7 +5,11 @@ use std::collections::{HashMap, HashSet};
 use wellgate_witsml::{Content, Diff, Object, Shape, Unit, dialect::TABLE};
 use wellgate_xml::{Element, Name};
 
-use super::{Allowance, Finding, Shortfall, spelling};
+use super::{
+    allowance::Allowance,
+    finding::{Finding, Shortfall},
+    spelling,
+};
 use crate::habits::{Habit, Habits};
 
 /// The items that some stores set themselves, whatever they are sent.

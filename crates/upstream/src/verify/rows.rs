@@ -4,7 +4,11 @@ use std::collections::{BTreeSet, VecDeque};
 
 use wellgate_witsml::{Key, Layout, Row};
 
-use super::{Allowance, Finding, Shortfall, is_empty_row, same_index, spelling};
+use super::{
+    allowance::Allowance,
+    finding::{Finding, Shortfall},
+    spelling::{self, is_empty_row, same_index},
+};
 use crate::{
     clock::{Clock, offset_of},
     habits::{Habit, Habits},

@@ -6,7 +6,7 @@ use askama::Template;
 use wellgate_witsml::Curve;
 
 use super::{
-    Reduction,
+    reduction::Reduction,
     scale::{Scale, Tick, number},
 };
 

@@ -5,7 +5,7 @@ use wellgate_door::Context;
 use wellgate_witsml::{Content, Kind};
 
 use super::{
-    DOCUMENT, form_fields,
+    inputs::{DOCUMENT, form_fields},
     schemas::{self, reference},
 };
 use crate::{

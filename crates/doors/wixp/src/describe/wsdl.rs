@@ -5,7 +5,7 @@ use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::Content;
 use wellgate_xml::{Element, Name, write_description};
 
-use super::{DOCUMENT, NAMESPACE, form_fields};
+use super::inputs::{DOCUMENT, NAMESPACE, form_fields};
 use crate::{
     format::Format,
     parameters::Takes,
