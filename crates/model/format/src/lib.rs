@@ -13,6 +13,7 @@ mod las_names;
 mod number;
 mod sheet;
 mod table;
+mod zone;
 
 pub use blocks::BlockTables;
 #[allow(deprecated, reason = "it is exported for released programs")]

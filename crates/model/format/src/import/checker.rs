@@ -13,9 +13,9 @@ use super::{
     report::Understanding,
     table::{Fault, Heading, Place, Table, Value},
     target::Target,
-    times::{TimeReader, has_zone, is_time_of_day, zone_called},
+    times::{TimeReader, is_time_of_day, zone_called},
 };
-use crate::{number::is_number, sheet::column_called};
+use crate::{number::is_number, sheet::column_called, zone::has_zone};
 
 /// What programs write for a missing number. In a text they may be meant as they stand.
 const NULL_WORDS: [&str; 5] = ["na", "null", "(null)", "none", "-"];

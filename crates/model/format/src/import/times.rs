@@ -15,6 +15,7 @@ pub use self::written::DateOrder;
 pub(super) use self::written::is_time_of_day;
 use self::written::{Day, WrittenTime, offset_called};
 use super::table::Fault;
+use crate::zone::has_zone;
 
 const NOT_A_TIME: &str =
     "is not a time such as 2024-05-01T12:00:00Z, 21.12.2026 10:00 or 12/21/2026 1:00 PM";
@@ -143,10 +144,6 @@ pub(super) fn zone_called(name: &str) -> Option<TimeZone> {
 
 pub(super) fn is_date(cell: &str) -> bool {
     WrittenTime::parse(cell).is_some()
-}
-
-pub(super) fn has_zone(time: &str) -> bool {
-    time.get(10..).is_some_and(|clock| clock.contains(['Z', '+', '-']))
 }
 
 fn is_in_xml_form(cell: &str) -> bool {

@@ -8,6 +8,7 @@ use wellgate_witsml::{Axis, Curve, Key, Object, Row, Unit, parse_instant};
 use crate::{
     las_names::{LOG_NAME, SINCE_1970, WELLBORE_NAME},
     number::is_number,
+    zone::has_zone,
 };
 
 /// An array that claims to be longer than this is one quoted cell.
@@ -205,9 +206,7 @@ impl<'a> LasHeader<'a> {
     }
 
     fn curve_section(&self, columns: &[Curve], index_unit: &str) -> String {
-        let has_zone = self.log.element.value("startDateTimeIndex").is_none_or(|start| {
-            start.get(10..).is_some_and(|clock| clock.contains(['Z', '+', '-']))
-        });
+        let has_zone = self.log.element.value("startDateTimeIndex").is_none_or(has_zone);
         let since = format!("{SINCE_1970}{}", if has_zone { " UTC" } else { ", in no zone" });
         let mut section = String::new();
         for (nth, (column, name)) in columns.iter().zip(self.names(columns)).enumerate() {

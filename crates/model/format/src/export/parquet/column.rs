@@ -12,7 +12,7 @@ use parquet::{
 use wellgate_resource::{ErrorKind, Result};
 use wellgate_witsml::{Curve, excerpt, parse_instant};
 
-use crate::number::Spelling;
+use crate::{number::Spelling, zone::has_zone};
 
 /// The cells of one column, as text.
 #[derive(Clone, Default)]
@@ -55,9 +55,7 @@ impl ColumnType {
     /// The type that a curve declares, or a wider one if its first `cells` need that.
     pub(super) fn of(curve: &Curve, cells: &Cells) -> Self {
         let values = || cells.iter().flat_map(|cell| items(curve, cell)).flatten();
-        let has_zone = values()
-            .next()
-            .is_none_or(|time| time.get(10..).is_some_and(|clock| clock.contains(['Z', '+', '-'])));
+        let has_zone = values().next().is_none_or(has_zone);
         let candidates: &[Self] = match curve.data_type.as_deref() {
             Some("string") => &[],
             Some("date time") => {
