@@ -8,18 +8,6 @@ use crate::{
     select::select,
 };
 
-/// The elements that give a range of rows or nodes to delete.
-const RANGE_ENDS: [&str; 8] = [
-    "startIndex",
-    "endIndex",
-    "startDateTimeIndex",
-    "endDateTimeIndex",
-    "mdMn",
-    "mdMx",
-    "startMd",
-    "endMd",
-];
-
 /// Takes the values out of a template, and fails unless `stored` has them all.
 pub(crate) fn take_selection(template: &mut Element, stored: &Object) -> Result<(), Refusal> {
     let shape = stored.kind.shape();
@@ -46,7 +34,7 @@ fn take_values(
         std::mem::replace(template, values.clone()).into_elements().collect();
     for mut item in children {
         let inner = shape.of(template, &item);
-        let names_rows = RANGE_ENDS.contains(&item.local())
+        let names_rows = dialect::RANGE_ENDS.contains(&item.local())
             && matches!(shape.name, "log" | "blockInfo" | "trajectory" | "mudLog")
             || dialect::is_table(&item)
             || (shape.name, item.local()) == ("logCurveInfo", "mnemonic");

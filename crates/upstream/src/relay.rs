@@ -8,7 +8,7 @@ use bytes::Bytes;
 use http::{HeaderMap, Response, header::CONTENT_TYPE};
 use wellgate_resource::{Caller, Error, ErrorKind, Result};
 use wellgate_soap::{Envelope, RpcMessage, Version};
-use wellgate_witsml::{Address, Function, Growth, Schema};
+use wellgate_witsml::{Address, Function, Growth, Schema, dialect};
 use wellgate_xml::{Element, Parser};
 
 use crate::{
@@ -97,17 +97,7 @@ impl RelayCall {
 
 /// Whether an update gives a range, and so replaces what lies in it.
 fn has_range(object: &Element) -> bool {
-    const RANGES: [&str; 8] = [
-        "startIndex",
-        "endIndex",
-        "startDateTimeIndex",
-        "endDateTimeIndex",
-        "mdMn",
-        "mdMx",
-        "startMd",
-        "endMd",
-    ];
-    RANGES.iter().any(|name| object.value(name).is_some())
+    dialect::RANGE_ENDS.iter().any(|name| object.value(name).is_some())
         || object.children("blockInfo").any(has_range)
 }
 

@@ -3,7 +3,7 @@
 pub(crate) mod names;
 pub(crate) mod split;
 
-pub use names::{COLUMN_NUMBER, ROW, ROW_COUNT, TABLE};
+pub use names::{COLUMN_NUMBER, RANGE_ENDS, ROW, ROW_COUNT, TABLE};
 use wellgate_xml::Element;
 
 use self::names::BLOCK_OF_ROW;

@@ -14,3 +14,15 @@ pub const COLUMN_NUMBER: &str = "columnIndex";
 
 /// The attribute by which a row of a wellLog names its block.
 pub(crate) const BLOCK_OF_ROW: &str = "id";
+
+/// The elements that give a range of rows or nodes.
+pub const RANGE_ENDS: [&str; 8] = [
+    "startIndex",
+    "endIndex",
+    "startDateTimeIndex",
+    "endDateTimeIndex",
+    "mdMn",
+    "mdMx",
+    "startMd",
+    "endMd",
+];
