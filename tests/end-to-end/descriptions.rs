@@ -160,6 +160,7 @@ fn every_operation_of_the_wsdl_runs_as_described() {
         let (fresh, last) = (format!("new-{nth}"), *steps.last().unwrap());
         let document = match (last, operation.method, kind) {
             ("data", _, "trajectory") => format!("md\n{nth}"),
+            ("data", _, "mudLog") => format!("mdTop,mdBottom,typeLithology\n{nth},{nth}.5,unknown"),
             ("data", _, "log") => format!("MD,GR,ROP\n{nth},1,1"),
             ("data", ..) => format!("MD,GR,block\n{nth},1,up"),
             ("log", "POST", _) if operation.location.contains("wellbore") => {
@@ -189,7 +190,12 @@ fn every_operation_of_the_wsdl_runs_as_described() {
             ("{name}", _) => values.extend([("name", "commonData.comments".into())]),
             ("data", "GET") => values.extend([(
                 "mnemonic",
-                if kind == "trajectory" { "md uid" } else { "MD GR" }.into(),
+                match kind {
+                    "trajectory" => "md uid",
+                    "mudLog" => "mdTop uid",
+                    _ => "MD GR",
+                }
+                .into(),
             )]),
             ("data", _) => values.extend([("start", nth.to_string()), ("end", nth.to_string())]),
             ("{uid}", "POST") => values.extend([("commonData.sourceName", "form".into())]),

@@ -189,3 +189,19 @@ fn streams_have_a_limit_of_their_own_and_do_not_hold_up_a_stop() {
     std::process::Command::new("kill").arg(site.gateway.child.id().to_string()).status().unwrap();
     assert!(follower.event().is_none() && site.gateway.child.wait().unwrap().success());
 }
+
+#[test]
+fn followers_are_told_when_the_store_is_lost_and_when_it_is_back() {
+    let site = Site::with(&QUICK);
+    let path = site.create(log(&["1,1,1"]));
+    let mut follower = Follower::new(&site, &format!("{path}/data"), "");
+    append(&site, &path, "2,2,2\n");
+    follower.rows(1);
+    site.tap.meddle(|_| Meddle::Http(503, "text/plain", String::new()));
+    let (name, lost) = follower.event().unwrap();
+    assert_eq!((name.as_str(), &lost["store"]), ("status", &json!("down")));
+    assert!(lost["lastRowAge"].is_u64() && lost["detail"].is_string());
+    site.tap.meddle(|_| Meddle::Pass);
+    let (name, back) = follower.event().unwrap();
+    assert_eq!((name.as_str(), &back["store"]), ("status", &json!("up")));
+}

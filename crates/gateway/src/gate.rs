@@ -5,8 +5,8 @@ use std::{sync::Arc, time::Instant};
 use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, SeriesOperation,
-    SeriesOutcome, Setting, Tag, TagRequest,
+    Caller, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources, Result,
+    SeriesOperation, SeriesOutcome, Setting, Tag, TagRequest,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Draft, Function, Path, Schema};
@@ -117,17 +117,28 @@ impl Gate {
                 });
                 Outcome::Listed(entries)
             }
-            // A stream may outlive its user's permission, so that is checked again for all that it brings.
-            (Outcome::Following(mut following), _) if self.sign_in.is_some() => {
-                let subject = Arc::new((self.clone(), caller.clone(), need));
-                following.news = Box::pin(following.news.and_then(move |news| {
-                    let subject = Arc::clone(&subject);
-                    async move { subject.0.admit(&subject.1, &subject.2).await.map(|_| news) }
-                }));
-                Outcome::Following(following)
+            (Outcome::Following(following), _) => {
+                Outcome::Following(self.guarded(following, caller, need))
             }
             (outcome, _) => outcome,
         })
+    }
+
+    /// A stream may outlive its user's permission, so that is checked again for all that it brings.
+    fn guarded(
+        &self,
+        mut following: Box<Following>,
+        caller: &Caller,
+        need: Need,
+    ) -> Box<Following> {
+        if self.sign_in.is_some() {
+            let subject = Arc::new((self.clone(), caller.clone(), need));
+            following.news = Box::pin(following.news.and_then(move |news| {
+                let subject = Arc::clone(&subject);
+                async move { subject.0.admit(&subject.1, &subject.2).await.map(|_| news) }
+            }));
+        }
+        following
     }
 
     /// Relays a STORE call. Only the store knows what a template will match, so one can reach any well.
@@ -228,8 +239,15 @@ impl Resources for Gate {
             let target = need.writes.then(|| address.to_string());
             let outcome = match self.admit(&caller, &need).await {
                 Ok((as_account, _)) => {
-                    let outcome = self.upstream.execute_on_series(as_account, operation).await;
-                    outcome.map_err(|error| self.blame_account(error))
+                    match self.upstream.execute_on_series(as_account, operation).await {
+                        Ok(SeriesOutcome::Following(following, statuses)) => {
+                            Ok(SeriesOutcome::Following(
+                                self.guarded(following, &caller, need),
+                                statuses,
+                            ))
+                        }
+                        outcome => outcome.map_err(|error| self.blame_account(error)),
+                    }
                 }
                 Err(refusal) => Err(refusal),
             };

@@ -3,10 +3,17 @@
 use std::{
     collections::{HashMap, VecDeque},
     sync::{Arc, Mutex, PoisonError},
+    time::SystemTime,
 };
 
+use futures_util::{
+    StreamExt,
+    stream::{self, BoxStream},
+};
 use tokio::sync::watch;
-use wellgate_resource::{Credentials, ErrorKind, MemoryShare, MemoryUse, Result};
+use wellgate_resource::{
+    Credentials, Error, ErrorKind, MemoryShare, MemoryUse, Result, StoreStatus,
+};
 use wellgate_witsml::{Object, Position, Row};
 
 /// How many of a log's latest rows are kept for followers who lag.
@@ -28,7 +35,12 @@ pub(crate) struct State {
     /// The place after a log's last row.
     pub(crate) end: Position,
     batches: VecDeque<Batch>,
+    pub(crate) status: Status,
 }
+
+/// Tells the followers when the store is lost, and when it is back.
+#[derive(Clone)]
+pub(crate) struct Status(watch::Sender<StoreStatus>);
 
 /// The rows that one poll brought, between their two places.
 #[derive(Clone)]
@@ -96,9 +108,40 @@ impl Feed {
     }
 }
 
+impl Status {
+    pub(crate) fn set_outage(&self, outage: Option<Error>) {
+        self.0.send_if_modified(|status| {
+            let was_lost = std::mem::replace(&mut status.outage, outage).is_some();
+            was_lost != status.outage.is_some()
+        });
+    }
+
+    pub(crate) fn note_growth(&self) {
+        self.0.send_if_modified(|status| {
+            status.last_growth = Some(SystemTime::now());
+            false
+        });
+    }
+}
+
 impl State {
     pub(crate) fn new(object: Object, end: Position) -> Self {
-        Self { object: Arc::new(object), end, batches: VecDeque::new() }
+        let status = Status(watch::Sender::new(StoreStatus::default()));
+        Self { object: Arc::new(object), end, batches: VecDeque::new(), status }
+    }
+
+    /// Each change of the status, and at once an outage that has begun.
+    pub(crate) fn statuses(&self) -> BoxStream<'static, StoreStatus> {
+        let mut changes = self.status.0.subscribe();
+        if changes.borrow().outage.is_some() {
+            changes.mark_changed();
+        }
+        let next = async |mut changes: watch::Receiver<StoreStatus>| {
+            changes.changed().await.ok()?;
+            let status = changes.borrow_and_update().clone();
+            Some((status, changes))
+        };
+        stream::unfold(changes, next).boxed()
     }
 
     pub(crate) fn after(&self, position: Position) -> Recent {

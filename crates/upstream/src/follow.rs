@@ -8,8 +8,11 @@ mod poll;
 
 use std::sync::Arc;
 
-use futures_util::{StreamExt, stream};
-use wellgate_resource::{ErrorKind, Following, LiveEvent, MemoryUse, Origin, Result};
+use futures_util::{
+    StreamExt,
+    stream::{self, BoxStream},
+};
+use wellgate_resource::{ErrorKind, Following, LiveEvent, MemoryUse, Origin, Result, StoreStatus};
 use wellgate_witsml::{Address, Growth, Layout, Position, Row};
 
 use crate::{
@@ -31,7 +34,7 @@ pub(crate) async fn follow(
     store: &StoreSession,
     address: &Address,
     from: Origin,
-) -> Result<Following> {
+) -> Result<(Following, BoxStream<'static, StoreStatus>)> {
     let growth = address.kind().growth();
     if growth == Growth::None {
         return Err(ErrorKind::NotAllowed.error(format!("A {} does not grow.", address.kind())));
@@ -41,13 +44,14 @@ pub(crate) async fn follow(
         tokio::spawn(poll::run(store.detached(), address.clone(), key, sender));
     };
     let mut feed = store.shared.feeds.join(key, start_polling).await;
-    let (object, end) = feed.look(|state| (Arc::clone(&state.object), state.end))?;
+    let (object, end, statuses) =
+        feed.look(|state| (Arc::clone(&state.object), state.end, state.statuses()))?;
     if growth != Growth::Rows {
         let events = stream::try_unfold(feed, |mut feed| async move {
             feed.changed().await;
             Ok(Some((LiveEvent::Object(feed.look(|state| Arc::clone(&state.object))?), feed)))
         });
-        return Ok(Following { object, position: end, news: events.boxed() });
+        return Ok((Following { object, position: end, news: events.boxed() }, statuses));
     }
     let layout = Layout::of_log(&object.element)?;
     let position = match from {
@@ -75,7 +79,7 @@ pub(crate) async fn follow(
         let rows = follower.next().await?;
         Ok(Some((LiveEvent::Rows(rows, follower.position), follower)))
     });
-    Ok(Following { object, position, news: events.boxed() })
+    Ok((Following { object, position, news: events.boxed() }, statuses))
 }
 
 impl LogFollower {

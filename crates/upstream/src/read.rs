@@ -4,6 +4,7 @@ mod ahead;
 mod blocks;
 mod cursor;
 mod held_blocks;
+mod last;
 mod listing;
 mod load;
 mod log;
@@ -26,11 +27,13 @@ use wellgate_witsml::{Address, Growth};
 use self::{blocks::open_blocks, log::open_log};
 use crate::{rewrites::Watch, session::StoreSession};
 
-/// The version of an object, and its series unless the conditions say that the caller has it.
+/// The version of an object, and its series unless the conditions say that the caller has it. Of a
+/// log, only the `last` so many rows are read.
 pub(crate) async fn read_series(
     store: &StoreSession,
     address: &Address,
     selection: &Selection,
+    last: Option<usize>,
     conditions: &Conditions,
 ) -> Result<(Version, Option<Box<Series>>)> {
     narrow::check(address.kind(), selection)?;
@@ -43,7 +46,7 @@ pub(crate) async fn read_series(
     loop {
         let (watch, quiet) = store.shared.rewrites.watch(address, leases).await?;
         let _quiet = (retries.start > 0).then_some(quiet);
-        match read_once(store, address, selection, conditions, &watch).await {
+        match read_once(store, address, selection, last, conditions, &watch).await {
             Err(_) if watch.require_whole().await.is_err() && retries.next().is_some() => {}
             outcome => return outcome,
         }
@@ -54,6 +57,7 @@ async fn read_once(
     store: &StoreSession,
     address: &Address,
     selection: &Selection,
+    last: Option<usize>,
     conditions: &Conditions,
     watch: &Watch,
 ) -> Result<(Version, Option<Box<Series>>)> {
@@ -61,14 +65,16 @@ async fn read_once(
     let scope = Scope::from(selection.detail).min(Scope::Versioned);
     let Loaded { address, mut object, mut version, holds_rows, .. } =
         require(store, address, scope).await?;
-    if selection.is_narrowed() {
+    if selection.is_narrowed() || last.is_some() {
         version.tag.push_str(Version::PART);
     }
     if !conditions.wants_read(&version)? {
         return Ok((version, None));
     }
     let rows = match address.kind().growth() {
-        Growth::Rows => Some(Box::pin(open_log(store, &address, &mut object, selection)).await?),
+        Growth::Rows => {
+            Some(Box::pin(open_log(store, &address, &mut object, selection, last)).await?)
+        }
         Growth::Blocks if !holds_rows && scope != Scope::Bare => {
             Some(Box::pin(open_blocks(store, &address, &mut object, selection)).await?)
         }

@@ -86,11 +86,11 @@ impl Resources for Upstream {
         Box::pin(async move {
             let outcome = match operation {
                 SeriesOperation::Read(address, selection, conditions) => {
-                    let read = read_series(&store, &address, &selection, &conditions).await;
+                    let read = read_series(&store, &address, &selection, None, &conditions).await;
                     read.map(|(version, series)| SeriesOutcome::Read(version, series))
                 }
                 // It is boxed, so that a read need not carry its far larger future.
-                write => Box::pin(run_on_series(&store, write)).await,
+                other => Box::pin(run_on_series(&store, other)).await,
             };
             conclude(store, outcome).await
         })
@@ -104,16 +104,16 @@ async fn run(store: &StoreSession, operation: Operation) -> Result<Outcome> {
             Outcome::Listed(Box::pin(list_objects(store, &listing, &with)).await?)
         }
         Operation::Follow { address, from } => {
-            Outcome::Following(Box::new(Box::pin(follow(store, &address, from)).await?))
+            Outcome::Following(Box::new(Box::pin(follow(store, &address, from)).await?.0))
         }
-        Operation::Read { address, selection, conditions } => {
-            Outcome::Read(match read_series(store, &address, &selection, &conditions).await? {
+        Operation::Read { address, selection, conditions } => Outcome::Read(
+            match read_series(store, &address, &selection, None, &conditions).await? {
                 (_, Some(series)) => {
                     Read::Found(Box::new(series.into_reading(store.memory()).await?))
                 }
                 (version, None) => Read::Unchanged(version),
-            })
-        }
+            },
+        ),
         write => Box::pin(run_write(store, write)).await?,
     })
 }
@@ -158,6 +158,15 @@ async fn run_write(store: &StoreSession, operation: Operation) -> Result<Outcome
 
 async fn run_on_series(store: &StoreSession, operation: SeriesOperation) -> Result<SeriesOutcome> {
     Ok(match operation {
+        SeriesOperation::ReadLast(address, selection, count, conditions) => {
+            let (version, series) =
+                read_series(store, &address, &selection, Some(count), &conditions).await?;
+            SeriesOutcome::Read(version, series)
+        }
+        SeriesOperation::Follow(address, from) => {
+            let (following, statuses) = follow(store, &address, from).await?;
+            SeriesOutcome::Following(Box::new(following), statuses)
+        }
         SeriesOperation::Edit(address, edit, conditions) => {
             lock(store, &address).await?;
             SeriesOutcome::Written(Box::new(edit_part(store, &address, edit, &conditions).await?))

@@ -17,6 +17,7 @@ mod multipart;
 mod parts;
 mod payload;
 mod problem;
+mod quality;
 mod query;
 mod receive;
 mod upload;
@@ -36,6 +37,7 @@ pub use payload::Payload;
 pub use problem::{
     other_method, problem_element, problem_json, problem_response, problem_response_with, status_of,
 };
+pub use quality::QualityCheck;
 pub use query::{Page, Query};
 pub use receive::BodyStart;
 pub use upload::{NewLog, RowUpload, Warnings};

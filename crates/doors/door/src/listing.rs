@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use wellgate_format::Sheet;
 use wellgate_resource::{Entry, Error};
-use wellgate_witsml::{Address, Kind};
+use wellgate_witsml::{Address, Growth, Kind};
 use wellgate_xml::Element;
 
 use crate::{Context, REPOSITORY, VIEW, problem::members, problem_element};
@@ -38,6 +38,8 @@ impl Item {
             Some(("instance", url.clone(), "XML")),
             kind.is_container().then(|| ("contains", format!("{url}/contains"), "Contains")),
             Sheet::exists_for(kind).then(|| ("data", format!("{url}/data"), "Data")),
+            (kind.growth() == Growth::Rows)
+                .then(|| ("quality", format!("{url}/quality"), "Quality")),
             context.open.view.then(|| ("view", context.url(VIEW, &entry.address), "View")),
         ];
         let links = links

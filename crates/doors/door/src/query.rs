@@ -120,9 +120,16 @@ impl Query {
         Ok(options)
     }
 
-    /// An index or a time. Neither holds a space, so that was a plus sign, as in a zone's +02:00.
+    /// An index or a time. A space after a date stands for the T, as people type it. Any other was a
+    /// plus sign, as in a zone's +02:00.
     pub fn index(&self, name: &str) -> Result<Option<String>> {
-        Ok(self.single(name)?.map(|text| text.trim().replace(' ', "+")))
+        let Some(text) = self.single(name)?.map(str::trim) else { return Ok(None) };
+        let is_date = |date: &str| date.len() == 10 && date.split('-').map(str::len).eq([4, 2, 2]);
+        let text = match text.split_once(' ') {
+            Some((date, time)) if is_date(date) => format!("{date}T{}", time.trim_start()),
+            _ => text.to_owned(),
+        };
+        Ok(Some(text.replace(" -", "-").replace(" +", "+").replace("  ", "+").replace(' ', "+")))
     }
 
     /// The page that `page` and `number` ask for, if either is given.

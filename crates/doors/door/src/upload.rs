@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use wellgate_format::{Json, Purpose, Sheet, TableFile, TableOptions, Understanding};
+use wellgate_format::{Json, Purpose, TableFile, TableOptions, Understanding};
 use wellgate_resource::{
     Addition, Detail, ErrorKind, Fit, MemoryUse, Result, Selection, invalid, without_holding_up,
 };
@@ -152,11 +152,8 @@ impl RowUpload {
 impl Rows {
     fn fit(&mut self, stored: &Object, purpose: Purpose) -> Result<(Addition, Understanding)> {
         let addition = match (self, stored.kind.growth()) {
-            (Self::Table(_), _) if !Sheet::exists_for(stored.kind) => {
-                return Err(invalid(format!(
-                    "A {} grows by XML elements, not by a table.",
-                    stored.kind
-                )));
+            (Self::Table(_), Growth::None) => {
+                return Err(invalid(format!("A {} has no rows.", stored.kind)));
             }
             (Self::Table(file), _) => {
                 return without_holding_up(file.text().len(), || file.fit(stored, purpose));

@@ -1,4 +1,4 @@
-//! The rows of a log, wellLog or trajectory as a table, at `…/data`.
+//! The rows of a growing object as a table, at `…/data`.
 
 mod parquet;
 
@@ -26,15 +26,29 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'
 
 pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
     let (mut selection, format) = (call.selection()?, call.format);
+    let last = call.query.parsed("last", "a whole number")?;
+    if last.is_some() && (selection.limit.is_some() || format == Format::Events) {
+        return Err(invalid("The parameter last goes with neither limit nor a live stream."));
+    }
     if format == Format::Events {
         return live::follow(&call, address, selection).await;
     }
-    let is_log = address.kind().growth() == Growth::Rows;
+    let (growth, session) = (address.kind().growth(), &call.context.session);
+    let is_log = growth == Growth::Rows;
     let mnemonics = if is_log { Vec::new() } else { std::mem::take(&mut selection.mnemonics) };
+    // A limit would count the nodes that the table does not show.
+    let first = selection.limit.take_if(|_| !Sheet::shows_all_of(address.kind()));
     let conditions = format.read_conditions(&call.headers)?;
-    let (version, series) =
-        call.context.session.read_series_if(address.clone(), selection.clone(), conditions).await?;
-    let Some(series) = series else { return Ok(render::unchanged(&version, format)) };
+    let (version, series) = match last {
+        Some(last) => {
+            session.read_last_if(address.clone(), selection.clone(), last, conditions).await?
+        }
+        None => session.read_series_if(address.clone(), selection.clone(), conditions).await?,
+    };
+    let Some(mut series) = series else { return Ok(render::unchanged(&version, format)) };
+    if first.or(last).is_some() {
+        Sheet::keep_nodes(&mut series.object, first, last);
+    }
     let download = (format != Format::Json).then(|| attachment(&address, &series.object, format));
     let body = match format {
         Format::Parquet => parquet_body(*series, &mnemonics, call.context.memory()).await?,
@@ -69,9 +83,8 @@ async fn log_body(
     series: Series,
     selection: &Selection,
 ) -> Result<Body> {
-    let Series { object, mut blocks, batches, .. } = series;
-    let layout =
-        blocks.pop().map_or_else(|| render::layout_of(&object), |block| Ok(block.layout))?;
+    let layout = series.log_layout()?;
+    let Series { object, batches, .. } = series;
     let mut pages = batches.map_ok(|(_, rows)| rows).boxed();
     // The first page is written before the answer begins, so that a fault in it can be told.
     let (mut first, mut bytes): (Vec<Row>, usize) = (Vec::new(), 0);
@@ -122,8 +135,7 @@ async fn well_of(call: &Call<'_>, log: &Address) -> Result<Option<Object>> {
 /// The rows that the object holds, and then those that are still to come.
 async fn sheet_body(call: &Call<'_>, series: Series, mnemonics: &[String]) -> Result<Body> {
     let Series { object, mut batches, .. } = series;
-    let mut sheet = Sheet::of(&object)?;
-    sheet.narrow(mnemonics)?;
+    let sheet = Sheet::with_columns(&object, mnemonics)?;
     let (mut head, mut writer) = begin(call, &sheet.columns)?;
     let tail = writer.tail().to_owned();
     for (key, cells) in sheet.parts.iter().flat_map(|part| &part.rows) {

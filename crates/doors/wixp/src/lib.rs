@@ -30,7 +30,7 @@ use axum::{
 pub use compat::wsdl;
 pub use describe::openapi;
 use futures_util::future::BoxFuture;
-use wellgate_door::{Context, Door, is_under, other_method, problem_response};
+use wellgate_door::{Context, Door, QualityCheck, is_under, other_method, problem_response};
 use wellgate_resource::{Error, ErrorKind, Listing, Result};
 use wellgate_witsml::Path;
 
@@ -117,6 +117,10 @@ async fn dispatch(call: Call<'_>, action: Action, target: Target) -> Result<Resp
         (Target::Path(Path::Object(address)), Action::Patch) => object::patch(call, address).await,
         (Target::Path(Path::Object(address)), Action::Delete) => {
             object::delete(call, address).await
+        }
+        (Target::Quality(address), _) => {
+            let (_, report) = QualityCheck::report(call.context, address, &call.query).await?;
+            Ok(render::json(&report.to_json()))
         }
         (Target::Data(address), Action::Get) => download::get(call, address).await,
         (Target::Data(address), action) => upload::write_rows(call, action, address).await,

@@ -8,13 +8,16 @@ use axum::{
     http::{HeaderName, header},
     response::{IntoResponse, Response},
 };
-use futures_util::{StreamExt, stream};
+use futures_util::{StreamExt, future::Either, stream};
+use serde_json::json;
 use wellgate_door::problem_json;
 use wellgate_format::{LogTable, Sheet, curves_json, push_json_row};
-use wellgate_resource::{Following, LiveEvent, Origin, Result, Selection, invalid};
+use wellgate_resource::{
+    Following, LiveEvent, Origin, Result, Selection, StoreStatus, invalid, layout_of,
+};
 use wellgate_witsml::{Address, ColumnMap, Curve, Growth, Object, Position, Row, excerpt};
 
-use crate::{call::Call, format::Format, render::layout_of};
+use crate::{call::Call, format::Format};
 
 /// A comment this often keeps proxies from closing a quiet stream, and finds clients that have gone.
 const HEARTBEAT: Duration = Duration::from_secs(15);
@@ -49,19 +52,22 @@ pub(crate) async fn follow(
         .map(Origin::Resumed)
         .or(selection.start.map(Origin::Index))
         .unwrap_or(Origin::Now);
-    let Following { object, position, news } =
-        call.context.session.follow(address, origin.clone()).await?;
+    let (Following { object, position, news }, statuses) =
+        call.context.session.follow_with_status(address, origin.clone()).await?;
     let (writer_of_events, opening) = match object.kind.growth() {
         Growth::Rows => EventWriter::of_log(&object, &selection.mnemonics, position)?,
         _ => EventWriter::of_sheet(&object, selection.mnemonics, &origin)?,
     };
     let context = Arc::new(call.context.clone());
+    let news = stream::select(news.map(Either::Left), statuses.map(Either::Right));
     let events = stream::unfold(Some((writer_of_events, news)), move |state| {
         let context = Arc::clone(&context);
         async move {
             let (mut writer_of_events, mut news) = state?;
             let text = match tokio::time::timeout(HEARTBEAT, news.next()).await {
-                Ok(next) => next?.and_then(|news| writer_of_events.tell(&news)),
+                Ok(None) => return None,
+                Ok(Some(Either::Left(news))) => news.and_then(|news| writer_of_events.tell(&news)),
+                Ok(Some(Either::Right(status))) => Ok(status_event(&status)),
                 Err(_) => Ok(":\n\n".to_owned()),
             };
             Some(match text {
@@ -134,8 +140,7 @@ impl EventWriter {
                 position.text(table.layout().axis())
             }
             (Self::Sheet { mnemonics, columns, places }, LiveEvent::Object(object)) => {
-                let mut sheet = Sheet::of(object)?;
-                sheet.narrow(mnemonics)?;
+                let sheet = Sheet::with_columns(object, mnemonics)?;
                 places.resize(sheet.parts.len(), Position::default());
                 let id = |places: &[Position]| {
                     places
@@ -174,4 +179,15 @@ impl EventWriter {
 
 fn curves_event(columns: &[Curve], id: &str) -> String {
     format!("event: curves\nid: {id}\ndata: {{\"curves\":{}}}\n\n", curves_json(columns))
+}
+
+/// It has no id, since it is no place among the rows.
+fn status_event(status: &StoreStatus) -> String {
+    let data = json!({
+        "store": if status.outage.is_some() { "down" } else { "up" },
+        "code": status.outage.as_ref().map(|error| error.kind.code()),
+        "detail": status.outage.as_ref().map(|error| &error.message),
+        "lastRowAge": status.last_growth.and_then(|time| time.elapsed().ok()).map(|age| age.as_secs()),
+    });
+    format!("event: status\ndata: {data}\n\n")
 }

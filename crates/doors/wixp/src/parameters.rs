@@ -68,6 +68,10 @@ impl Route {
                 [uid, name].into_iter().chain(of_upload()).collect()
             }
             (Place::Data(_), _) => range().into(),
+            (Place::Quality(_), _) => range().into_iter().chain([
+                parameter("mnemonic", Takes::List, "The curves to report on"),
+                parameter("gap", Takes::Value(Content::Number), "The step above which there is a gap, in the unit of the index or in seconds"),
+            ]).collect(),
             _ => Vec::new(),
         };
         let formats: Vec<&str> = self.formats().iter().map(|format| format.name()).collect();
@@ -118,7 +122,8 @@ fn of_download(kind: Kind) -> impl Iterator<Item = Parameter> {
         flag("bom", "In CSV, whether to begin with the byte-order mark by which Excel knows UTF-8"),
     ];
     let strict = flag("strict", "In LAS, whether to keep to the letter of the standard");
-    of_csv.into_iter().chain((kind.growth() == Growth::Rows).then_some(strict))
+    let last = parameter("last", Takes::Count(0), "Only so many last rows");
+    [last].into_iter().chain(of_csv).chain((kind.growth() == Growth::Rows).then_some(strict))
 }
 
 fn of_upload() -> [Parameter; 8] {

@@ -3,8 +3,9 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use wellgate_door::{Context, Description, series_body, xml_body};
-use wellgate_resource::{Error, ErrorKind, Result, Series, Version, Written};
-use wellgate_witsml::{Address, Growth, Layout, Object};
+use wellgate_format::Json;
+use wellgate_resource::{Result, Series, Version, Written};
+use wellgate_witsml::{Address, Growth};
 
 use crate::{
     call::Call,
@@ -55,8 +56,6 @@ pub(crate) fn description(call: &Call<'_>, description: &Description) -> Respons
     (next, [(header::CONTENT_TYPE, call.format.media_type())], body).into_response()
 }
 
-pub(crate) fn layout_of(log: &Object) -> Result<Layout> {
-    Layout::of_log(&log.element).map_err(|cause| {
-        Error::caused_by(ErrorKind::DataConflict, format!("the log has no table, since {cause}"))
-    })
+pub(crate) fn json(json: &Json) -> Response {
+    ([(header::CONTENT_TYPE, Format::Json.media_type())], format!("{json:#}\n")).into_response()
 }

@@ -17,6 +17,7 @@ pub(crate) enum Place {
     Object(Kind),
     Contents(Kind),
     Data(Kind),
+    Quality(Kind),
     Property(Kind),
 }
 
@@ -73,6 +74,7 @@ impl Place {
                 Some(Self::Object(kind)),
                 kind.is_container().then_some(Self::Contents(kind)),
                 Sheet::exists_for(kind).then_some(Self::Data(kind)),
+                (kind.growth() == Growth::Rows).then_some(Self::Quality(kind)),
                 Some(Self::Property(kind)),
             ]
         };
@@ -87,6 +89,7 @@ impl Place {
             | Self::Object(kind)
             | Self::Contents(kind)
             | Self::Data(kind)
+            | Self::Quality(kind)
             | Self::Property(kind) => Some(kind),
         }
     }
@@ -95,7 +98,9 @@ impl Place {
         use Action::{Delete, Get, Patch, Post, Put};
         let actions: &[Action] = match self {
             _ if self.kind().is_some_and(Kind::is_snapshot) => &[Get],
-            Self::Contents(_) => &[Get],
+            Self::Contents(_) | Self::Quality(_) => &[Get],
+            // Replacing a range would take with it what the table does not show.
+            Self::Data(kind) if !Sheet::shows_all_of(kind) => &[Get, Post],
             Self::Root | Self::All(_) | Self::Members(_) => &[Get, Post],
             Self::Object(_) => &[Get, Post, Put, Patch, Delete],
             Self::Data(_) => &[Get, Post, Put, Delete],
@@ -121,7 +126,9 @@ impl Place {
             Self::Root | Self::All(_) => Vec::new(),
             Self::Members(_) => identifiers.filter(|name| *name != "uid").collect(),
             Self::Property(_) => identifiers.chain(["name"]).collect(),
-            Self::Object(_) | Self::Contents(_) | Self::Data(_) => identifiers.collect(),
+            Self::Object(_) | Self::Contents(_) | Self::Data(_) | Self::Quality(_) => {
+                identifiers.collect()
+            }
         }
     }
 
@@ -143,6 +150,7 @@ impl Place {
             Self::Object(_) => object,
             Self::Contents(_) => object + "/contains",
             Self::Data(_) => object + "/data",
+            Self::Quality(_) => object + "/quality",
             Self::Property(_) => object + "/property/{name}",
         }
     }
@@ -172,6 +180,7 @@ impl Route {
             }
             (Place::Data(_), Action::Get) => &[Json, Csv, Parquet, Events],
             (Place::Data(_), _) | (_, Action::Delete) => &[],
+            (Place::Quality(_), _) => &[Json],
             (Place::Property(_), _) => &[Xml, Json, Text],
             _ => &[Xml, Json],
         }
@@ -232,6 +241,9 @@ impl Route {
                 ("delete*Data", "Remove the rows from start to end")
             }
             (Place::Data(_), _) => ("put*Data", "Replace the rows from start to end"),
+            (Place::Quality(_), _) => {
+                ("get*Quality", "Report its gaps, and where its header and rows disagree")
+            }
             (Place::Property(_), Action::Get) => ("get*Property", "Read one simple property"),
             (Place::Property(_), Action::Delete) => {
                 ("delete*Property", "Remove one simple property")

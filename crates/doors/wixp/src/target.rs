@@ -1,7 +1,7 @@
 use percent_encoding::percent_decode_str;
 use wellgate_format::Sheet;
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::{Address, Path, Property, Schema};
+use wellgate_witsml::{Address, Growth, Path, Property, Schema};
 
 use crate::{route::ROUTE, routes::Place};
 
@@ -10,8 +10,10 @@ pub(crate) enum Target {
     Path(Path),
     /// The objects that a well, wellbore or trajectory holds.
     Contents(Address),
-    /// The rows of a log, wellLog or trajectory.
+    /// The rows, stations or intervals of a growing object.
     Data(Address),
+    /// The report on a log's quality.
+    Quality(Address),
     Property(Address, Property),
 }
 
@@ -26,14 +28,19 @@ impl Target {
                 .map_err(missing)?;
             return Ok(Self::Property(address, property));
         }
+        match Path::split_at(schema, path, "quality") {
+            Some((address, "")) if address.kind().growth() == Growth::Rows => {
+                return Ok(Self::Quality(address));
+            }
+            Some(_) => return Err(ErrorKind::NotFound.error("Only a log has …/quality.")),
+            None => {}
+        }
         match (Path::split_at(schema, path, "data"), Path::holder_in(schema, path)) {
             (Some((address, "")), _) if Sheet::exists_for(address.kind()) => {
                 Ok(Self::Data(address))
             }
-            (Some(_), _) => {
-                Err(ErrorKind::NotFound
-                    .error("Only a log, a wellLog and a trajectory have …/data."))
-            }
+            (Some(_), _) => Err(ErrorKind::NotFound
+                .error("Only a log, a wellLog, a trajectory and a mudLog have …/data.")),
             (_, Some(address)) => Ok(Self::Contents(address)),
             _ => Path::parse(schema, path).map(Self::Path).map_err(missing),
         }
@@ -47,6 +54,7 @@ impl Target {
             Self::Path(Path::Object(address)) => Place::Object(address.kind()),
             Self::Contents(address) => Place::Contents(address.kind()),
             Self::Data(address) => Place::Data(address.kind()),
+            Self::Quality(address) => Place::Quality(address.kind()),
             Self::Property(address, _) => Place::Property(address.kind()),
         }
     }
@@ -55,7 +63,9 @@ impl Target {
     pub(crate) fn values(&self) -> Vec<&str> {
         let (address, name) = match self {
             Self::Path(path) => (path.holder(), None),
-            Self::Contents(address) | Self::Data(address) => (Some(address), None),
+            Self::Contents(address) | Self::Data(address) | Self::Quality(address) => {
+                (Some(address), None)
+            }
             Self::Property(address, property) => (Some(address), Some(property.name())),
         };
         let uids = address

@@ -1,15 +1,15 @@
 //! Rows that are sent to an object, and tables that become a log.
 
 use axum::{
-    http::{StatusCode, header},
+    http::StatusCode,
     response::{IntoResponse, Response},
 };
 use wellgate_door::{RowUpload, Warnings, require_no_tag};
-use wellgate_format::{Json, Purpose};
+use wellgate_format::Purpose;
 use wellgate_resource::{Addition, Fit, Result, Tags, Version};
 use wellgate_witsml::{Address, Path};
 
-use crate::{call::Call, format::Format, render, routes::Action};
+use crate::{call::Call, render, routes::Action};
 
 /// Appends rows, or replaces or removes those of a range.
 pub(crate) async fn write_rows(
@@ -21,7 +21,7 @@ pub(crate) async fn write_rows(
     let (fit, warnings): (Fit, Warnings) = match action {
         Action::Delete => (Box::new(|_| Ok(Addition::Elements(Vec::new()))), Warnings::default()),
         _ if is_dry_run(&call)? => {
-            return Ok(report(
+            return Ok(render::json(
                 &receive(&mut call).await?.dry_run(call.context, address, purpose).await?,
             ));
         }
@@ -49,7 +49,7 @@ pub(crate) async fn create_log(mut call: Call<'_>, wellbore: Address) -> Result<
         |name| Result::Ok(call.query.single(name)?.filter(|value| !value.trim().is_empty()));
     let log = upload.into_new_log(call.context, &wellbore, given("uid")?, given("name")?).await?;
     if is_dry_run(&call)? {
-        return Ok(report(&log.report()?));
+        return Ok(render::json(&log.report()?));
     }
     let (draft, warnings) = log.into_draft();
     let written = call.context.session.create(Path::Object(wellbore), draft).await?;
@@ -62,8 +62,4 @@ async fn receive(call: &mut Call<'_>) -> Result<RowUpload> {
 
 fn is_dry_run(call: &Call<'_>) -> Result<bool> {
     Ok(call.query.flag("dryRun")? == Some(true))
-}
-
-fn report(json: &Json) -> Response {
-    ([(header::CONTENT_TYPE, Format::Json.media_type())], format!("{json:#}\n")).into_response()
 }

@@ -4,6 +4,7 @@
 //! first written as CSV. `checker` fits any table to the curves of a header, which is the stored one
 //! or one that `new_log` has made.
 
+mod cells;
 mod checker;
 mod columns;
 mod csv;
@@ -12,6 +13,7 @@ mod encoding;
 mod json;
 mod las;
 mod new_log;
+mod nodes;
 mod options;
 mod purpose;
 mod report;

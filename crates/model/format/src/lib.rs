@@ -10,7 +10,9 @@ mod export;
 mod import;
 mod json;
 mod las_names;
+mod nodes;
 mod number;
+mod quality;
 mod sheet;
 mod table;
 mod zone;
@@ -25,5 +27,6 @@ pub use document::{
 pub use export::{LasHeader, LasRange, ParquetWriter, Writer, curves_json, push_json_row};
 pub use import::{DateOrder, DecimalMark, Purpose, TableFile, TableOptions, Understanding};
 pub use json::{Json, push_json_string};
+pub use quality::{CurveSummary, Finding, FindingKind, Quality, Report};
 pub use sheet::{Part, Sheet};
 pub use table::LogTable;

@@ -1,12 +1,13 @@
-//! The table of the stations or rows that an object holds.
+//! The table of the stations, intervals or rows that an object holds.
 
 use wellgate_resource::{Result, invalid};
-use wellgate_witsml::{
-    Axis, Content, Curve, Growth, Key, Kind, NodeType, Object, Shape, block_rows, dialect, excerpt,
-};
+use wellgate_witsml::{Axis, Curve, Growth, Key, Kind, Object, block_rows, dialect, excerpt};
 use wellgate_xml::Element;
 
-use crate::blocks::{BLOCK, BlockTables, block_tables, column, place_of, unreadable};
+use crate::{
+    blocks::{BLOCK, BlockTables, block_tables, place_of, unreadable},
+    nodes::{NodeTable, cell},
+};
 
 /// A table that is held whole.
 #[derive(Debug)]
@@ -33,15 +34,41 @@ pub struct Part {
 impl Sheet {
     /// Whether objects of this type have a table: a [`LogTable`] or a sheet.
     pub fn exists_for(kind: Kind) -> bool {
-        matches!(kind.growth(), Growth::Rows | Growth::Blocks) || station_shape(kind).is_some()
+        kind.growth() != Growth::None
     }
 
-    /// The table of a wellLog or trajectory.
+    /// The table of a wellLog, a trajectory or a mud log.
     pub fn of(object: &Object) -> Result<Self> {
-        match station_shape(object.kind) {
-            Some(shape) => Ok(of_stations(object, shape)),
+        match NodeTable::of(object.kind) {
+            Some(table) => Ok(of_nodes(object, table, &[])),
             None => of_blocks(object),
         }
+    }
+
+    /// The same with only the indexes and the named columns, even those that no node fills. No names mean all.
+    pub fn with_columns(object: &Object, mnemonics: &[String]) -> Result<Self> {
+        let mut sheet = match NodeTable::of(object.kind) {
+            Some(table) => of_nodes(object, table, mnemonics),
+            None => of_blocks(object)?,
+        };
+        sheet.narrow(mnemonics)?;
+        Ok(sheet)
+    }
+
+    /// Whether the table of this type shows all that it grows by. A mud log's has no parameters.
+    pub fn shows_all_of(kind: Kind) -> bool {
+        kind.growth().elements().len() == 1
+    }
+
+    /// Removes from a trajectory or a mud log all nodes but the `first` rows of its table, or the `last`.
+    pub fn keep_nodes(object: &mut Object, first: Option<usize>, last: Option<usize>) {
+        let Some(table) = NodeTable::of(object.kind) else { return };
+        let key_of = table.keys(&object.element);
+        let mut nodes = object.element.take(table.shape.name);
+        nodes.sort_by_cached_key(key_of);
+        nodes.truncate(first.unwrap_or(usize::MAX));
+        nodes.drain(..nodes.len().saturating_sub(last.unwrap_or(usize::MAX)));
+        object.kind.shape().put(&mut object.element, table.shape.name, nodes);
     }
 
     /// Keeps the indexes and the named columns. With no names, all stay.
@@ -102,74 +129,21 @@ pub(crate) fn column_called(columns: &[Curve], name: &str) -> Result<usize> {
     }
 }
 
-/// The shape of the nodes of a type that grows by one kind of them, each at one depth.
-pub(crate) fn station_shape(kind: Kind) -> Option<&'static Shape> {
-    match kind.growth() {
-        Growth::Nodes { types: [only], .. } => kind.shape().child(only.name),
-        _ => None,
-    }
-}
-
-/// Every column that a station can fill: the depth, the other single values, and the uid. A value
-/// whose unit differs between the stations has it in a column of its own.
-pub(crate) fn station_columns(stations: &[&Element], shape: &Shape) -> Vec<Curve> {
-    let mut values: Vec<&Shape> = shape
-        .children
-        .iter()
-        .filter(|child| child.children.is_empty() && !child.recurring)
-        .collect();
-    values.sort_by_key(|value| value.name != "md");
-    let mut columns = Vec::new();
-    for value in values {
-        let mut units =
-            stations.iter().filter_map(|station| station.child(value.name)?.attribute("uom"));
-        let unit = units.next();
-        let is_mixed = units.any(|other| Some(other) != unit);
-        let data_type = match value.content {
-            Content::Number | Content::Integer => "double",
-            Content::Boolean => "boolean",
-            Content::Timestamp => "date time",
-            _ => "string",
-        };
-        columns.push(Curve {
-            unit: unit.filter(|_| !is_mixed).map(str::to_owned),
-            ..column(value.name, data_type)
-        });
-        columns.extend(is_mixed.then(|| column(&format!("{}.uom", value.name), "string")));
-    }
-    columns.into_iter().chain([column("uid", "string")]).collect()
-}
-
-/// The place of each station along its trajectory. Depths in several units are ordered by length.
-fn station_keys(trajectory: &Object) -> impl Fn(&Element) -> Option<Key> {
-    let types = match trajectory.kind.growth() {
-        Growth::Nodes { types, .. } => types,
-        _ => &[],
-    };
-    let unit = NodeType::unit_of(types, &trajectory.element);
-    move |station| Axis::DEPTH.key(&types.first()?.span_in(station, unit)?.0.to_string())
-}
-
-fn of_stations(trajectory: &Object, shape: &Shape) -> Sheet {
-    fn cell<'a>(station: &'a Element, column: &Curve) -> Option<&'a str> {
-        match column.id.strip_suffix(".uom") {
-            Some(name) => station.child(name)?.attribute("uom"),
-            None if column.id == "uid" => station.attribute("uid"),
-            None => station.value(&column.id).filter(|value| !column.is_missing(value)),
-        }
-    }
-    let stations: Vec<&Element> = trajectory.element.children(shape.name).collect();
-    let key_of = station_keys(trajectory);
-    let mut columns = station_columns(&stations, shape);
+/// A column that no node fills is left out, unless it is among the `named`.
+fn of_nodes(object: &Object, table: NodeTable, named: &[String]) -> Sheet {
+    let nodes: Vec<&Element> = object.element.children(table.shape.name).collect();
+    let mut columns = table.columns(&nodes);
     columns.retain(|column| {
-        column.id == "md" || stations.iter().any(|station| cell(station, column).is_some())
+        column.id == table.of.top
+            || named.iter().any(|name| name.eq_ignore_ascii_case(&column.mnemonic))
+            || nodes.iter().any(|node| cell(node, column).is_some())
     });
-    let row = |station: &&Element| {
-        let cells =
-            columns.iter().map(|column| cell(station, column).unwrap_or_default().to_owned());
-        (key_of(station), cells.collect())
+    let key_of = table.keys(&object.element);
+    let row = |node: &&Element| {
+        let cells = columns.iter().map(|column| cell(node, column).unwrap_or_default().to_owned());
+        (key_of(node), cells.collect())
     };
-    let mut rows: Vec<(Option<Key>, Vec<String>)> = stations.iter().map(row).collect();
+    let mut rows: Vec<(Option<Key>, Vec<String>)> = nodes.iter().map(row).collect();
     rows.sort_by_key(|(key, _)| *key);
     Sheet { columns, parts: vec![Part { name: String::new(), index: 0, axis: Axis::DEPTH, rows }] }
 }

@@ -6,7 +6,9 @@
 mod caller;
 mod compat;
 mod conditions;
+mod disorder;
 mod error;
+mod last_rows;
 mod long_work;
 mod memory;
 mod operation;
@@ -16,13 +18,16 @@ mod precondition;
 mod series;
 mod session;
 mod setting;
+mod status;
 mod tags;
 
 pub use caller::{Caller, Credentials, Stopwatch};
 #[allow(deprecated, reason = "they are exported for released programs")]
 pub use compat::{News, Supply};
 pub use conditions::{Conditions, Tags, Version};
+pub use disorder::Disorder;
 pub use error::{Effects, Error, ErrorKind, Result, Verdict, invalid};
+pub use last_rows::LastRows;
 pub use long_work::without_holding_up;
 pub use memory::{MemoryBudget, MemoryShare, MemoryUse};
 pub use operation::{
@@ -31,7 +36,8 @@ pub use operation::{
 pub use outcome::{Entry, Fidelity, Following, LiveEvent, Outcome, Read, Reading, Rows, Written};
 pub use part_edit::PartEdit;
 pub use precondition::Precondition;
-pub use series::{Batch, Block, Fit, Series, SeriesOperation, SeriesOutcome};
+pub use series::{Batch, Block, Fit, Series, SeriesOperation, SeriesOutcome, layout_of};
 pub use session::{Resources, Session};
 pub use setting::Setting;
+pub use status::StoreStatus;
 pub use tags::{Tag, TagRequest};

@@ -9,11 +9,14 @@ use wellgate_xml::Element;
 
 use crate::{
     conditions::{Conditions, Version},
+    disorder::Disorder,
     error::{Error, ErrorKind, Result},
+    last_rows::LastRows,
     memory::{MemoryShare, MemoryUse},
-    operation::{Addition, Operation, Selection},
-    outcome::{Outcome, Read, Reading, Rows, Written},
+    operation::{Addition, Operation, Origin, Selection},
+    outcome::{Following, Outcome, Read, Reading, Rows, Written},
     part_edit::PartEdit,
+    status::StoreStatus,
 };
 
 /// An object that is being read, with the rows that are still to come.
@@ -28,6 +31,8 @@ pub struct Series {
     pub blocks: Vec<Block>,
     /// The rows in order. After an error they are incomplete, and must not be passed on as whole.
     pub batches: BoxStream<'static, Result<Batch>>,
+    /// Where the store had the rows out of order.
+    pub disorder: Disorder,
 }
 
 /// Rows along one index.
@@ -52,6 +57,10 @@ pub type Fit = Box<dyn FnMut(&Object) -> Result<Addition> + Send>;
 pub enum SeriesOperation {
     /// As [`Operation::Read`], with the rows of a wellLog streamed too.
     Read(Address, Selection, Conditions),
+    /// A read of which only so many last rows are wanted. It may give more.
+    ReadLast(Address, Selection, usize, Conditions),
+    /// As [`Operation::Follow`], with word of the store.
+    Follow(Address, Origin),
     /// An [`Operation::Edit`] of some rows, or of any other part.
     Edit(Address, PartEdit, Conditions),
     /// As [`Operation::Append`].
@@ -63,6 +72,8 @@ pub enum SeriesOperation {
 pub enum SeriesOutcome {
     /// The object's version, and the object unless the conditions say that the caller has it.
     Read(Version, Option<Box<Series>>),
+    /// The answer to a follow, and the store's status each time that it is lost or back.
+    Following(Box<Following>, BoxStream<'static, StoreStatus>),
     /// The answer to an edit.
     Written(Box<Written>),
     /// The answer to an append.
@@ -79,7 +90,30 @@ impl Block {
 impl Series {
     /// An object with no rows to come.
     pub fn new(object: Object, version: Version) -> Self {
-        Self { object, version, blocks: Vec::new(), batches: stream::empty().boxed() }
+        let (batches, disorder) = (stream::empty().boxed(), Disorder::default());
+        Self { object, version, blocks: Vec::new(), batches, disorder }
+    }
+
+    /// The columns of a log's rows, even if none is to come.
+    pub fn log_layout(&self) -> Result<Layout> {
+        match self.blocks.first() {
+            Some(block) => Ok(block.layout.clone()),
+            None => layout_of(&self.object),
+        }
+    }
+
+    /// Drops all rows of a log or wellLog but the last `count`, which it holds within `memory`.
+    pub(crate) async fn keep_last(&mut self, count: usize, memory: &MemoryShare) -> Result<()> {
+        for table in self.object.element.children_mut(dialect::TABLE) {
+            let mut surplus = 0..table.elements().count().saturating_sub(count);
+            table.retain(|_| surplus.next().is_none());
+        }
+        let mut last = LastRows::new(count);
+        while let Some((block, rows)) = self.batches.try_next().await? {
+            last.add(block, rows, memory).await?;
+        }
+        self.batches = stream::iter(last.into_batches()).map(Ok).boxed();
+        Ok(())
     }
 
     /// The same as a [`Reading`], in which only a log's rows are streamed. Those of a wellLog are
@@ -89,7 +123,7 @@ impl Series {
             let version = self.version.clone();
             return Ok(Reading { object: self.into_object(memory).await?, version, rows: None });
         }
-        let Self { object, version, mut blocks, batches } = self;
+        let Self { object, version, mut blocks, batches, .. } = self;
         let pages = batches.map_ok(|(_, rows)| rows).boxed();
         let rows = blocks.pop().map(|block| Rows { layout: block.layout, pages });
         Ok(Reading { object, version, rows })
@@ -119,7 +153,7 @@ impl From<Reading> for Series {
     fn from(Reading { object, version, rows }: Reading) -> Self {
         let Some(Rows { layout, pages }) = rows else { return Self::new(object, version) };
         let batches = pages.map_ok(|rows| (0, rows)).boxed();
-        Self { object, version, blocks: vec![Block::new(None, layout)], batches }
+        Self { blocks: vec![Block::new(None, layout)], batches, ..Self::new(object, version) }
     }
 }
 
@@ -127,7 +161,8 @@ impl SeriesOperation {
     /// Its name in logs and metrics.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Read(..) => "read",
+            Self::Read(..) | Self::ReadLast(..) => "read",
+            Self::Follow(..) => "follow",
             Self::Edit(..) => "edit",
             Self::Append(..) => "append",
         }
@@ -135,20 +170,26 @@ impl SeriesOperation {
 
     /// The object that it is aimed at.
     pub fn address(&self) -> &Address {
-        let (Self::Read(address, ..) | Self::Edit(address, ..) | Self::Append(address, ..)) = self;
+        let (Self::Read(address, ..)
+        | Self::ReadLast(address, ..)
+        | Self::Follow(address, ..)
+        | Self::Edit(address, ..)
+        | Self::Append(address, ..)) = self;
         address
     }
 
     /// Whether it changes what is stored.
     pub fn writes(&self) -> bool {
-        !matches!(self, Self::Read(..))
+        !matches!(self, Self::Read(..) | Self::ReadLast(..) | Self::Follow(..))
     }
 }
 
 impl From<SeriesOperation> for Operation {
     fn from(operation: SeriesOperation) -> Self {
         match operation {
-            SeriesOperation::Read(address, selection, conditions) => {
+            SeriesOperation::Follow(address, from) => Self::Follow { address, from },
+            SeriesOperation::Read(address, selection, conditions)
+            | SeriesOperation::ReadLast(address, selection, _, conditions) => {
                 Self::Read { address, selection, conditions }
             }
             SeriesOperation::Edit(address, PartEdit { selection, change, .. }, conditions) => {
@@ -170,11 +211,19 @@ impl TryFrom<Outcome> for SeriesOutcome {
             Outcome::Read(Read::Found(reading)) => {
                 Self::Read(reading.version.clone(), Some(Box::new((*reading).into())))
             }
+            Outcome::Following(following) => Self::Following(following, stream::empty().boxed()),
             Outcome::Written(written) => Self::Written(Box::new(written)),
             Outcome::Done => Self::Done,
             _ => return Err(wrong_outcome()),
         })
     }
+}
+
+/// The columns that the header of a stored log gives.
+pub fn layout_of(log: &Object) -> Result<Layout> {
+    Layout::of_log(&log.element).map_err(|cause| {
+        Error::caused_by(ErrorKind::DataConflict, format!("the log has no table, since {cause}"))
+    })
 }
 
 pub(crate) fn wrong_outcome() -> Error {

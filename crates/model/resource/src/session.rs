@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use futures_util::{FutureExt, future::BoxFuture};
+use futures_util::{FutureExt, future::BoxFuture, stream::BoxStream};
 use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
     part_edit::PartEdit,
     precondition::Precondition,
     series::{Fit, Series, SeriesOperation, SeriesOutcome, wrong_outcome},
+    status::StoreStatus,
 };
 
 /// Whatever executes operations: the upstream, or a layer in front of it.
@@ -151,6 +152,48 @@ impl Session {
     pub async fn read_series(&self, address: Address, selection: Selection) -> Result<Series> {
         let (_, series) = self.read_series_if(address, selection, Conditions::default()).await?;
         series.map(|series| *series).ok_or_else(wrong_outcome)
+    }
+
+    /// As [`Session::read_series_if`], with only the last `count` rows of a log or wellLog.
+    pub async fn read_last_if(
+        &self,
+        address: Address,
+        selection: Selection,
+        count: usize,
+        conditions: Conditions,
+    ) -> Result<(Version, Option<Box<Series>>)> {
+        let operation = SeriesOperation::ReadLast(address, selection, count, conditions);
+        let SeriesOutcome::Read(version, mut series) = self.on_series(operation).await? else {
+            return Err(wrong_outcome());
+        };
+        if let Some(series) = &mut series {
+            series.keep_last(count, &self.caller.memory).await?;
+        }
+        Ok((version, series))
+    }
+
+    /// The same with no conditions.
+    pub async fn read_last(
+        &self,
+        address: Address,
+        selection: Selection,
+        count: usize,
+    ) -> Result<Series> {
+        let (_, series) =
+            self.read_last_if(address, selection, count, Conditions::default()).await?;
+        series.map(|series| *series).ok_or_else(wrong_outcome)
+    }
+
+    /// See [`SeriesOperation::Follow`].
+    pub async fn follow_with_status(
+        &self,
+        address: Address,
+        from: Origin,
+    ) -> Result<(Following, BoxStream<'static, StoreStatus>)> {
+        match self.on_series(SeriesOperation::Follow(address, from)).await? {
+            SeriesOutcome::Following(following, statuses) => Ok((*following, statuses)),
+            _ => Err(wrong_outcome()),
+        }
     }
 
     /// See [`PartEdit`].

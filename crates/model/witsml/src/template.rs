@@ -43,11 +43,15 @@ impl Template {
         Self { kind, element: element.with_children(children), unspelled: None }
     }
 
-    /// Asks for the children called `name` too, with all that is in them.
+    /// Asks for the children called `name` too, with all that is in them; or with just one of their
+    /// own children, as in `logCurveInfo/mnemonic`.
     pub fn with(mut self, name: &str) -> Self {
+        let (name, inner) =
+            name.split_once('/').map_or((name, None), |(name, inner)| (name, Some(inner)));
         if let Some(shape) = self.kind.shape().child(name) {
             let mut item = self.element.new_child(name);
             spell_out(&mut item, shape);
+            item.retain(|child| inner.is_none_or(|inner| child.local() == inner));
             self.kind.shape().put(self.element_mut(), name, [item]);
         }
         self

@@ -1,6 +1,7 @@
 //! The one poll of an object that fills its feed. It stops when the last follower has gone.
 
 use std::{
+    pin::pin,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -10,7 +11,7 @@ use wellgate_witsml::{Address, Growth, Layout, Object, Position};
 use wellgate_xml::Element;
 
 use crate::{
-    feeds::{Key, Sender, State},
+    feeds::{Key, Sender, State, Status},
     plan::bounds::Bounds,
     read::{Cursor, Depth, Polled, RowReader, Scope, Stations, require, with_rows},
     session::StoreSession,
@@ -21,6 +22,9 @@ const FULL_PAGE: usize = 500;
 
 /// A poll sees only the end of a trajectory, so this often all of it is read.
 const WHOLE_READ_INTERVAL: Duration = Duration::from_secs(60);
+
+/// A store that keeps a poll waiting this long counts as lost, though the call may yet succeed.
+const SILENCE: Duration = Duration::from_secs(10);
 
 /// What a poll goes by.
 enum Source {
@@ -33,6 +37,7 @@ pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender:
     let feeds = &store.shared.feeds;
     let polling = async {
         let (state, mut source) = open(&store, &address).await?;
+        let status = state.status.clone();
         sender.send_replace(Some(Ok(state)));
         let mut hurry = false;
         loop {
@@ -46,7 +51,8 @@ pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender:
             if feeds.retire(&key, &sender) {
                 return Ok(());
             }
-            hurry = match poll(&store, &address, &mut source, &sender).await {
+            let outcome = with_notice(&status, poll(&store, &address, &mut source, &sender)).await;
+            hurry = match outcome {
                 // A browser never comes back after an error, so an outage is waited out.
                 Err(error) if error.kind.is_transient() => {
                     tracing::warn!(code = error.kind.code(), "a poll for followers failed");
@@ -60,6 +66,21 @@ pub(super) async fn run(store: StoreSession, address: Address, key: Key, sender:
         feeds.remove(&key);
         sender.send_replace(Some(Err(store.account_for(error))));
     }
+}
+
+/// Runs a poll, and tells the followers whether the store answers.
+async fn with_notice(status: &Status, poll: impl Future<Output = Result<bool>>) -> Result<bool> {
+    let mut poll = pin!(poll);
+    let outcome = match tokio::time::timeout(SILENCE, &mut poll).await {
+        Ok(outcome) => outcome,
+        Err(_) => {
+            let silence = format!("The store has not answered for {SILENCE:?}.");
+            status.set_outage(Some(ErrorKind::StoreTooSlow.error(silence)));
+            poll.await
+        }
+    };
+    status.set_outage(outcome.as_ref().err().filter(|error| error.kind.is_transient()).cloned());
+    outcome
 }
 
 async fn open(store: &StoreSession, address: &Address) -> Result<(State, Source)> {
@@ -100,6 +121,7 @@ async fn poll(
         sender.send_modify(|shared| {
             if let Some(Ok(state)) = shared {
                 change(state);
+                state.status.note_growth();
             }
         });
     }

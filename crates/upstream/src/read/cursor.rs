@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Error, ErrorKind, MemoryUse, Result, Selection};
+use wellgate_resource::{Disorder, Error, ErrorKind, MemoryUse, Result, Selection};
 use wellgate_witsml::{Address, Key, Layout, Row};
 use wellgate_xml::Element;
 
@@ -19,6 +19,7 @@ use crate::{
     habits::Habit,
     plan::{
         bounds::{Ask, Bounds},
+        claims::Claims,
         incomplete::incomplete,
         pager::{Pager, Recount, Reply},
     },
@@ -76,7 +77,17 @@ impl RowReader {
     ) -> Self {
         let clock = Clock::of(stored.axis(), header, store.shared.settings.zone.clone());
         let (store, address, header) = (store.clone(), address.clone(), header.clone());
-        Self { source: Arc::new(Source { store, address, header, stored, layout }), clock }
+        let source =
+            Source { store, address, header, stored, layout, disorder: Disorder::default() };
+        Self { source: Arc::new(source), clock }
+    }
+
+    pub(super) fn claims(&self) -> Claims {
+        Claims::of(&self.source.header, &self.source.layout, self.source.is_narrowed())
+    }
+
+    pub(super) fn disorder(&self) -> Disorder {
+        self.source.disorder.clone()
     }
 
     /// Sets the clock by a stored row, since a header need not write its times as the rows do.

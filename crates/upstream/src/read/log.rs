@@ -5,6 +5,7 @@ use wellgate_witsml::{Address, Layout, Object, Template, dialect, graft_vendor_c
 
 use super::{
     cursor::RowReader,
+    last::last_rows,
     narrow::start_at,
     query::find,
     series::{BlockRead, OpenRows},
@@ -15,14 +16,15 @@ use crate::{
     session::StoreSession,
 };
 
-/// Makes `header` describe the selection, and returns its rows.
+/// Makes `header` describe the selection, and returns its rows, or only the `last` so many.
 pub(super) async fn open_log(
     store: &StoreSession,
     address: &Address,
     header: &mut Object,
     selection: &Selection,
+    last: Option<usize>,
 ) -> Result<OpenRows> {
-    if selection.detail != Detail::Everything || selection.limit == Some(0) {
+    if selection.detail != Detail::Everything || selection.limit.or(last) == Some(0) {
         complete_header(store, address, header, selection).await?;
         return OpenRows::of(store, Vec::new(), None).await;
     }
@@ -36,8 +38,18 @@ pub(super) async fn open_log(
     let layout = stored.with_curves(&selection.mnemonics)?;
     let mut reader = RowReader::new(store, address, &header.element, stored, layout.clone());
     let bounds = reader.bounds_of(selection).await?;
-    let read = BlockRead { block: Block::new(None, layout.clone()), reader, bounds, map: None };
-    let rows = OpenRows::of(store, vec![read], selection.limit).await?;
+    let mut read = BlockRead { block: Block::new(None, layout.clone()), reader, bounds, map: None };
+    let rows = match last {
+        Some(count) => {
+            let (_, first_rows) = read.reader.peek(&Bounds::default()).await?;
+            first_rows.iter().for_each(|row| read.reader.clock.follow(&layout.index_text(row)));
+            let rows =
+                last_rows(&read.reader, &first_rows, read.bounds.clone(), count, store.memory())
+                    .await?;
+            OpenRows::holding(read, rows, store).await?
+        }
+        None => OpenRows::of(store, vec![read], selection.limit).await?,
+    };
 
     let shape = header.kind.shape();
     if let Some(reply) = rows.first_reply() {

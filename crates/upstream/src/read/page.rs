@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use wellgate_resource::Result;
+use wellgate_resource::{Disorder, Result};
 use wellgate_witsml::{
     Address, Curve, Layout, Line, Row, Template, block_rows,
     dialect::{self, row_count},
@@ -25,6 +25,7 @@ pub(super) struct Source {
     /// The columns of the header, and those of the rows to give.
     pub(super) stored: Layout,
     pub(super) layout: Layout,
+    pub(super) disorder: Disorder,
 }
 
 #[derive(Default)]
@@ -131,6 +132,7 @@ impl Source {
         for row in read {
             rows.push(row.and_then(|row| map.apply(row)).map_err(incomplete)?);
         }
+        self.disorder.note(&rows);
         let mut own: HashMap<String, Vec<&Curve>> = HashMap::new();
         for curve in columns.curves() {
             own.entry(curve.id.to_lowercase()).or_default().push(curve);

@@ -3,8 +3,8 @@
 use std::{iter::Enumerate, vec};
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Batch, Block, Result, Series, Version};
-use wellgate_witsml::{ColumnMap, Object};
+use wellgate_resource::{Batch, Block, Disorder, Result, Series, Version};
+use wellgate_witsml::{ColumnMap, Object, Row};
 use wellgate_xml::Element;
 
 use super::cursor::{Cursor, RowReader};
@@ -32,6 +32,7 @@ pub(super) struct OpenRows {
     /// How many more rows are wanted, over all blocks.
     left: Option<usize>,
     pub(super) first: Option<Batch>,
+    disorder: Disorder,
 }
 
 impl OpenRows {
@@ -42,11 +43,29 @@ impl OpenRows {
         limit: Option<usize>,
     ) -> Result<Self> {
         let blocks = reads.iter().map(|read| read.block.clone()).collect();
+        let disorder = reads.first().map(|read| read.reader.disorder()).unwrap_or_default();
         let waiting = reads.into_iter().enumerate();
-        let mut rows =
-            Self { store: store.clone(), blocks, waiting, current: None, left: limit, first: None };
+        let mut rows = Self {
+            store: store.clone(),
+            blocks,
+            waiting,
+            current: None,
+            left: limit,
+            first: None,
+            disorder,
+        };
         rows.first = rows.next().await?;
         Ok(rows)
+    }
+
+    /// Rows that have all been read.
+    pub(super) async fn holding(
+        read: BlockRead,
+        rows: Vec<Row>,
+        store: &StoreSession,
+    ) -> Result<Self> {
+        let first = (!rows.is_empty()).then_some((0, rows));
+        Ok(Self { first, ..Self::of(store, vec![read], Some(0)).await? })
     }
 
     /// The header of the first page, which has the vendor's elements.
@@ -64,6 +83,7 @@ impl OpenRows {
         let mut series = Series::new(object, version);
         let Some(first) = self.first.take() else { return series };
         series.blocks = std::mem::take(&mut self.blocks);
+        series.disorder = self.disorder.clone();
         let store = self.store.clone();
         let rest = stream::try_unfold((self, watch), |(mut rows, watch)| async move {
             let batch = rows.next().await?;

@@ -130,6 +130,7 @@ fn responses(route: Route) -> Map<String, Value> {
     let object = route.place.kind().map(|kind| reference(kind.name()));
     let (json, xml): (Value, &[&str]) = match (route.place, route.action) {
         (Place::Data(_), _) => (reference("Table"), &[]),
+        (Place::Quality(_), _) => (reference("Quality"), &[]),
         (Place::Property(_), _) => (reference("Property"), &["application/xml"]),
         (Place::Root | Place::Object(_), Action::Post) => {
             (json!({ "type": "object" }), &[WITSML, "application/xml"])

@@ -58,11 +58,33 @@ pub(super) fn all(schema: &'static Schema) -> Map<String, Value> {
                 "rows": { "type": "array", "items": { "type": "array" } },
             },
         },
+        "Quality": quality(),
         "Objects": { "description": "Objects under the plural of their type", "type": "object", "minProperties": 1, "maxProperties": 1, "properties": by_type },
         "Property": { "description": "A single value, or an object of a value and its attributes", "type": ["string", "number", "boolean", "object"] },
     });
     let kinds = schema.kinds().map(|kind| (kind.name().to_owned(), of_shape(kind.shape())));
     own.as_object().cloned().into_iter().flatten().chain(kinds).collect()
+}
+
+fn quality() -> Value {
+    let (text, count) = (json!({ "type": "string" }), json!({ "type": "integer" }));
+    let (number, index) =
+        (json!({ "type": ["number", "null"] }), json!({ "type": ["number", "string", "null"] }));
+    let object = |properties: Value| {
+        let names: Vec<&String> = properties.as_object().into_iter().flat_map(Map::keys).collect();
+        json!({ "type": "object", "required": names, "properties": properties })
+    };
+    let curve = json!({ "mnemonic": text, "count": count, "nulls": count, "min": number, "max": number, "first": index, "last": index });
+    let finding =
+        json!({ "kind": text, "mnemonic": text, "start": index, "end": index, "detail": text });
+    object(json!({
+        "complete": { "type": "boolean" },
+        "problem": { "type": ["object", "null"], "properties": { "code": text, "detail": text } },
+        "index": object(json!({ "mnemonic": text, "count": count, "first": index, "last": index, "step": number })),
+        "curves": { "type": "array", "items": object(curve) },
+        "findings": { "type": "array", "items": object(finding) },
+        "moreFindings": count,
+    }))
 }
 
 pub(super) fn reference(name: &str) -> Value {

@@ -7,8 +7,6 @@ use wellgate_format::{BlockTables, LogTable, ParquetWriter, Sheet};
 use wellgate_resource::{Batch, MemoryShare, MemoryUse, Result, Series};
 use wellgate_witsml::Growth;
 
-use crate::render;
-
 /// Gives the rows of a batch to a writer.
 type WriteBatch = Box<dyn Fn(&Batch, &mut ParquetWriter) -> Result<()> + Send>;
 
@@ -37,24 +35,17 @@ pub(super) async fn parquet_body(
 }
 
 /// A writer that has the rows which the object holds, and the way to give it the others.
-fn begin(
-    Series { object, blocks, .. }: &Series,
-    mnemonics: &[String],
-) -> Result<(ParquetWriter, WriteBatch)> {
+fn begin(series: &Series, mnemonics: &[String]) -> Result<(ParquetWriter, WriteBatch)> {
+    let object = &series.object;
     if object.kind.growth() == Growth::Rows {
-        let table = LogTable::new(
-            blocks
-                .first()
-                .map_or_else(|| render::layout_of(object), |block| Ok(block.layout.clone()))?,
-        );
+        let table = LogTable::new(series.log_layout()?);
         let writer = ParquetWriter::new(table.columns());
         return Ok((
             writer,
             Box::new(move |(_, rows), writer| table.each_row(rows, |_, cells| writer.row(cells))),
         ));
     }
-    let mut sheet = Sheet::of(object)?;
-    sheet.narrow(mnemonics)?;
+    let sheet = Sheet::with_columns(object, mnemonics)?;
     let mut writer = ParquetWriter::new(&sheet.columns);
     for (_, cells) in sheet.parts.iter().flat_map(|part| &part.rows) {
         writer.row(&cells.iter().map(String::as_str).collect::<Vec<_>>());

@@ -190,9 +190,6 @@ fn preview_sheet(object: &Object, rows: Addition) -> Result<Preview> {
         _ => element = element.with_children(items),
     }
     let object = Object::from_client(kind, element)?;
-    if !Sheet::exists_for(kind) {
-        return Ok(Preview { count, ..Preview::default() });
-    }
     let Sheet { columns, parts } = Sheet::of(&object)?;
     let all =
         || parts.iter().flat_map(|part| part.rows.iter().map(|(_, cells)| (cells, part.index)));

@@ -1,29 +1,23 @@
 //! Turns checked cells into what each type grows by.
 
-use std::{borrow::Cow, collections::HashMap};
-
 use wellgate_resource::{Addition, ErrorKind, Result};
-use wellgate_witsml::{
-    Axis, Curve, Growth, Key, Layout, Lines, Object, Shape, cell_for_text, dialect, excerpt,
-};
+use wellgate_witsml::{Curve, Growth, Key, Layout, Lines, Object, cell_for_text, dialect, excerpt};
 use wellgate_xml::Element;
 
+use super::{
+    cells::{Cells, Fault, cell},
+    nodes::Nodes,
+};
 use crate::{
     LogTable,
     blocks::{BLOCK, block_tables, place_of},
-    sheet::{station_columns, station_shape},
+    nodes::NodeTable,
 };
-
-/// For each stored column, its cell, unless the table lacks that column. Empty is null.
-type Cells<'a> = [Option<Cow<'a, str>>];
-
-/// What is wrong with a row.
-type Fault = String;
 
 pub(super) enum Target<'a> {
     Log(Box<Series>, String),
     Blocks(Vec<(&'a Element, Series)>, Vec<Element>),
-    Stations(Stations<'a>),
+    Nodes(Nodes<'a>),
 }
 
 /// A log or a block.
@@ -36,30 +30,12 @@ pub(super) struct Series {
     next: Option<Key>,
 }
 
-pub(super) struct Stations<'a> {
-    trajectory: &'a Element,
-    shape: &'a Shape,
-    by_uid: HashMap<&'a str, &'a Element>,
-    by_depth: HashMap<Key, &'a Element>,
-    stations: Vec<Element>,
-}
-
 impl<'a> Target<'a> {
     pub(super) fn of(stored: &'a Object, bytes: usize) -> Result<(Self, Vec<Curve>)> {
         let element = &stored.element;
-        if let Some(shape) = station_shape(stored.kind) {
-            let all: Vec<&Element> = element.children(shape.name).collect();
-            let by_uid = all
-                .iter()
-                .filter_map(|station| Some((station.attribute("uid")?, *station)))
-                .collect();
-            let by_depth = all
-                .iter()
-                .filter_map(|station| Some((Axis::DEPTH.key(station.value("md")?)?, *station)))
-                .collect();
-            let stations =
-                Stations { trajectory: element, shape, by_uid, by_depth, stations: Vec::new() };
-            return Ok((Self::Stations(stations), station_columns(&all, shape)));
+        if let Some(table) = NodeTable::of(stored.kind) {
+            let (nodes, columns) = Nodes::of(element, table);
+            return Ok((Self::Nodes(nodes), columns));
         }
         if stored.kind.growth() == Growth::Blocks {
             let (tables, columns) = block_tables(element)?;
@@ -80,7 +56,7 @@ impl<'a> Target<'a> {
 
     /// Whether a row that replaces another keeps the values that the table has no column for.
     pub(super) fn keeps_other_values(&self) -> bool {
-        matches!(self, Self::Stations(_))
+        matches!(self, Self::Nodes(_))
     }
 
     pub(super) fn add(
@@ -93,7 +69,7 @@ impl<'a> Target<'a> {
                 series.push_line(columns, cells, lines)?;
                 lines.push('\n');
             }
-            Self::Stations(stations) => stations.add(columns, cells)?,
+            Self::Nodes(nodes) => nodes.add(columns, cells)?,
             Self::Blocks(blocks, rows) => {
                 let name = (blocks.len() > 1).then(|| cell(cells, columns.len() - 1));
                 let found = blocks
@@ -133,9 +109,8 @@ impl<'a> Target<'a> {
                 Lines::split(lines)
                     .ok_or_else(|| ErrorKind::TooLarge.error("The rows come to more than 4 GB."))?,
             ),
-            Self::Blocks(_, elements) | Self::Stations(Stations { stations: elements, .. }) => {
-                Addition::Elements(elements)
-            }
+            Self::Blocks(_, elements) => Addition::Elements(elements),
+            Self::Nodes(nodes) => Addition::Elements(nodes.made),
         })
     }
 }
@@ -195,55 +170,4 @@ impl Series {
         }
         Ok(())
     }
-}
-
-impl Stations<'_> {
-    /// A station starts as the stored one with its uid, or else at its depth, if there is one.
-    fn add(&mut self, columns: &[Curve], cells: &Cells<'_>) -> std::result::Result<(), Fault> {
-        let named = |id: &str| {
-            columns.iter().position(|column| column.id == id).map_or("", |at| cell(cells, at))
-        };
-        let depth = Axis::DEPTH.key(named("md")).ok_or("md is not a number")?;
-        let twin = match named("uid") {
-            "" => self.by_depth.remove(&depth),
-            uid => self.by_uid.get(uid).copied(),
-        };
-        let mut station = twin.cloned().unwrap_or_else(|| {
-            let blank =
-                self.trajectory.new_child(self.shape.name).with_attribute("uid", named("uid"));
-            blank.with_value("typeTrajStation", "unknown")
-        });
-        for (column, value) in columns.iter().zip(cells) {
-            let (Some(shape), Some(value)) = (self.shape.child(&column.id), value) else {
-                continue;
-            };
-            if value.is_empty() && shape.required {
-                continue;
-            }
-            let mut item = station
-                .child(shape.name)
-                .map_or_else(|| station.new_child(shape.name), Element::shell);
-            if shape.has_attribute("uom") && !value.is_empty() {
-                let unit =
-                    Some(named(&format!("{}.uom", shape.name))).filter(|unit| !unit.is_empty());
-                let unit = unit.or(column.unit.as_deref());
-                item.set_attribute(
-                    "uom",
-                    unit.ok_or_else(|| {
-                        format!("{0} needs a unit, as in the heading \"{0} (m)\"", shape.name)
-                    })?,
-                );
-            }
-            // An empty element says that a stored value is not wanted, which its absence would not.
-            let clears = station.child(shape.name).map(|_| station.new_child(shape.name));
-            let item = if value.is_empty() { clears } else { Some(item.with_text(value.as_ref())) };
-            self.shape.put(&mut station, shape.name, item);
-        }
-        self.stations.push(station);
-        Ok(())
-    }
-}
-
-fn cell<'a>(cells: &'a Cells<'_>, at: usize) -> &'a str {
-    cells.get(at).and_then(Option::as_deref).unwrap_or_default()
 }
