@@ -4,20 +4,15 @@ use askama::Template;
 use wellgate_witsml::{Content, Shape, dialect::TABLE};
 use wellgate_xml::Element;
 
+use crate::words::{label, value};
+
 /// A longer list is cut, and the page says so.
 const MAX_ITEMS: usize = 500;
 
-/// The schema's abbreviations, as people write them.
-#[rustfmt::skip]
-const WORDS: [(&str, &str); 21] = [
-    ("api", "API"), ("azi", "azimuth"), ("bha", "BHA"), ("crs", "CRS"), ("dls", "DLS"), ("dts", "DTS"),
-    ("ew", "E/W"), ("geometrys", "geometries"), ("incl", "inclination"), ("md", "MD"), ("mn", "minimum"),
-    ("mx", "maximum"), ("ns", "N/S"), ("num", "number"), ("rop", "ROP"), ("rpm", "RPM"), ("traj", "trajectory"),
-    ("trajectorys", "trajectories"), ("tvd", "TVD"), ("wb", "wellbore"), ("wob", "WOB"),
-];
+const MAX_OPEN_SECTIONS: usize = 4;
 
-/// The schema puts these first, and English last.
-const NOUNS: [&str; 7] = ["date", "name", "number", "purpose", "status", "type", "uid"];
+/// The depths by which a station or an interval is named.
+const DEPTHS: [&str; 3] = ["md", "mdTop", "mdBottom"];
 
 #[derive(Template)]
 #[template(path = "details.html")]
@@ -26,6 +21,8 @@ pub(crate) struct Details {
     facts: Vec<(String, String)>,
     tables: Vec<Table>,
     sections: Vec<Details>,
+    /// Many sections of one sort, folded under their title.
+    lists: Vec<(String, Vec<Details>)>,
     /// What the schema does not describe, as XML.
     markup: Vec<String>,
     /// What was left out for its length.
@@ -52,6 +49,7 @@ impl Details {
             markup,
             tables: Vec::new(),
             sections: Vec::new(),
+            lists: Vec::new(),
             omissions: Vec::new(),
         };
         for inner in shape
@@ -80,14 +78,16 @@ impl Details {
             } else if items.len() > 1 && items.iter().all(is_plain) {
                 details.tables.push(Table::of(&items, inner, title));
             } else {
-                details.sections.extend(items.iter().map(|item| {
-                    let name = item.value("name").or(item.attribute("uid"));
-                    Self::of(
-                        item,
-                        inner,
-                        name.map_or(title.clone(), |name| format!("{title}: {name}")),
-                    )
-                }));
+                let section = |item: &&Element| match name_of(item) {
+                    Some(name) => Self::of(item, inner, format!("{title}: {name}")),
+                    None => Self::of(item, inner, title.clone()),
+                };
+                let sections: Vec<Self> = items.iter().map(section).collect();
+                if sections.len() > MAX_OPEN_SECTIONS {
+                    details.lists.push((title, sections));
+                } else {
+                    details.sections.extend(sections);
+                }
             }
         }
         details
@@ -126,32 +126,13 @@ impl Table {
     }
 }
 
-/// A simple element as text: `48 m (datum MSL)`.
-pub(crate) fn value(element: &Element) -> String {
-    let notes = element
-        .attributes
-        .iter()
-        .filter(|a| a.name.local() != "uom")
-        .map(|a| format!(" ({} {})", a.name, a.value));
-    let unit = element.attribute("uom").map(|unit| format!(" {unit}"));
-    [element.text().to_owned()].into_iter().chain(unit).chain(notes).collect()
-}
-
-/// A name from the schema as words: `dTimSpud` is "Spud date", and `mdCurrent` "MD current".
-pub(crate) fn label(name: &str) -> String {
-    let (mut spaced, mut previous) = (String::new(), ' ');
-    for c in name.replace("dTim", "date").chars() {
-        spaced.extend((c.is_uppercase() && previous.is_lowercase()).then_some(' '));
-        spaced.extend(c.to_lowercase());
-        previous = c;
+/// What tells an item from the others of its list.
+fn name_of(item: &Element) -> Option<String> {
+    let depths: Vec<String> =
+        DEPTHS.iter().filter_map(|name| item.child(name)).map(value).collect();
+    if !depths.is_empty() {
+        return Some(depths.join(" to "));
     }
-    let words = spaced
-        .split(' ')
-        .map(|word| WORDS.iter().find(|(short, _)| *short == word).map_or(word, |(_, long)| long));
-    let mut words: Vec<&str> = words.collect();
-    if words.first().is_some_and(|first| NOUNS.contains(first)) {
-        words.rotate_left(1);
-    }
-    let text = words.join(" ");
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+    let name = ["name", "mnemonic", "type"].iter().find_map(|name| item.value(name));
+    name.or(item.attribute("uid")).map(str::to_owned)
 }

@@ -7,10 +7,10 @@ use axum::{
 };
 use wellgate_door::{Context, REPOSITORY, status_of};
 use wellgate_resource::{Error, ErrorKind};
-use wellgate_witsml::{Address, Growth, Path};
+use wellgate_witsml::Path;
 use wellgate_xml::Element;
 
-use crate::{details::label, route::ROUTE};
+use crate::{route::ROUTE, upload_form::UploadForm, words::label};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -29,12 +29,11 @@ pub(crate) struct Frame {
     pub(crate) sort: String,
     pub(crate) crumbs: Vec<Link>,
     pub(crate) downloads: Vec<Link>,
-    /// What may be uploaded here, if anything.
-    pub(crate) upload: Option<&'static str>,
-    /// Whether that is rows, and not objects.
-    pub(crate) takes_rows: bool,
-    /// Whether a table that is uploaded here becomes a log.
-    pub(crate) makes_logs: bool,
+    /// What the downloads hold, if that is not all of the object.
+    pub(crate) downloaded: Option<&'static str>,
+    /// Whether the page takes the whole width of a large screen.
+    pub(crate) is_wide: bool,
+    pub(crate) upload: Option<UploadForm>,
     pub(crate) curl: Option<String>,
     pub(crate) soap: Option<String>,
 }
@@ -79,7 +78,7 @@ impl Frame {
                     .to_owned(),
             },
         );
-        let makes_logs = wellbore_for_logs(context, path).is_some();
+        let upload = UploadForm::of(context, path);
         let path = if *path == Path::Root { "well".to_owned() } else { path.to_string() };
         let quoted = |route: &str| format!("'{}'", context.url(route, &path).replace('\'', "%27"));
         let user = if context.session.caller.credentials.is_some()
@@ -97,14 +96,7 @@ impl Frame {
             sort: kind.map(|kind| label(kind.name())).unwrap_or_default(),
             crumbs: crumbs.collect(),
             downloads: ["xml", "json"].into_iter().filter(|_| context.open.wixp).map(download).collect(),
-            upload: match kind.map(|kind| (kind.growth(), kind.is_container())) {
-                _ if makes_logs => Some("WITSML files in XML or JSON, whose objects are created here. Or one LAS file, CSV file or workbook, which becomes a log."),
-                None | Some((Growth::None, true)) => Some("WITSML files in XML or JSON. Each object in them is created here."),
-                Some((Growth::None, false)) => None,
-                Some(_) => Some("More rows, to be appended: LAS, CSV, a workbook or an XML fragment."),
-            },
-            takes_rows: !makes_logs && kind.is_some_and(|kind| kind.growth() != Growth::None),
-            makes_logs,
+            upload,
             curl: context.open.wixp.then(|| format!("curl{user} {} -H 'Accept: application/json'", quoted(REPOSITORY))),
             soap: context.open.transfer.then(|| {
                 format!(
@@ -142,11 +134,4 @@ pub fn refusal(context: &Context, error: &Error) -> Response {
     let allow =
         (error.kind == ErrorKind::NotAllowed).then_some([(header::ALLOW, "GET, HEAD, POST")]);
     (allow, respond(status_of(error.kind), &page)).into_response()
-}
-
-/// The wellbore in which a table that is uploaded at `path` becomes a log.
-pub(crate) fn wellbore_for_logs(context: &Context, path: &Path) -> Option<Address> {
-    let log = context.schema.kinds().find(|kind| kind.growth() == Growth::Rows)?;
-    let takes_logs = !matches!(path, Path::Collection(collection) if collection.kind != log);
-    path.holder().filter(|holder| takes_logs && Some(holder.kind()) == log.parent()).cloned()
 }

@@ -1,13 +1,20 @@
 //! The web view: a page for every resource, rendered on the server from the templates beside this
 //! crate. They escape all that they are given, and a page fetches nothing from elsewhere.
 
+mod activity;
 mod details;
 mod frame;
+mod group;
+mod growing;
 mod list;
 mod object;
+mod parameters;
 mod plot;
+mod quality;
 mod route;
 mod upload;
+mod upload_form;
+mod words;
 
 use axum::{
     extract::Request,
@@ -18,7 +25,7 @@ pub use frame::refusal;
 use futures_util::future::BoxFuture;
 use wellgate_door::{Context, Door, Query, is_under};
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::Path;
+use wellgate_witsml::{Growth, Path};
 
 pub use route::ROUTE;
 
@@ -73,10 +80,19 @@ pub async fn handle(context: Context, request: Request) -> Response {
 
 /// One of the files that the pages use, by its path. They hold no data, and need no sign-in.
 pub fn asset(path: &str) -> Option<Response> {
+    const SCRIPT: &str = "text/javascript; charset=utf-8";
     let (content_type, text) = match path.strip_prefix(ROUTE)?.strip_prefix("/assets/")? {
         "style.css" => ("text/css; charset=utf-8", include_str!("../assets/style.css")),
-        "live.js" => ("text/javascript; charset=utf-8", include_str!("../assets/live.js")),
+        "plot.css" => ("text/css; charset=utf-8", include_str!("../assets/plot.css")),
         "icon.svg" => ("image/svg+xml", include_str!("../assets/icon.svg")),
+        "controls.js" => (SCRIPT, include_str!("../assets/controls.js")),
+        "cursor.js" => (SCRIPT, include_str!("../assets/cursor.js")),
+        "dom.js" => (SCRIPT, include_str!("../assets/dom.js")),
+        "live.js" => (SCRIPT, include_str!("../assets/live.js")),
+        "plot.js" => (SCRIPT, include_str!("../assets/plot.js")),
+        "status.js" => (SCRIPT, include_str!("../assets/status.js")),
+        "upload.js" => (SCRIPT, include_str!("../assets/upload.js")),
+        "view.js" => (SCRIPT, include_str!("../assets/view.js")),
         _ => return None,
     };
     Some(([(header::CONTENT_TYPE, content_type)], text).into_response())
@@ -84,18 +100,21 @@ pub fn asset(path: &str) -> Option<Response> {
 
 async fn page(context: &Context, request: Request) -> Result<Response> {
     let path = request.uri().path().trim_start_matches('/').strip_prefix(ROUTE).unwrap_or_default();
+    let query = Query::parse(request.uri().query())?;
+    let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
+    if let Some(log) = quality::log_of(context, path).filter(|_| is_read) {
+        return quality::page(context, log, &query).await;
+    }
     let path = Path::parse(context.schema, path)
         .map_err(|cause| Error::caused_by(ErrorKind::NotFound, cause))?;
-    let query = Query::parse(request.uri().query())?;
-    match (request.method().clone(), path) {
-        (Method::POST, path) => upload::upload(context, path, request).await,
-        (Method::GET | Method::HEAD, Path::Object(address)) => {
+    match path {
+        _ if request.method() == Method::POST => upload::upload(context, path, request).await,
+        _ if !is_read => Err(ErrorKind::NotAllowed
+            .error(format!("A page takes GET, HEAD and POST, not {}.", request.method()))),
+        Path::Object(address) if address.kind().growth() == Growth::None => {
             object::page(context, address, &query).await
         }
-        (Method::GET | Method::HEAD, path) => list::page(context, path, &query).await,
-        (method, _) => {
-            Err(ErrorKind::NotAllowed
-                .error(format!("A page takes GET, HEAD and POST, not {method}.")))
-        }
+        Path::Object(address) => growing::page(context, address, &query).await,
+        path => list::page(context, path, &query).await,
     }
 }

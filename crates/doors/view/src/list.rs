@@ -1,117 +1,74 @@
-//! Lists of objects: the wells, any other collection, and what an object holds.
+//! The page of a collection: the wells, the logs of a wellbore, or the growing logs of all wells.
 
 use askama::Template;
 use axum::{http::StatusCode, response::Response};
 use wellgate_door::{Context, Page, Query};
-use wellgate_resource::{Entry, ErrorKind, Listing, Result};
-use wellgate_witsml::{Collection, Growth, Path};
+use wellgate_resource::{ErrorKind, Listing, Result};
+use wellgate_witsml::{Collection, Path};
 
 use crate::{
-    details::{label, value},
-    frame::{Frame, Link, respond},
-    route::ROUTE,
+    activity::is_growing,
+    frame::{Frame, respond},
+    group::{Group, ITEMS},
+    parameters::Parameters,
+    words::label,
 };
 
-/// What a list shows of each object, as far as its type has it.
-pub(crate) const SHOWN: [&str; 10] = [
-    "field",
-    "country",
-    "operator",
-    "statusWell",
-    "typeWellbore",
-    "shape",
-    "statusWellbore",
-    "mdCurrent",
-    "indexType",
-    "serviceCompany",
-];
-
-const PAGE_SIZE: usize = 200;
-
-/// A table of objects.
-#[derive(Template)]
-#[template(path = "group.html")]
-pub(crate) struct Group {
-    pub(crate) title: String,
-    headings: Vec<String>,
-    rows: Vec<(Link, Vec<String>)>,
-}
+pub(crate) const PAGE_SIZE: usize = 200;
 
 #[derive(Template)]
 #[template(path = "list.html")]
-struct List<'a> {
+struct List {
     frame: Frame,
-    search: &'a str,
+    search: String,
+    /// The parameters that a search keeps.
+    kept: Vec<(String, String)>,
+    only_growing: bool,
     count: usize,
-    group: Option<Group>,
+    group: Group,
+    page: usize,
+    previous: Option<String>,
     next: Option<String>,
 }
 
 pub(crate) async fn page(context: &Context, path: Path, query: &Query) -> Result<Response> {
     let collection = match &path {
         Path::Collection(collection) => collection.clone(),
-        _ => Collection {
-            kind: context
-                .schema
-                .kind("well")
-                .ok_or_else(|| ErrorKind::Internal.error("The schema has no well."))?,
-            parent: None,
-        },
+        _ => {
+            let well = context.schema.kind("well");
+            let kind = well.ok_or_else(|| ErrorKind::Internal.error("The schema has no well."))?;
+            Collection { kind, parent: None }
+        }
     };
-    let frame = Frame::of(context, &path, &label(&collection.kind.plural()), None);
-    let mut entries = context.session.list(Listing::Members(collection), SHOWN.into()).await?;
-    let search = query.single("q")?.unwrap_or_default();
-    let words: Vec<String> = search.split_whitespace().map(str::to_lowercase).collect();
-    entries.retain(|entry| {
-        let values = SHOWN.iter().filter_map(|name| entry.summary.value(name));
-        let text = values
-            .chain([entry.name.as_str(), entry.address.uid()])
-            .collect::<Vec<_>>()
-            .join(" ")
-            .to_lowercase();
-        words.iter().all(|word| text.contains(word))
-    });
-    entries.sort_by_cached_key(|entry| entry.name.to_lowercase());
-    let (count, page) = (
-        entries.len(),
-        Page { page: query.page()?.map_or(1, |page| page.page), number: PAGE_SIZE },
-    );
-    let next = page.cut(&mut entries).then(|| query.link("", "page", &(page.page + 1).to_string()));
-    Ok(respond(
-        StatusCode::OK,
-        &List { frame, search, count, group: Group::of(context, entries), next },
-    ))
-}
+    let parameters = Parameters::of(query);
+    let only_growing = parameters.query().flag("growing")? == Some(true);
+    let page = parameters.query().page()?.map_or(1, |page| page.page);
+    let plural = label(&collection.kind.plural());
+    let title = if only_growing { format!("Growing {}", plural.to_lowercase()) } else { plural };
+    let names_parents = collection.parent.is_none();
 
-impl Group {
-    /// `None` if there are no entries. Where they are of several types, what grows comes first.
-    pub(crate) fn of(context: &Context, mut entries: Vec<Entry>) -> Option<Self> {
-        entries.sort_by_key(|entry| entry.address.kind().growth() == Growth::None);
-        let kind = entries.first()?.address.kind();
-        let is_mixed = entries.iter().any(|entry| entry.address.kind() != kind);
-        let names: Vec<&str> = SHOWN
-            .into_iter()
-            .filter(|name| entries.iter().any(|entry| entry.summary.value(name).is_some()))
-            .collect();
-        let row = |entry: &Entry| {
-            let values =
-                names.iter().map(|name| entry.summary.child(name).map(value).unwrap_or_default());
-            let values =
-                is_mixed.then(|| label(entry.address.kind().name())).into_iter().chain(values);
-            let day =
-                entry.date.as_deref().and_then(|date| date.split('T').next()).unwrap_or_default();
-            let link = Link { url: context.path(ROUTE, &entry.address), text: entry.name.clone() };
-            (link, values.chain([entry.address.uid(), day].map(str::to_owned)).collect())
-        };
-        let headings = is_mixed
-            .then_some("type")
-            .into_iter()
-            .chain(names.iter().copied())
-            .chain(["uid", "changed"]);
-        Some(Self {
-            title: if is_mixed { "Objects".to_owned() } else { label(&kind.plural()) },
-            headings: headings.map(label).collect(),
-            rows: entries.iter().map(row).collect(),
-        })
+    let mut entries = context.session.list(Listing::Members(collection), ITEMS.into()).await?;
+    entries.retain(|entry| !only_growing || is_growing(&entry.summary));
+    let mut group = Group::with_parents(context, &entries, names_parents);
+    group.search(parameters.get("q"));
+    group.sort(&parameters);
+    let count = group.rows.len();
+    let has_more = Page { page, number: PAGE_SIZE }.cut(&mut group.rows);
+
+    let mut frame = Frame::of(context, &path, &title, None);
+    if only_growing {
+        (frame.downloads, frame.upload) = (Vec::new(), None);
     }
+    let list = List {
+        frame,
+        search: parameters.get("q").to_owned(),
+        kept: parameters.without(&["q", "page"]).query().0.clone(),
+        only_growing,
+        count,
+        group,
+        page,
+        previous: (page > 1).then(|| parameters.with("page", page - 1).link()),
+        next: has_more.then(|| parameters.with("page", page + 1).link()),
+    };
+    Ok(respond(StatusCode::OK, &list))
 }

@@ -3,9 +3,8 @@
 use askama::Template;
 
 use super::{
-    scale::{Scale, Tick},
+    scale::{Scale, Tick, span},
     survey::Survey,
-    tracks::span,
 };
 
 /// The side of the plotted square, in the units of the template.

@@ -2,6 +2,9 @@
 
 use jiff::Timestamp;
 
+/// The size of a track in its own units. The browser stretches it to fit.
+pub(super) const SIZE: f64 = 1000.0;
+
 /// Round stretches of time, in seconds.
 const TIME_STEPS: [f64; 14] =
     [1., 5., 15., 30., 60., 300., 600., 1800., 3600., 7200., 21600., 43200., 86400., 604_800.];
@@ -51,24 +54,38 @@ impl Scale {
         Some((value - low) / (high - low)).filter(|place| place.is_finite()).unwrap_or(0.5)
     }
 
+    pub(super) fn holds(self, value: f64) -> bool {
+        (self.low.min(self.high)..=self.low.max(self.high)).contains(&value)
+    }
+
     pub(super) fn ticks(self, about: f64) -> Vec<Tick> {
+        let (least, greatest) = (self.low.min(self.high), self.low.max(self.high));
         if self.is_logarithmic {
-            let decades = (self.low.log10().round() as i32..=self.high.log10().round() as i32)
-                .map(|power| 10f64.powi(power));
+            let powers =
+                (least.log10() - 1e-9).ceil() as i32..=(greatest.log10() + 1e-9).floor() as i32;
+            let decades = powers.map(|power| 10f64.powi(power));
             return decades
                 .map(|value| Tick { at: self.place(value), text: number(value) })
                 .collect();
         }
-        self.every(round_step((self.high - self.low) / about), number)
+        self.every(self.step(about), number)
+    }
+
+    /// The round distance that divides it into about so many parts.
+    pub(super) fn step(self, about: f64) -> f64 {
+        round_step((self.high - self.low).abs() / about)
+    }
+
+    /// The same for a scale of seconds.
+    pub(super) fn time_step(self, about: f64) -> f64 {
+        let least = (self.high - self.low) / about;
+        let step = TIME_STEPS.into_iter().find(|step| *step >= least);
+        step.unwrap_or_else(|| round_step(least / 86400.0) * 86400.0)
     }
 
     /// Ticks for a scale of seconds since 1970. A day is named where it changes.
     pub(super) fn time_ticks(self, about: f64) -> Vec<Tick> {
-        let least = (self.high - self.low) / about;
-        let step = TIME_STEPS
-            .into_iter()
-            .find(|step| *step >= least)
-            .unwrap_or_else(|| round_step(least / 86400.0) * 86400.0);
+        let step = self.time_step(about);
         let mut last_day = String::new();
         self.every(step, |seconds| {
             let time = Timestamp::from_second(seconds as i64).unwrap_or_default();
@@ -83,12 +100,20 @@ impl Scale {
     }
 
     fn every(self, step: f64, mut text: impl FnMut(f64) -> String) -> Vec<Tick> {
-        let values = (0..100).map(|nth| ((self.low / step - 1e-9).ceil() + f64::from(nth)) * step);
+        let (least, greatest) = (self.low.min(self.high), self.low.max(self.high));
+        let values = (0..100).map(|nth| ((least / step - 1e-9).ceil() + f64::from(nth)) * step);
         values
-            .take_while(|value| *value <= self.high + step * 1e-9)
+            .take_while(|value| *value <= greatest + step * 1e-9)
             .map(|value| Tick { at: self.place(value), text: text(value) })
             .collect()
     }
+}
+
+/// The least and the greatest.
+pub(super) fn span(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values
+        .map(|value| (value, value))
+        .reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is `least` or more.

@@ -29,6 +29,15 @@ impl<'a> Survey<'a> {
             stations.iter().filter_map(|station| survey.measure(station)).collect();
         measured.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         survey.places = places(&measured);
+        if measured.first().is_some_and(Station::needs_tie_in) {
+            survey.notes.insert(
+                "The first station has no coordinates, so the hole is taken to bend evenly to it from the surface."
+                    .to_owned(),
+            );
+        }
+        if stations.is_empty() {
+            survey.notes.insert("There is nothing to draw, since it has no stations.".to_owned());
+        }
         if let left_out @ 1.. = stations.len() - survey.places.len() {
             survey.notes.insert(format!(
                 "{left_out} of the {} stations cannot be drawn: each needs a depth, and angles or coordinates.",
@@ -69,6 +78,14 @@ struct Station {
     angles: Option<[f64; 2]>,
     /// How far down, north and east it says that it is.
     given: [Option<f64>; 3],
+}
+
+impl Station {
+    /// Whether its place depends on a part of the hole that was not surveyed.
+    fn needs_tie_in(&self) -> bool {
+        let is_inclined = self.angles.is_some_and(|[inclination, _]| inclination != 0.0);
+        self.depth > 0.0 && is_inclined && self.given.contains(&None)
+    }
 }
 
 fn unit_of(measure: &Element) -> Option<&str> {

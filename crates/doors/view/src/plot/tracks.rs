@@ -1,114 +1,144 @@
-//! A log as drillers read it: the index runs down, and each curve has a track with its own scale.
-
-use std::fmt::Write;
+//! A log as drillers read it: the index runs down, and the curves are in tracks beside it.
 
 use askama::Template;
+use serde_json::{Value, json};
 use wellgate_witsml::Curve;
 
 use super::{
-    reduction::Reduction,
-    scale::{Scale, Tick, number},
+    fit::fit,
+    index::IndexAxis,
+    scale::{SIZE, Scale, span},
+    trace::{Member, Source, Trace},
 };
 
-/// The size of a track in its own units. The browser stretches it to fit.
-const SIZE: f64 = 1000.0;
+/// How many colours the style sheet has for curves.
+const COLOURS: usize = 8;
 
 #[derive(Template)]
 #[template(path = "tracks.html")]
 pub(crate) struct Tracks {
-    block: String,
-    index: String,
-    index_unit: String,
-    ticks: Vec<Tick>,
+    pub(crate) block: String,
+    pub(crate) rows: usize,
+    axis: IndexAxis,
     tracks: Vec<Track>,
-    rows: usize,
-    /// The id that a live stream gives the last row.
-    pub(crate) position: String,
+    /// What the script needs to know, as JSON.
+    data: String,
+}
+
+/// A range in which a curve has no value, or the log no row.
+pub(crate) struct Gap {
+    /// The name of the curve. `None` for the index.
+    pub(crate) curve: Option<String>,
+    pub(crate) ends: [f64; 2],
 }
 
 struct Track {
-    curve: Curve,
-    low: String,
-    high: String,
+    /// Each with the number of its colour.
+    traces: Vec<(usize, Trace)>,
     grid: String,
-    line: String,
+    gaps: String,
 }
 
 impl Tracks {
-    pub(crate) fn of(reduction: &Reduction, columns: &[Curve], index: usize, block: &str) -> Self {
-        let (low, high) =
-            span(reduction.stretches.iter().flat_map(|stretch| [stretch.first, stretch.last]))
-                .unwrap_or_default();
-        let (down, by_time) = (Scale::exact(low, high), reduction.axis.by_time());
-        let ticks = if by_time { down.time_ticks(10.0) } else { down.ticks(12.0) };
-        let curves = reduction.columns.iter().filter_map(|column| columns.get(*column));
-        let index = columns.get(index).cloned().unwrap_or_default();
-        Self {
-            block: block.to_owned(),
-            index_unit: if by_time { "UTC".to_owned() } else { index.unit.unwrap_or_default() },
-            index: index.mnemonic,
-            tracks: curves
-                .zip(0..)
-                .map(|(curve, nth)| Track::of(reduction, nth, curve, down, &ticks))
-                .collect(),
-            ticks,
-            rows: reduction.rows,
-            position: reduction.end.text(reduction.axis),
-        }
+    /// `index` is that of the first source. `None` if there are no rows.
+    pub(crate) fn of(index: &Curve, sources: &[Source], gaps: &[Gap]) -> Option<Self> {
+        let own = &sources.first()?.reduction;
+        let ends =
+            sources.iter().filter_map(|source| source.reduction.span()).flat_map(<[f64; 2]>::from);
+        let axis =
+            IndexAxis::new(&index.mnemonic, index.unit.as_deref(), own.axis.by_time(), span(ends)?);
+        let mut colours = (0..COLOURS).cycle();
+        let tracks: Vec<Track> = arrange(sources)
+            .iter()
+            .map(|members| Track::of(members, &axis, gaps, &mut colours))
+            .collect();
+        let traces =
+            tracks.iter().flat_map(|track| &track.traces).map(|(_, trace)| trace.data.clone());
+        let data = axis.describe(sources.iter().map(describe).collect(), traces.collect());
+        Some(Self { block: String::new(), rows: own.rows, axis, tracks, data })
+    }
+
+    fn has_gaps(&self) -> bool {
+        self.tracks.iter().any(|track| !track.gaps.is_empty())
     }
 }
 
 impl Track {
-    fn of(reduction: &Reduction, nth: usize, curve: &Curve, down: Scale, ticks: &[Tick]) -> Self {
-        let extremes = || {
-            reduction
-                .stretches
-                .iter()
-                .map(|stretch| (stretch, stretch.extremes.get(nth).copied().flatten()))
+    fn of(
+        members: &[Member<'_>],
+        axis: &IndexAxis,
+        gaps: &[Gap],
+        colours: impl Iterator<Item = usize>,
+    ) -> Self {
+        let scales: Vec<Scale> = members.iter().map(|member| scale_of(member, members)).collect();
+        let traces =
+            members.iter().zip(&scales).map(|(member, scale)| Trace::of(*member, *scale, axis));
+        let ticks = scales.first().map(|scale| scale.ticks(6.0)).unwrap_or_default();
+        let is_here = |gap: &&Gap| {
+            members.iter().any(|member| match &gap.curve {
+                Some(name) => *name == member.plotted.name,
+                None => member.source == 0,
+            })
         };
-        let values =
-            span(extremes().flat_map(|(_, points)| points).flatten().map(|(_, value)| value));
-        let is_resistivity =
-            curve.unit.as_deref().is_some_and(|unit| unit.to_lowercase().starts_with("ohm"));
-        let across = match values.unwrap_or_default() {
-            (low, high) if is_resistivity && low > 0.0 => Scale::decades(low, high),
-            (low, high) => Scale::round(low, high),
+        let band = |gap: &Gap| {
+            let [top, bottom] = [gap.ends[0].min(gap.ends[1]), gap.ends[0].max(gap.ends[1])]
+                .map(|end| axis.place(end));
+            format!("M0 {top:.1}H{SIZE}V{bottom:.1}H0Z")
         };
-        let (mut line, mut previous, widest) =
-            (String::new(), None::<f64>, reduction.widest_step());
-        for (stretch, points) in extremes() {
-            let is_joined = previous.is_some_and(|last| (stretch.first - last).abs() <= widest);
-            previous = points.map(|_| stretch.last);
-            let Some(mut points) = points else { continue };
-            points.sort_by(|a, b| {
-                (a.0 - stretch.first).abs().total_cmp(&(b.0 - stretch.first).abs())
-            });
-            let [from, to] = points.map(|(index, value)| {
-                format!("{:.0} {:.1}", across.place(value) * SIZE, down.place(index) * SIZE)
-            });
-            // A line of no length is drawn as a dot, which is all that a lone value has.
-            let _ = if is_joined && from == to {
-                write!(line, "L{to}")
-            } else {
-                write!(line, "{}{from}L{to}", if is_joined { 'L' } else { 'M' })
-            };
+        Self {
+            traces: traces.zip(colours).map(|(trace, colour)| (colour, trace)).collect(),
+            grid: ticks.iter().map(|tick| format!("M{:.0} -1e6V1e6", tick.at * SIZE)).collect(),
+            gaps: gaps.iter().filter(is_here).map(band).collect(),
         }
-        let upright =
-            across.ticks(6.0).into_iter().map(|tick| format!("M{:.0} 0V{SIZE}", tick.at * SIZE));
-        let grid = upright
-            .chain(ticks.iter().map(|tick| format!("M0 {:.1}H{SIZE}", tick.at * SIZE)))
-            .collect();
-        let [low, high] =
-            [across.low, across.high].map(|end| values.map(|_| number(end)).unwrap_or_default());
-        Self { curve: curve.clone(), low, high, grid, line }
     }
 }
 
-/// The least and the greatest.
-pub(super) fn span(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-    values
-        .map(|value| (value, value))
-        .reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
+/// The curves of each track.
+fn arrange(sources: &[Source]) -> Vec<Vec<Member<'_>>> {
+    let mut members = Vec::new();
+    for (source, Source { reduction, curves }) in sources.iter().enumerate() {
+        members.extend(curves.iter().enumerate().map(|(nth, plotted)| Member {
+            plotted,
+            reduction,
+            source,
+            nth,
+        }));
+    }
+    let mut tracks: Vec<Vec<Member<'_>>> = members.iter().map(|member| vec![*member]).collect();
+    for Member { plotted, .. } in members {
+        let track_of = |name: &str| {
+            tracks.iter().position(|track| track.iter().any(|member| member.plotted.name == name))
+        };
+        let Some((own, other)) = track_of(&plotted.name).zip(track_of(&plotted.joins)) else {
+            continue;
+        };
+        if let Ok([own, other]) = tracks.get_disjoint_mut([own, other]) {
+            other.append(own);
+        }
+    }
+    tracks.retain(|track| !track.is_empty());
+    tracks
+}
+
+/// The curves of a track that have one unit, and the same settings, share a scale so that they can be compared.
+fn scale_of(member: &Member<'_>, track: &[Member<'_>]) -> Scale {
+    let own = member.plotted;
+    let shares = |other: &&Member<'_>| {
+        let other = other.plotted;
+        other.name == own.name
+            || (own.curve.unit.is_some()
+                && other.curve.unit == own.curve.unit
+                && other.scale == own.scale)
+    };
+    let values = track.iter().filter(shares).flat_map(|other| other.reduction.values(other.nth));
+    fit(&own.curve, values.collect(), own.scale)
+}
+
+fn describe(source: &Source) -> Value {
+    let samples = source.reduction.stretches.iter().map(|stretch| &stretch.sample);
+    let rows: Vec<Value> =
+        samples.map(|row| json!({ "at": row.index, "cells": row.cells })).collect();
+    json!({ "widestStep": source.reduction.widest_step(), "rows": rows })
 }
 
 #[cfg(test)]
@@ -116,18 +146,21 @@ mod tests {
     use wellgate_witsml::Axis;
 
     use super::*;
+    use crate::plot::{Plotted, Reduction};
 
-    fn line(axis: Axis, rows: &[(&str, &str)]) -> String {
-        let mut reduction = Reduction::new(axis, vec![0]);
-        rows.iter().for_each(|(index, value)| reduction.add(axis.key(index).unwrap(), &[value]));
-        Tracks::of(&reduction, &[Curve::default()], 0, "").tracks.remove(0).line
+    fn trace(axis: Axis, rows: &[(&str, &str)]) -> Trace {
+        let mut reduction = Reduction::new(axis, 0, vec![1]);
+        rows.iter()
+            .for_each(|(index, value)| reduction.add(axis.key(index).unwrap(), &[index, value]));
+        let source = Source { reduction, curves: vec![Plotted::default()] };
+        Tracks::of(&Curve::default(), &[source], &[]).unwrap().tracks.remove(0).traces.remove(0).1
     }
 
     #[test]
     fn a_null_and_a_row_that_was_left_out_both_break_the_line() {
         let rows = [("0", "0"), ("1", "10"), ("2", ""), ("3", "5"), ("5", "0")];
         assert_eq!(
-            line(Axis::DEPTH, &rows),
+            trace(Axis::DEPTH, &rows).line,
             "M0 0.0L0 0.0L1000 200.0M500 600.0L500 600.0M0 1000.0L0 1000.0"
         );
     }
@@ -136,6 +169,30 @@ mod tests {
     fn depth_runs_down_in_a_log_that_was_recorded_upwards() {
         let upwards =
             Axis::of(&wellgate_xml::parse("<log><direction>decreasing</direction></log>").unwrap());
-        assert_eq!(line(upwards, &[("9", "0"), ("8", "10")]), "M0 1000.0L0 1000.0L1000 0.0");
+        assert_eq!(trace(upwards, &[("9", "0"), ("8", "10")]).line, "M0 1000.0L0 1000.0L1000 0.0");
+    }
+
+    #[test]
+    fn a_spike_is_marked_at_the_edge() {
+        let texts: Vec<String> = (0..=10).map(|n| n.to_string()).collect();
+        let rows: Vec<(&str, &str)> =
+            texts.iter().map(|n| (n.as_str(), if n == "4" { "1e9" } else { n })).collect();
+        let trace = trace(Axis::DEPTH, &rows);
+        assert_eq!((trace.right.as_str(), trace.clips.as_str()), ("10", "M1000 400.0h0"));
+    }
+
+    #[test]
+    fn curves_that_name_each_other_share_one_track() {
+        let curve = |name: &str, joins: &str| Plotted {
+            name: name.into(),
+            joins: joins.into(),
+            ..Plotted::default()
+        };
+        let curves = vec![curve("A", "C"), curve("B", "gone"), curve("C", "A"), curve("D", "A")];
+        let sources = [Source { reduction: Reduction::new(Axis::DEPTH, 0, Vec::new()), curves }];
+        let names = |track: &Vec<Member<'_>>| {
+            track.iter().map(|member| member.plotted.name.as_str()).collect()
+        };
+        assert_eq!(arrange(&sources).iter().map(names).collect::<Vec<String>>(), ["B", "CAD"]);
     }
 }
