@@ -1,7 +1,7 @@
 //! Boils a folder of XSDs down to the schema table, whose format `wellgate-witsml` documents.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, BTreeSet, HashMap},
     fmt::Write,
     fs,
     path::Path,
@@ -11,15 +11,7 @@ use anyhow::{Context, Result};
 use roxmltree::{Document, Node};
 
 pub(crate) fn generate(folder: &Path, version: &str, tables: &Path) -> Result<()> {
-    let mut texts = Vec::new();
-    for entry in
-        fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?
-    {
-        let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "xsd") {
-            texts.push(String::from_utf8_lossy(&fs::read(path)?).into_owned());
-        }
-    }
+    let texts = read_schemas(folder)?;
     let documents =
         texts.iter().map(|text| Document::parse(text)).collect::<Result<Vec<_>, _>>()?;
     let definitions = documents.iter().flat_map(|document| document.root_element().children());
@@ -55,6 +47,35 @@ pub(crate) fn generate(folder: &Path, version: &str, tables: &Path) -> Result<()
     fs::write(&path, table)?;
     println!("wrote {} object types to {}", objects.len(), path.canonicalize()?.display());
     Ok(())
+}
+
+/// The XSDs in `folder`, and those that they import from elsewhere.
+fn read_schemas(folder: &Path) -> Result<Vec<String>> {
+    let read = |path: &Path| {
+        let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        anyhow::Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    let (mut texts, mut imported) = (Vec::new(), BTreeSet::new());
+    for entry in
+        fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?
+    {
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "xsd") {
+            let text = read(&path)?;
+            let document = Document::parse(&text)?;
+            let imports = document.root_element().children().filter(|node| tag(*node) == "import");
+            imported.extend(
+                imports
+                    .filter_map(|node| node.attribute("schemaLocation"))
+                    .map(|to| folder.join(to)),
+            );
+            texts.push(text);
+        }
+    }
+    for path in imported.iter().filter(|path| path.parent() != Some(folder)) {
+        texts.push(read(path)?);
+    }
+    Ok(texts)
 }
 
 fn tag<'a>(node: Node<'a, 'a>) -> &'a str {

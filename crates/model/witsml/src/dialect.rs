@@ -1,4 +1,4 @@
-//! How WITSML 1.3.1 spells a table of rows. No other part of the gateway knows these names.
+//! How WITSML spells a table of rows. No other part of the gateway knows these names.
 
 pub(crate) mod names;
 pub(crate) mod split;
@@ -6,7 +6,7 @@ pub(crate) mod split;
 pub use names::{COLUMN_NUMBER, RANGE_ENDS, ROW, ROW_COUNT, TABLE};
 use wellgate_xml::Element;
 
-use self::names::BLOCK_OF_ROW;
+use self::names::{BLOCK_OF_ROW, LISTS};
 use crate::schema::Shape;
 
 /// Whether an element is a table of rows.
@@ -24,10 +24,19 @@ pub fn take_table(object: &mut Element) -> Option<Element> {
     object.take(TABLE).pop()
 }
 
-/// Gives an object of this `shape` a table of `rows`, in place of any that it has.
+/// Gives an object of this `shape` a table of `rows`, in place of any rows that it has.
 pub fn put_table(object: &mut Element, shape: &Shape, rows: impl IntoIterator<Item = Element>) {
-    let table = object.new_child(TABLE).with_children(rows);
+    let mut table = object.new_child(TABLE);
+    if let Some(old) = object.child_mut(TABLE).filter(|_| names_its_columns(shape)) {
+        table = table.with_children(LISTS.into_iter().flat_map(|list| old.take(list)));
+    }
+    let table = table.with_children(rows);
     shape.put(object, TABLE, [table]);
+}
+
+/// Whether the table of an object of this `shape` lists its columns itself, as in WITSML 1.4.1.
+pub(crate) fn names_its_columns(shape: &Shape) -> bool {
+    shape.child(TABLE).is_some_and(|table| LISTS.iter().all(|list| table.child(list).is_some()))
 }
 
 /// The rows of a log or wellLog.

@@ -166,7 +166,9 @@ fn check_version(schema: &Schema, root: &Element) -> Result<(), Error> {
     let (ours, namespace) = (schema.version(), root.name.namespace());
     let version = root.attribute("version").filter(|version| !version.trim().is_empty());
     let theirs = version.filter(|version| !schema.accepts(version));
-    match theirs.or((namespace == "http://www.witsml.org/schemas/1series").then_some("1.4.1")) {
+    let is_other =
+        namespace != schema.namespace() && namespace == "http://www.witsml.org/schemas/1series";
+    match theirs.or(is_other.then_some("1.4.1")) {
         Some(theirs) if theirs.len() < 12 => {
             refuse!("this is a WITSML {theirs} document; convert it to {ours}")
         }

@@ -2,7 +2,7 @@
 //!
 //! Everything that differs between the object types comes from one [`Schema`] table, except for
 //! how the four growing types grow, which is in [`Growth`] and [`Layout`]. How their rows are
-//! spelled is in [`dialect`].
+//! spelled is in [`dialect`], and a [`Conversion`] brings an object into the other version.
 
 mod address;
 mod api;
@@ -10,6 +10,7 @@ mod block;
 mod cells;
 mod compat;
 mod composite;
+mod conversion;
 mod curve;
 pub mod dialect;
 mod diff;
@@ -37,6 +38,7 @@ pub use address::{Address, Collection, Path};
 pub use api::{CAPABILITIES_NAMESPACE, Function, MESSAGE_NAMESPACE};
 pub use block::{block_of, block_rows};
 pub use cells::{cell_for_text, text_of_cell};
+pub use conversion::{Conversion, Notes, RowConversion, other_version_of};
 pub use curve::Curve;
 pub use dialect::split::SplitDocument;
 pub use diff::{Diff, Difference, Removal};

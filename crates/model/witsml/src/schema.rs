@@ -93,6 +93,11 @@ impl Schema {
         version.trim().split('.').take(3).eq(self.version.split('.').take(3))
     }
 
+    /// Whether it is the same version as `other`.
+    pub fn is(&self, other: &Self) -> bool {
+        self.version == other.version
+    }
+
     /// Every type, in alphabetical order.
     pub fn kinds(&'static self) -> impl Iterator<Item = Kind> + Clone {
         self.objects.iter().map(move |shape| Kind { schema: self, shape })

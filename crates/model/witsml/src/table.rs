@@ -23,6 +23,18 @@ impl Schema {
             LazyLock::new(|| read(include_str!("../tables/1.3.1.1.txt")));
         &SCHEMA
     }
+
+    /// WITSML 1.4.1.1.
+    pub fn v1411() -> &'static Self {
+        static SCHEMA: LazyLock<Schema> =
+            LazyLock::new(|| read(include_str!("../tables/1.4.1.1.txt")));
+        &SCHEMA
+    }
+
+    /// Each version that is known, oldest first.
+    pub fn all() -> [&'static Self; 2] {
+        [Self::v1311(), Self::v1411()]
+    }
 }
 
 fn read(table: &'static str) -> Schema {

@@ -26,3 +26,9 @@ pub const RANGE_ENDS: [&str; 8] = [
     "startMd",
     "endMd",
 ];
+
+/// In WITSML 1.4.1, the mnemonics and the units of a table's columns, which come before its rows.
+pub(crate) const LISTS: [&str; 2] = ["mnemonicList", "unitList"];
+
+/// In WITSML 1.4.1, what stands between the cells of a row, if that is no comma.
+pub(crate) const DELIMITER: &str = "dataDelimiter";

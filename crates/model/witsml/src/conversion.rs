@@ -1,0 +1,106 @@
+//! Brings an object from one version of WITSML into the other.
+//!
+//! The two schema tables say which items each version has, in which order, and which it requires.
+//! `differences` holds the few facts that they cannot tell, and `log` respells a table of rows.
+//! No value is changed: an item that the other version cannot hold is left out, and noted.
+
+mod differences;
+mod items;
+mod log;
+mod notes;
+mod rows;
+mod zone;
+
+use jiff::tz::TimeZone;
+use wellgate_xml::Element;
+
+use self::items::Walk;
+pub use self::{notes::Notes, rows::RowConversion};
+use crate::{
+    Error, Growth, Layout, Object, Schema,
+    dialect::{self, names_its_columns},
+    error::refuse,
+};
+
+/// An object in the other version.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// The object, with the rows that it held.
+    pub object: Object,
+    /// What was left out, and what was supplied.
+    pub notes: Notes,
+}
+
+/// The version of a document by its namespace or else its `version`, if that is known and is not `own`.
+pub fn other_version_of(root: &Element, own: &Schema) -> Option<&'static Schema> {
+    let is_its = |schema: &&Schema| match root.name.namespace() {
+        "" => root.attribute("version").is_some_and(|version| schema.accepts(version)),
+        namespace => namespace == schema.namespace(),
+    };
+    if is_its(&own) {
+        return None;
+    }
+    Schema::all().into_iter().find(is_its)
+}
+
+impl Conversion {
+    /// `object` in the version `to`. `zone` is that of its times that have none.
+    pub fn of(object: Object, to: &'static Schema, zone: Option<&TimeZone>) -> Result<Self, Error> {
+        let Object { kind: from, mut element } = object;
+        let Some(kind) = to.kind(from.name()) else {
+            refuse!("WITSML {} has no {from}", to.version());
+        };
+        let mut notes = Notes::default();
+        let mut table = None;
+        if from.growth() == Growth::Rows {
+            match (names_its_columns(from.shape()), names_its_columns(kind.shape())) {
+                (false, true) => table = log::name_columns(&mut element, zone, &mut notes)?,
+                (true, false) => table = log::number_columns(&mut element)?,
+                _ => table = dialect::take_table(&mut element),
+            }
+        }
+        let mut walk = Walk { to, zone, notes };
+        walk.convert_object(&mut element, from.shape(), kind.shape())?;
+        if let Some(mut table) = table {
+            walk.move_to_namespace(&mut table);
+            kind.shape().put(&mut element, dialect::TABLE, [table]);
+        }
+        Ok(Self { object: Object { kind, element }, notes: walk.notes })
+    }
+
+    /// The same for the 1.3.1 header of a log whose rows come apart from it, in `layout`.
+    pub fn of_header(
+        header: Object,
+        layout: &Layout,
+        to: &'static Schema,
+        zone: Option<&TimeZone>,
+    ) -> Result<(Self, RowConversion), Error> {
+        let mut conversion = Self::of(header, to, zone)?;
+        let (Object { kind, element }, rows) =
+            (&mut conversion.object, RowConversion::new(layout, zone));
+        let table = log::empty_table(element, layout)?;
+        kind.shape().put(element, dialect::TABLE, [table]);
+        Ok((conversion, rows))
+    }
+
+    /// Whether converting `object` may need the zone of its times.
+    pub fn may_need_zone(object: &Object) -> bool {
+        zone::is_lacking_in(&object.element, object.kind.shape())
+            || Layout::of_log(&object.element)
+                .is_ok_and(|layout| !rows::time_columns(&layout).is_empty())
+    }
+
+    /// The object, unless storing it would lose an item.
+    pub fn into_whole(self) -> Result<Object, Error> {
+        match self.notes.losses() {
+            None => Ok(self.object),
+            Some(losses) => {
+                refuse!("WITSML {} cannot hold {losses}", self.object.kind.schema().version())
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
