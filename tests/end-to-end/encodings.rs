@@ -100,12 +100,18 @@ fn what_cannot_be_read_is_told_its_cause_and_place() {
     for (body, words) in [
         (&b"<well>\n<name>Bl\xe5</name></well>"[..], ["windows-1252", "line 2, column 9"]),
         (b"<well>\n\n<name>A & B</name></well>", ["entity", "line 3"]),
-        (b"<wells xmlns='http://www.witsml.org/schemas/1series' version='1.4.1.1'><well/></wells>", ["WITSML 1.4.1.1", "1.3.1.1"]),
+        (
+            b"<wells xmlns='http://www.witsml.org/schemas/120' version='1.2.0'><well/></wells>",
+            ["WITSML 1.2.0", "1.3.1.1"],
+        ),
         (b"name: A", ["not usable XML", "line 1, column 1"]),
         (b"{\"name\": A}", ["not usable JSON", "line 1 column 10"]),
     ] {
         let problem = site.put(&site.well, body).problem(400, "invalid");
-        assert!(words.iter().all(|word| problem["detail"].as_str().unwrap().contains(word)), "{problem}");
+        assert!(
+            words.iter().all(|word| problem["detail"].as_str().unwrap().contains(word)),
+            "{problem}"
+        );
     }
     site.send("PUT", &site.well, &[("content-encoding", "br")], well(""))
         .problem(415, "wrong-media-type");

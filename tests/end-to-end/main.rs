@@ -56,6 +56,7 @@ mod tables;
 mod telemetry;
 mod tls;
 mod transfer;
+mod versions;
 mod view;
 mod web3s;
 mod wixp;

@@ -198,8 +198,11 @@ fn the_sample_field_is_valid() {
     assert!(checked > 50);
 }
 
-fn is_valid(kind: Kind, document: &str) -> bool {
-    let xsd = format!("{}/obj_{kind}.xsd", std::env::var("WELLGATE_TEST_XSDS").unwrap());
+pub fn is_valid(kind: Kind, document: &str) -> bool {
+    let is_old = kind.schema().is(Schema::v1311());
+    let folder =
+        std::env::var(if is_old { "WELLGATE_TEST_XSDS" } else { "WELLGATE_TEST_XSDS_1411" });
+    let xsd = format!("{}/obj_{kind}.xsd", folder.unwrap());
     let mut xmllint = std::process::Command::new("xmllint")
         .args(["--noout", "--schema", &xsd, "-"])
         .stdin(Stdio::piped())

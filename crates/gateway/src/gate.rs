@@ -4,6 +4,7 @@ use std::{sync::Arc, time::Instant};
 
 use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
+use jiff::tz::TimeZone;
 use wellgate_resource::{
     Caller, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources, Result,
     SeriesOperation, SeriesOutcome, Setting, Tag, TagRequest,
@@ -214,6 +215,10 @@ impl Gate {
 }
 
 impl Resources for Gate {
+    fn zone(&self) -> Option<TimeZone> {
+        self.upstream.zone()
+    }
+
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
         Box::pin(async move {
             let (name, start, mut target) =

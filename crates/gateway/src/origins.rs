@@ -67,7 +67,7 @@ impl Origins {
             headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
             headers
                 .insert(header::ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));
-            let exposed = "allow, content-disposition, content-location, etag, link, location, retry-after, server-timing, wellgate-warning, x-request-id";
+            let exposed = "allow, content-disposition, content-location, etag, link, location, retry-after, server-timing, wellgate-left-out, wellgate-supplied, wellgate-warning, x-request-id";
             headers
                 .insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(exposed));
         }

@@ -1,3 +1,4 @@
+use jiff::tz::TimeZone;
 use std::sync::Arc;
 use wellgate_resource::{SeriesOperation, SeriesOutcome};
 
@@ -69,6 +70,10 @@ impl Upstream {
 }
 
 impl Resources for Upstream {
+    fn zone(&self) -> Option<TimeZone> {
+        self.shared.settings.zone.clone()
+    }
+
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
         let store = self.session(caller, operation.writes());
         Box::pin(async move {

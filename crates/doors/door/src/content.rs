@@ -4,10 +4,10 @@
 
 use wellgate_format::{Json, TableFile, from_json};
 use wellgate_resource::{MemoryUse, Result, invalid, without_holding_up};
-use wellgate_witsml::{Draft, Kind, Lines, Object, SplitDocument};
+use wellgate_witsml::{Draft, Kind, Lines, SplitDocument};
 use wellgate_xml::Element;
 
-use crate::{context::Context, cost, payload::Payload};
+use crate::{context::Context, cost, payload::Payload, versions::Sent};
 
 impl Payload {
     /// The body as an XML document.
@@ -60,6 +60,11 @@ impl Payload {
         context: &Context,
         expected: Option<Kind>,
     ) -> Result<Vec<Draft>> {
+        Ok(self.into_sent(context, expected).await?.drafts)
+    }
+
+    /// The same, for a door that needs to know whether they came in the store's version.
+    pub async fn into_sent(self, context: &Context, expected: Option<Kind>) -> Result<Sent> {
         let size = self.bytes.len();
         if TableFile::is_workbook_or_las(&self.bytes) {
             return Err(invalid(
@@ -71,11 +76,13 @@ impl Payload {
             let objects = without_holding_up(size, || {
                 from_json(context.schema, expected, &json, context.parser())
             })?;
-            return Ok(objects.into_iter().map(Draft::from).collect());
+            return Ok(Sent {
+                drafts: objects.into_iter().map(Draft::from).collect(),
+                other_version: None,
+            });
         }
-        let (root, mut lines) = self.xml_and_rows(context, |root| Some(root)).await?;
+        let (root, lines) = self.xml_and_rows(context, |root| Some(root)).await?;
         drop(self);
-        let objects = without_holding_up(size, || Object::from_document(context.schema, root))?;
-        Ok(objects.into_iter().map(|object| Draft { object, lines: lines.take() }).collect())
+        without_holding_up(size, || Sent::of(context.schema, root, lines))
     }
 }

@@ -23,8 +23,8 @@ pub fn series_body(series: Series, wrap: impl FnOnce(Element) -> Element) -> Bod
     }
     let name = object.element.name.sibling(dialect::TABLE);
     dialect::put_table(&mut object.element, object.kind.shape(), []);
-    let (head, tail) =
-        wrap(indented(object)).split_at(|element| element.name == name && element.nodes.is_empty());
+    let (head, tail) = wrap(indented(object))
+        .split_at(|element| element.name == name && element.child(dialect::ROW).is_none());
     let pieces = batches.map_ok(move |(block, rows)| {
         lines(blocks.get(block).and_then(|block| block.uid.as_deref()), &rows)
     });

@@ -21,6 +21,7 @@ mod quality;
 mod query;
 mod receive;
 mod upload;
+mod versions;
 
 pub use accept::{accepts_by_name, preferred};
 #[allow(deprecated, reason = "they are exported for released programs")]
@@ -41,3 +42,4 @@ pub use quality::QualityCheck;
 pub use query::{Page, Query};
 pub use receive::BodyStart;
 pub use upload::{NewLog, RowUpload, Warnings};
+pub use versions::{Sent, in_version, version_asked};

@@ -59,7 +59,8 @@ pub(crate) async fn execute(
             })
         }
         (Resource::Path(Path::Object(address)), Request::Put(document)) => {
-            let draft = document.into_draft(context.schema)?;
+            let draft =
+                document.into_sent(context.schema)?.into_replacement(context, &address).await?;
             let written = session.replace(address, draft, conditions, IfMissing::Fail).await?;
             Ok(Reply::Written { created: None, stored: representation(context, written).await })
         }
@@ -73,7 +74,7 @@ pub(crate) async fn execute(
         }
         (Resource::Path(within), Request::Create(document)) => {
             let draft = match document {
-                Some(document) => document.into_draft(context.schema)?,
+                Some(document) => document.into_sent(context.schema)?.into_only()?,
                 None => defaults(context, &within).await?.into(),
             };
             let written = session.create(within, draft).await?;

@@ -1,7 +1,8 @@
 //! The body of a request, in whichever generation, as one of four things to do.
 
+use wellgate_door::Sent;
 use wellgate_resource::{Error, ErrorKind};
-use wellgate_witsml::{Draft, Lines, Object, Schema};
+use wellgate_witsml::{Lines, Schema};
 use wellgate_xml::{Element, Name, Node};
 
 use crate::{
@@ -49,8 +50,8 @@ pub(crate) struct Selector {
 }
 
 impl Representation {
-    pub(crate) fn into_draft(self, schema: &'static Schema) -> Result<Draft, Error> {
-        Ok(Draft { object: Object::only_one_in(schema, self.document)?, lines: self.rows })
+    pub(crate) fn into_sent(self, schema: &'static Schema) -> Result<Sent, Error> {
+        Sent::of(schema, self.document, self.rows)
     }
 }
 

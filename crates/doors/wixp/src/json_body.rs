@@ -37,10 +37,12 @@ pub(crate) fn json_body(Series { mut object, blocks, batches, .. }: Series) -> R
 /// The text of a row of `block` that holds the gap, as it stands in the document.
 fn empty_row(object: &Object, block: &Block) -> String {
     let row = dialect::new_row(&object.element, block.uid.as_deref(), GAP);
-    let shape =
-        object.kind.shape().child(dialect::TABLE).and_then(|table| table.child(dialect::ROW));
-    let json = shape.map(|shape| element_to_json(&row, shape));
-    format!("\n{:#}", Json::from(json)).replace('\n', ROW_INDENT)
+    let table = object.kind.shape().child(dialect::TABLE);
+    let json =
+        table.and_then(|table| table.child(dialect::ROW)).map(|shape| element_to_json(&row, shape));
+    // A table that may recur is in an array.
+    let deeper = if table.is_some_and(|table| table.recurring) { "  " } else { "" };
+    format!("\n{:#}", Json::from(json)).replace('\n', &format!("{ROW_INDENT}{deeper}"))
 }
 
 fn around(text: &str, part: &str) -> Result<[String; 2]> {

@@ -4,15 +4,20 @@ use axum::{
     http::StatusCode,
     response::{IntoResponse, Response},
 };
-use wellgate_door::{is_whole_document, require_removable};
+use wellgate_door::{
+    conditions_for, in_version, is_whole_document, require_removable, validators, version_asked,
+};
 use wellgate_format::{Json, element_from_json, to_json};
-use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, PartEdit, Result, invalid};
-use wellgate_witsml::{Address, Object, dialect::TABLE, only_one};
+use wellgate_resource::{Change, Detail, ErrorKind, IfMissing, PartEdit, Result, Version, invalid};
+use wellgate_witsml::{Address, Object, Schema, dialect::TABLE};
 use wellgate_xml::Element;
 
 use crate::{call::Call, render, routes::Encoding};
 
 pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
+    if let Some(version) = version_asked(call.context, &call.query)? {
+        return get_converted(call, address, version).await;
+    }
     let conditions = call.format.read_conditions(&call.headers)?;
     Ok(match call.context.session.read_series_if(address, call.selection()?, conditions).await? {
         (version, None) => render::unchanged(&version, call.format),
@@ -20,8 +25,23 @@ pub(crate) async fn get(call: Call<'_>, address: Address) -> Result<Response> {
     })
 }
 
+/// The object in the other version than the store's, which has an ETag of its own.
+async fn get_converted(call: Call<'_>, address: Address, to: &'static Schema) -> Result<Response> {
+    let (context, form) = (call.context, format!("{}-{}", call.format.name(), to.version()));
+    let conditions = conditions_for(&call.headers, Some(&form))?;
+    let (version, series) =
+        context.session.read_series_if(address.clone(), call.selection()?, conditions).await?;
+    let validators = validators(&Version { tag: format!("{}.{form}", version.tag), ..version });
+    let Some(series) = series else {
+        return Ok((StatusCode::NOT_MODIFIED, validators).into_response());
+    };
+    let (series, notes) = in_version(context, &address, *series, to).await?;
+    Ok((validators, notes, render::document(series, call.format)?).into_response())
+}
+
 pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response> {
-    let object = only_one(call.document()?.into_drafts(call.context, Some(address.kind())).await?)?;
+    let sent = call.document()?.into_sent(call.context, Some(address.kind())).await?;
+    let object = sent.into_replacement(call.context, &address).await?;
     let written = call
         .context
         .session

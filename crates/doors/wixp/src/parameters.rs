@@ -1,7 +1,7 @@
 //! The query parameters that each route takes.
 
 use wellgate_format::Sheet;
-use wellgate_witsml::{Content, Growth, Kind};
+use wellgate_witsml::{Content, Growth, Kind, Schema};
 
 use crate::routes::{Action, Place, Route};
 
@@ -74,6 +74,10 @@ impl Route {
             ]).collect(),
             _ => Vec::new(),
         };
+        if matches!((self.place, self.action), (Place::Object(_), Action::Get)) {
+            let versions = Takes::OneOf(Schema::all().map(Schema::version).into());
+            all.push(parameter("version", versions, "The version of WITSML, if not the store's"));
+        }
         let formats: Vec<&str> = self.formats().iter().map(|format| format.name()).collect();
         all.extend((!formats.is_empty()).then(|| {
             parameter(

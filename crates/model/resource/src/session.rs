@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use futures_util::{FutureExt, future::BoxFuture, stream::BoxStream};
+use jiff::tz::TimeZone;
 use wellgate_witsml::{Address, Draft, Kind, Path};
 
 use crate::{
@@ -25,6 +26,11 @@ pub trait Resources: Send + Sync {
     ) -> BoxFuture<'_, Result<SeriesOutcome>> {
         let outcome = self.execute(caller, operation.into());
         Box::pin(async { outcome.await?.try_into() })
+    }
+
+    /// The zone of the stored times that have none, if that has been set.
+    fn zone(&self) -> Option<TimeZone> {
+        None
     }
 }
 
@@ -75,6 +81,11 @@ impl Session {
         let check = Arc::new(move || check(reader.clone()).boxed());
         writer.caller.precondition = Some(Precondition::new(holder, check));
         writer
+    }
+
+    /// See [`Resources::zone`].
+    pub fn zone(&self) -> Option<TimeZone> {
+        self.resources.zone()
     }
 
     /// See [`Operation::Describe`].
