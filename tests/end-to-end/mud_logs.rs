@@ -38,5 +38,7 @@ fn intervals_are_read_and_appended_as_a_table() {
 
     let page = site.get(&path.replacen("/repository", "/view", 1)).expect(200).body;
     assert!(page.contains(r#"class="rock coal" d="M700 285.71H1000V571.43H700Z""#), "{page}");
-    assert!(page.contains("Geology interval: 20 m to 30 m"));
+    assert!(
+        page.contains("Geology interval: 20 m to 30 m") && !page.contains(r#"class="assumed""#)
+    );
 }

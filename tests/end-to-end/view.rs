@@ -88,7 +88,7 @@ fn an_upload_says_what_became_of_each_object() {
         site.upload("POST", &bore, &[("document@", &log(&["1,1,1"]))])
             .expect(200)
             .body
-            .contains(">1</span> rows")
+            .contains(">1</span> row.")
     );
     assert!(
         site.upload("POST", &format!("{bore}/log/L"), &[("document@", "MD,GR\n2,2\n")])
@@ -143,6 +143,12 @@ fn a_range_of_times_is_typed_as_people_write_it() {
         assert!(page(&site, &format!("{path}?{range}")).contains(">2</span> rows"), "{range}");
     }
     let view = path.replacen("/repository", "/view", 1);
+    assert!(
+        site.get(&format!("{view}/quality?start=noon"))
+            .expect(400)
+            .body
+            .contains(r#"value="noon""#)
+    );
     let refused =
         site.get(&format!("{view}?start=noon&scale.HKLD=log&min.HKLD=0")).expect(400).body;
     for text in [r#"value="noon""#, "such as 2026-12-20 12:00", "its ends must be above 0"] {
@@ -201,6 +207,9 @@ fn a_check_writes_nothing_and_a_refusal_keeps_the_choices() {
     assert!(
         refused.contains(r#"name="map.Gamma" value="GR""#) && refused.contains(r#"value="Note""#)
     );
+    let bore = site.bore.replacen("/repository", "/view", 1);
+    let misplaced = site.upload("POST", &bore, &[("document@", &well("")), ("dryRun", "true")]);
+    assert!(misplaced.body.contains("A well does not belong in a wellbore."));
     let choices =
         [file, ("map.Gamma", "GR"), ("ignore", "Note"), ("report", "true"), ("dryRun", "true")];
     assert!(site.upload("POST", &view, &choices).expect(200).body.contains("1 row, from 2 to 2"));

@@ -39,15 +39,18 @@ def test_a_long_log_gains_rows_and_tells_of_a_lost_store(browser, start, tmp_pat
     assert browser.run("return document.querySelector('.curve').isOld")
     assert browser.find(".curve").get_attribute("d").endswith(" 1005.0")
 
+    requests.post(f"{bore}/log/rig/data", rows(first, [3100])).raise_for_status()
+    browser.wait(lambda: browser.texts(".findings td")[0] == "Gap" and browser.texts(".gaps"))
+
     start.processes[0].kill()
     browser.wait(lambda: browser.text(".state") == "Store lost")
     start("store", "--data", tmp_path / "store.db", listen=urlsplit(store).netloc)
     browser.wait(lambda: browser.text(".state") == "Live")
 
     browser.submit("[name=start]", f"{first + timedelta(minutes=10):%F %R}")
-    assert 2403 <= int(browser.text(".rows")) < 2463
+    assert 2404 <= int(browser.text(".rows")) < 2464
     browser.walk("Reset", "Show all of it")
-    assert browser.text(".rows") == "3003"
+    assert browser.text(".rows") == "3004"
 
     browser.wait(lambda: browser.text(".state") == "Live")
     start.processes[1].kill()

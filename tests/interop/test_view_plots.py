@@ -103,7 +103,7 @@ def test_scales_are_set_and_tracks_shared_with_another_log(browser, gateway):
 def test_a_spike_is_clipped_and_a_gap_is_marked(browser, gateway):
     rows = (f"{n},{99999 if n == 20 else '' if 100 < n < 150 else n % 10}" + ",1" for n in range(200))
     browser.open(create_log(gateway, "spiky", ["MD (m),GR,ROP", *rows]))
-    assert (browser.text(".scale > :last-child"), browser.texts(".clipped")) == ("10", ["1 clipped"])
+    assert (browser.text(".scale > :last-child"), browser.texts(".clipped:not([hidden])")) == ("10", ["● clipped"])
     assert browser.find(".gaps").size["height"] == pytest.approx(browser.find(".track svg").size["height"] / 4, abs=4)
     browser.walk("Check the whole log")
     assert browser.texts(".findings td")[:4] == ["Gap", "GR", "100", "150"]

@@ -12,7 +12,7 @@ import { Status } from "./status.js";
 /** The server draws afresh while a plot has fewer rows than this, since its scales mean little yet. */
 const LEAST_ROWS = 20;
 
-/** It does so too after this many new rows, or new values that are off a scale. */
+/** It does so too at a gap, and after this many new rows, or new values that are off a scale. */
 const MAX_NEW_ROWS = 2000;
 const MAX_CLIPPED = 30;
 
@@ -100,9 +100,12 @@ export function follow(element, plot, redraw) {
     status.setAge(byItsTime ? Math.max(Date.now() / 1000 - indexOf(data.index ?? ""), 0) : 0);
     showLatest(element, rows);
     newRows += rows.length;
-    if (!plot || plot.rows.length < LEAST_ROWS || newRows > MAX_NEW_ROWS) return void drawAfresh();
+    const placed = rows.map((cells) => ({ at: indexOf(cells[0]), cells }));
+    const mayExtend = plot && plot.rows.length >= LEAST_ROWS && newRows <= MAX_NEW_ROWS;
+    if (!mayExtend || plot.hasGapBefore(placed.map((row) => row.at))) return void drawAfresh();
     all(section, ".latest-rows", HTMLTableElement).forEach((table) => appendTo(table, rows));
-    clipped += plot.extend(rows.map((cells) => ({ at: indexOf(cells[0]), cells })), data.slides);
+    all(section, ".total", HTMLElement).forEach((total) => (total.textContent = String(Number(total.textContent) + rows.length)));
+    clipped += plot.extend(placed, data.slides);
     if (clipped > MAX_CLIPPED) void drawAfresh();
   }
 

@@ -5,8 +5,8 @@ import { all, one } from "./dom.js";
 /**
  * An index is a depth, or seconds since 1970. The first cell of a row is its index as it is stored.
  * @typedef {{ at: number, until?: number, cells: string[] }} Row
- * @typedef {{ widestStep: number | null, rows: Row[] }} Source
- * @typedef {{ source: number, cell: number, column: number, last: number | null,
+ * @typedef {{ rows: Row[] }} Source
+ * @typedef {{ source: number, cell: number, column: number, last: number | null, isDense: boolean, widestStep: number | null,
  *             left: number, right: number, isLogarithmic: boolean, isSet: boolean }} Trace
  * @typedef {{ byTime: boolean, low: number, high: number, step: number, sources: Source[], traces: Trace[] }} PlotData
  */
@@ -14,6 +14,9 @@ import { all, one } from "./dom.js";
 /** The size of a track in its own units. */
 const SIZE = 1000;
 const MAX_LABELS = 14;
+
+/** A step this many times the others is a gap. */
+const GAP = 10;
 
 export class Plot {
   /** @param {HTMLElement} element */
@@ -44,10 +47,20 @@ export class Plot {
   /** The row of `source` at `index`, unless there is a gap. @param {Source} source @param {number} index @returns {Row | undefined} */
   rowAt(source, index) {
     const distance = (/** @type {Row} */ row) => Math.max(row.at - index, index - (row.until ?? row.at), 0);
-    const [first] = source.rows;
-    const nearest = first && source.rows.reduce((best, row) => (distance(row) <= distance(best) ? row : best));
-    const reach = Math.max((source.widestStep ?? Infinity) / 2, (this.bottom - this.top) / 300);
-    return nearest && distance(nearest) <= reach ? nearest : undefined;
+    const { rows } = source;
+    const nth = rows.reduce((best, row, place) => (distance(row) <= distance(rows[best]) ? place : best), 0);
+    const nearest = rows.at(nth);
+    if (!nearest) return undefined;
+    const steps = [rows[nth - 1], rows[nth + 1]].filter((row) => row).map((row) => Math.abs(row.at - nearest.at));
+    const reach = Math.max(nearest.until === undefined ? Math.min(...steps) : 0, (this.bottom - this.top) / 300);
+    return distance(nearest) <= reach ? nearest : undefined;
+  }
+
+  /** Whether rows at these indexes leave a gap, after those that are drawn. @param {number[]} indexes @returns {boolean} */
+  hasGapBefore(indexes) {
+    const recent = this.rows.slice(-20).map((row) => row.at);
+    const steps = (/** @type {number[]} */ list) => list.slice(1).map((at, nth) => Math.abs(at - list[nth]));
+    return Math.max(...steps([...recent.slice(-1), ...indexes])) > GAP * Math.max(...steps(recent));
   }
 
   /**
@@ -78,6 +91,7 @@ export class Plot {
       const { line, marks, count } = this.#draw(trace, rows);
       lines[nth].setAttribute("d", lines[nth].getAttribute("d") + line);
       clips[nth].setAttribute("d", clips[nth].getAttribute("d") + marks);
+      if (count > 0) all(this.element, ".clipped", HTMLElement)[nth].hidden = false;
       if (!trace.isSet) clipped += count;
     });
     for (const { at, cells } of rows) this.rows.push({ at, cells: [cells[0], ...own.map((trace) => cells[trace.column])] });
@@ -100,9 +114,12 @@ export class Plot {
     const drawn = { line: "", marks: "", count: 0 };
     for (const { at, cells } of rows) {
       const value = cells[trace.column] === "" ? NaN : Number(cells[trace.column]);
-      const isJoined = trace.last !== null && Math.abs(at - trace.last) <= (this.data.sources[0].widestStep ?? Infinity);
-      trace.last = Number.isFinite(value) ? at : null;
-      if (trace.last === null) continue;
+      const isJoined = trace.last !== null && Math.abs(at - trace.last) <= (trace.widestStep ?? Infinity);
+      if (!Number.isFinite(value)) {
+        if (trace.isDense) trace.last = null;
+        continue;
+      }
+      trace.last = at;
       const within = Math.min(Math.max(value, Math.min(trace.left, trace.right)), Math.max(trace.left, trace.right));
       const x = (SIZE * (along(within) - along(trace.left))) / (along(trace.right) - along(trace.left));
       const point = `${x.toFixed(0)} ${this.#y(at).toFixed(1)}`;

@@ -3,6 +3,7 @@
 mod chart;
 mod fit;
 mod index;
+mod joins;
 mod lithology;
 mod reduction;
 mod scale;

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::{http::StatusCode, response::Response};
 use wellgate_door::{Context, QualityCheck, Query, REPOSITORY};
 use wellgate_format::{Finding, Report};
-use wellgate_resource::Result;
+use wellgate_resource::{Detail, ErrorKind, Result, Selection};
 use wellgate_witsml::{Address, Axis, Growth, Path};
 
 use crate::{
@@ -19,6 +19,7 @@ use crate::{
 struct QualityPage {
     frame: Frame,
     parameters: Parameters,
+    is_refused: bool,
     findings: Findings,
     report: Report,
 }
@@ -42,7 +43,16 @@ pub(crate) fn log_of(context: &Context, path: &str) -> Option<Address> {
 
 pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> Result<Response> {
     let parameters = Parameters::of(query);
-    let (log, report) = QualityCheck::report(context, address.clone(), parameters.query()).await?;
+    let (log, report) =
+        match QualityCheck::report(context, address.clone(), parameters.query()).await {
+            // The form is kept, with what is wrong in it.
+            Err(error) if error.kind == ErrorKind::Invalid => (
+                context.session.read(address.clone(), Selection::of(Detail::NoRows)).await?.object,
+                Report::of_failure(error),
+            ),
+            checked => checked?,
+        };
+    let is_refused = report.failure.as_ref().is_some_and(|error| error.kind == ErrorKind::Invalid);
     let name = log.element.value("name").unwrap_or(address.uid());
     let url = context.path(ROUTE, &address);
     let findings = Findings::of(&report, Axis::of(&log.element), &url, usize::MAX);
@@ -59,7 +69,8 @@ pub(crate) async fn page(context: &Context, address: Address, query: &Query) -> 
         downloads: Vec::from_iter(context.open.wixp.then_some(json)),
         ..Frame::bare(context, &format!("Quality of {name}"))
     };
-    Ok(respond(StatusCode::OK, &QualityPage { frame, parameters, findings, report }))
+    let status = if is_refused { StatusCode::BAD_REQUEST } else { StatusCode::OK };
+    Ok(respond(status, &QualityPage { frame, parameters, is_refused, findings, report }))
 }
 
 impl Findings {

@@ -33,7 +33,7 @@ pub(crate) async fn upload(context: &Context, path: Path, request: Request) -> R
 
     let upload: Result<Upload> = files.understand(context, &path, &form.takes).await;
     let outcome = match upload {
-        Ok(upload) if is_dry_run => upload.dry_run(context).await,
+        Ok(upload) if is_dry_run => upload.dry_run(context, &path).await,
         Ok(upload) => match upload.write(context, &path).await {
             Ok(written) => return Ok(written.into_response(context, wants_report)),
             Err(error) => Err(error),

@@ -89,6 +89,12 @@ pub(super) async fn fill(request: &Request<'_>, content: &mut Content) -> Result
             counted(left_out, "row")
         ));
     }
+    if report.more_findings > 0 {
+        content.notes.push(
+            "There are too many findings for every gap to be shaded. Zoom in for the rest."
+                .to_owned(),
+        );
+    }
     let mut plotted_range = range.clone();
     if is_last_stretch && rows.count == LAST_ROWS {
         plotted_range.start.clone_from(&report.index.first);

@@ -56,12 +56,10 @@ impl RowTable {
     fn caption(&self) -> String {
         match self.page {
             None => "The latest rows".to_owned(),
-            Some(_) if self.rows.is_empty() => {
-                format!("The {} rows end before this page", self.count)
-            }
+            Some(_) if self.rows.is_empty() => "This page is past the last".to_owned(),
             Some(page) => {
                 let before = (page - 1) * PAGE_SIZE;
-                format!("Rows {} to {} of {}", before + 1, before + self.rows.len(), self.count)
+                format!("Rows {} to {}", before + 1, before + self.rows.len())
             }
         }
     }

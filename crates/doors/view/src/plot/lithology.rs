@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use askama::Template;
 use serde_json::json;
-use wellgate_witsml::{Growth, NodeType, Object};
+use wellgate_witsml::{Growth, NodeType, Object, Unit};
 use wellgate_xml::Element;
 
 use super::{
@@ -52,6 +52,19 @@ impl Lithology {
             }
         }
         intervals.sort_by(|a, b| a.top.total_cmp(&b.top));
+        let depths = intervals
+            .iter()
+            .flat_map(|interval| [node.top, node.bottom].map(|end| interval.element.child(end)));
+        let has_unit = |depth: &Element| {
+            depth
+                .attribute("uom")
+                .zip(unit)
+                .and_then(|(own, unit)| Unit::convert(1.0, own, unit))
+                .is_some()
+        };
+        if let Some(unit) = unit.filter(|_| !depths.flatten().all(has_unit)) {
+            notes.push(format!("Where a depth has no known unit, it is taken to be in {unit}."));
+        }
         notes.extend(notes_on(&intervals, mud_log.element.children(node.name).count()));
 
         let depths = span(intervals.iter().flat_map(|interval| [interval.top, interval.bottom]))?;
@@ -70,7 +83,7 @@ impl Lithology {
         let rows = intervals.iter().map(|interval| {
             json!({ "at": interval.top, "until": interval.bottom, "cells": interval.texts(node) })
         });
-        let source = json!({ "widestStep": 0, "rows": rows.collect::<Vec<_>>() });
+        let source = json!({ "rows": rows.collect::<Vec<_>>() });
         let data = axis.describe(vec![source], vec![json!({ "source": 0, "cell": 1 })]);
         Some(Self { axis, rocks, data })
     }
@@ -141,6 +154,14 @@ fn notes_on(intervals: &[Interval<'_>], stored: usize) -> Vec<String> {
     {
         notes.push(
             "Rocks that have no percentage are drawn with even shares of the rest.".to_owned(),
+        );
+    }
+    let sum = |interval: &Interval<'_>| {
+        interval.element.children("lithology").filter_map(share_of).sum::<f64>()
+    };
+    if intervals.iter().any(|interval| sum(interval) > 1.001) {
+        notes.push(
+            "Where the rocks add up to more than 100 %, they are drawn in proportion.".to_owned(),
         );
     }
     if intervals

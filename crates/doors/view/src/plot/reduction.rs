@@ -8,6 +8,9 @@ use super::scale::span;
 /// There are never more than twice this many stretches.
 const STRETCHES: usize = 700;
 
+/// What marks a value that the cursor takes from a neighbouring row.
+const NEARBY: char = '≈';
+
 pub(crate) struct Reduction {
     pub(super) axis: Axis,
     /// The column of the index, and those that are plotted.
@@ -25,17 +28,23 @@ pub(crate) struct Reduction {
 pub(super) struct Stretch {
     pub(super) first: f64,
     pub(super) last: f64,
-    /// For each curve that has a value here: the least and the greatest, each after its index.
-    pub(super) extremes: Vec<Option<[(f64, f64); 2]>>,
-    /// The first of its rows with the most values, for the cursor to show.
-    pub(super) sample: Sample,
+    pub(super) rows: usize,
+    /// For each curve, unless it has none here.
+    pub(super) values: Vec<Option<Values>>,
+    /// For the cursor: the index and the plotted cells of its first row, as they are stored. A null
+    /// there is filled from a later row, and marked.
+    pub(super) cells: Vec<String>,
 }
 
-pub(super) struct Sample {
-    pub(super) index: f64,
-    /// The index and the plotted values, as they are stored.
-    pub(super) cells: Vec<String>,
-    values: usize,
+/// The values of one curve in a stretch.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Values {
+    /// The indexes of the first and the last.
+    pub(super) first: f64,
+    pub(super) last: f64,
+    pub(super) count: usize,
+    /// The least and the greatest, each after its index.
+    pub(super) extremes: [(f64, f64); 2],
 }
 
 impl Reduction {
@@ -51,20 +60,16 @@ impl Reduction {
     pub(crate) fn add(&mut self, key: Key, cells: &[&str]) {
         let index = self.axis.value(key) * self.factor;
         let cell = |column: &usize| cells.get(*column).copied().unwrap_or_default();
-        let value =
-            |column: &usize| cell(column).parse::<f64>().ok().filter(|value| value.is_finite());
-        let extremes =
-            self.columns.iter().map(|column| value(column).map(|value| [(index, value); 2]));
-        let values = self.columns.iter().filter(|column| !cell(column).is_empty()).count();
-        let sample = || {
-            let cells = [&self.index].into_iter().chain(&self.columns).map(cell);
-            Sample { index, cells: cells.map(str::to_owned).collect(), values }
-        };
+        let values = self.columns.iter().map(|column| {
+            let value = cell(column).parse::<f64>().ok().filter(|value| value.is_finite())?;
+            Some(Values { first: index, last: index, count: 1, extremes: [(index, value); 2] })
+        });
+        let cells = [&self.index].into_iter().chain(&self.columns).map(cell);
         match self.stretches.last_mut().filter(|last| (index - last.first).abs() < self.length) {
-            Some(last) => last.extend(index, extremes, (values > last.sample.values).then(sample)),
+            Some(last) => last.extend(index, 1, values, cells),
             None => {
-                let (extremes, sample) = (extremes.collect(), sample());
-                self.stretches.push(Stretch { first: index, last: index, extremes, sample });
+                let (values, cells) = (values.collect(), cells.map(str::to_owned).collect());
+                self.stretches.push(Stretch { first: index, last: index, rows: 1, values, cells });
             }
         }
         self.rows += 1;
@@ -78,16 +83,21 @@ impl Reduction {
         span(self.stretches.iter().flat_map(|stretch| [stretch.first, stretch.last]))
     }
 
-    /// The values that are drawn of the `nth` plotted curve.
-    pub(super) fn values(&self, nth: usize) -> Vec<f64> {
-        let mut values = Vec::new();
-        for [low, high] in self.stretches.iter().filter_map(|stretch| *stretch.extremes.get(nth)?) {
-            values.push(low.1);
+    /// The values of the `nth` plotted curve in each stretch.
+    pub(super) fn of_curve(&self, nth: usize) -> impl Iterator<Item = Option<Values>> {
+        self.stretches.iter().map(move |stretch| *stretch.values.get(nth)?)
+    }
+
+    /// Those of its values that are drawn.
+    pub(super) fn drawn(&self, nth: usize) -> Vec<f64> {
+        let mut drawn = Vec::new();
+        for Values { extremes: [low, high], .. } in self.of_curve(nth).flatten() {
+            drawn.push(low.1);
             if high != low {
-                values.push(high.1);
+                drawn.push(high.1);
             }
         }
-        values
+        drawn
     }
 
     fn coarsen(&mut self, latest: f64) {
@@ -98,50 +108,48 @@ impl Reduction {
             match merged.last_mut().filter(|last| (stretch.first - last.first).abs() < self.length)
             {
                 Some(last) => {
-                    let fuller = Some(stretch.sample).filter(|own| own.values > last.sample.values);
-                    last.extend(stretch.last, stretch.extremes.into_iter(), fuller);
+                    let cells = stretch.cells.iter().map(String::as_str);
+                    last.extend(stretch.last, stretch.rows, stretch.values.into_iter(), cells);
                 }
                 None => merged.push(stretch),
             }
         }
         self.stretches = merged;
     }
-
-    /// The distance between two rows beyond which some are missing between them. Stores leave out
-    /// the rows in which every curve is null, and those are gaps too.
-    pub(super) fn widest_step(&self) -> f64 {
-        let pairs = self.stretches.iter().zip(self.stretches.iter().skip(1));
-        let mut steps: Vec<f64> =
-            pairs.map(|(a, b)| (b.first - a.last).abs()).filter(|step| *step > 0.0).collect();
-        steps.sort_by(f64::total_cmp);
-        let Some(usual) = steps.get(steps.len().saturating_sub(1) / 2) else {
-            return f64::INFINITY;
-        };
-        let regular = steps.iter().filter(|step| (*step / usual - 1.0).abs() < 0.01).count();
-        usual * if regular > 1 && regular * 3 >= steps.len() * 2 { 1.5 } else { 20.0 }
-    }
 }
 
 impl Stretch {
-    fn extend(
+    fn extend<'a>(
         &mut self,
         last: f64,
-        others: impl Iterator<Item = Option<[(f64, f64); 2]>>,
-        sample: Option<Sample>,
+        rows: usize,
+        values: impl Iterator<Item = Option<Values>>,
+        cells: impl Iterator<Item = &'a str>,
     ) {
         self.last = last;
-        if let Some(sample) = sample {
-            self.sample = sample;
-        }
-        for (own, other) in self.extremes.iter_mut().zip(others) {
-            *own = match (*own, other) {
-                (Some([low, high]), Some([other_low, other_high])) => Some([
-                    if other_low.1 < low.1 { other_low } else { low },
-                    if other_high.1 > high.1 { other_high } else { high },
-                ]),
-                (own, other) => own.or(other),
+        self.rows += rows;
+        for (own, later) in self.values.iter_mut().zip(values) {
+            *own = match (*own, later) {
+                (Some(own), Some(later)) => Some(own.and(later)),
+                (own, later) => own.or(later),
             };
         }
+        for (own, later) in self.cells.iter_mut().zip(cells) {
+            if own.is_empty() && !later.is_empty() {
+                *own = format!("{NEARBY}{}", later.trim_start_matches(NEARBY));
+            }
+        }
+    }
+}
+
+impl Values {
+    fn and(self, later: Self) -> Self {
+        let ([low, high], [later_low, later_high]) = (self.extremes, later.extremes);
+        let extremes = [
+            if later_low.1 < low.1 { later_low } else { low },
+            if later_high.1 > high.1 { later_high } else { high },
+        ];
+        Self { first: self.first, last: later.last, count: self.count + later.count, extremes }
     }
 }
 
@@ -162,10 +170,21 @@ mod tests {
             reduction.add(Axis::DEPTH.advance(zero, f64::from(row)), &[value]);
         }
         assert!((STRETCHES / 2..=2 * STRETCHES).contains(&reduction.stretches.len()));
-        let points = reduction.stretches.iter().flat_map(|stretch| stretch.extremes[0].unwrap());
+        let points = reduction.of_curve(0).flat_map(|values| values.unwrap().extremes);
         assert_eq!(
             points.filter(|(_, value)| *value != 1.0).collect::<Vec<_>>(),
             [(123_457.0, 900.0), (876_543.0, -900.0)]
         );
+    }
+
+    #[test]
+    fn the_cursor_has_a_value_of_each_curve_where_they_take_turns() {
+        let mut reduction = Reduction::new(Axis::DEPTH, 0, vec![1, 2]);
+        for row in 0..4000 {
+            let index = row.to_string();
+            let cells = if row % 2 == 0 { [&index, "1", ""] } else { [&index, "", "2"] };
+            reduction.add(Axis::DEPTH.key(&index).unwrap(), &cells);
+        }
+        assert_eq!(reduction.stretches[0].cells, ["0", "1", "≈2"]);
     }
 }

@@ -1,12 +1,18 @@
 //! Where the stations of a trajectory are, and what had to be assumed to know it.
 
-use std::collections::BTreeSet;
+use std::{
+    collections::BTreeSet,
+    f64::consts::{PI, TAU},
+};
 
 use wellgate_witsml::{Unit, minimum_curvature};
 use wellgate_xml::Element;
 
 const LENGTHS: [&str; 4] = ["md", "tvd", "dispNs", "dispEw"];
 const ANGLES: [&str; 2] = ["incl", "azi"];
+
+/// A trajectory declares no null value, but loggers write this one all the same.
+const NULL: f64 = -999.25;
 
 pub(crate) struct Survey<'a> {
     /// The unit of the places.
@@ -53,13 +59,26 @@ impl<'a> Survey<'a> {
         let [inclination, azimuth] = ANGLES.map(|name| self.value(station, name, "dega", "rad"));
         // A vertical station has no azimuth.
         let azimuth = azimuth.or(inclination.filter(|angle| *angle == 0.0));
-        let angles = inclination.zip(azimuth).map(<[f64; 2]>::from);
+        let mut angles = inclination.zip(azimuth).map(<[f64; 2]>::from);
+        let is_impossible = |[inclination, azimuth]: &mut [f64; 2]| {
+            inclination.abs() > PI + 1e-9 || azimuth.abs() > TAU + 1e-9
+        };
+        if angles.take_if(is_impossible).is_some() {
+            self.notes.insert(
+                "An inclination above 180°, or an azimuth above 360°, is taken to be missing."
+                    .to_owned(),
+            );
+        }
         Some(Station { depth: depth?, angles, given: [down, north, east] })
     }
 
     /// In the unit `wanted`. One that has no unit is taken to be in `assumed`.
     fn value(&mut self, station: &Element, name: &str, assumed: &str, wanted: &str) -> Option<f64> {
         let number: f64 = station.value(name)?.parse().ok()?;
+        if number == NULL {
+            self.notes.insert(format!("Where {name} is {NULL}, it is taken to be missing."));
+            return None;
+        }
         let own = station.child(name).and_then(unit_of).unwrap_or_else(|| {
             self.notes.insert(format!("Where {name} has no unit, it is taken to be in {assumed}."));
             assumed
@@ -136,6 +155,19 @@ mod tests {
                 [down - 100.0 - radius, north, east - radius].iter().all(|off| off.abs() < 1e-9)
             );
             assert_eq!((survey.unit, survey.notes.len()), ("ft", notes));
+        }
+    }
+
+    #[test]
+    fn a_station_with_impossible_angles_is_left_out_and_named() {
+        for (wrong, note) in [("-999.25", "incl is -999.25"), ("200", "above 180°")] {
+            let xml = trajectory("uom='dega'")
+                .to_string()
+                .replace(">90</incl", &format!(">{wrong}</incl"));
+            let trajectory = wellgate_xml::parse(&xml).unwrap();
+            let survey = Survey::of(&trajectory);
+            assert_eq!(survey.places.len(), 1);
+            assert!(survey.notes.iter().any(|own| own.contains(note)), "{wrong}");
         }
     }
 

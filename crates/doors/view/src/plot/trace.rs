@@ -1,13 +1,12 @@
 //! One curve as a line in its track.
 
-use std::fmt::Write;
-
 use serde_json::{Value, json};
 use wellgate_witsml::Curve;
 
 use super::{
     fit::ScaleChoice,
     index::IndexAxis,
+    joins::Joins,
     reduction::Reduction,
     scale::{SIZE, Scale, number},
 };
@@ -50,9 +49,10 @@ pub(super) struct Trace {
     pub(super) left: String,
     pub(super) right: String,
     pub(super) line: String,
-    /// A mark at the edge for each place where it leaves the scale.
+    /// The values that no line leads to or from.
+    pub(super) dots: String,
+    /// A mark at the edge for each place where it is off the scale.
     pub(super) clips: String,
-    pub(super) clip_count: usize,
     /// What the script needs to know of it.
     pub(super) data: Value,
 }
@@ -60,37 +60,32 @@ pub(super) struct Trace {
 impl Trace {
     pub(super) fn of(member: Member<'_>, across: Scale, down: &IndexAxis) -> Self {
         let Member { plotted, reduction, source, nth } = member;
-        let (mut line, mut clips, mut clip_count) = (String::new(), String::new(), 0);
-        let (mut previous, widest) = (None::<f64>, reduction.widest_step());
-        for stretch in &reduction.stretches {
-            let points = stretch.extremes.get(nth).copied().flatten();
-            let is_joined = previous.is_some_and(|last| (stretch.first - last).abs() <= widest);
-            previous = points.map(|_| stretch.last);
-            let Some(mut points) = points else { continue };
-            points.sort_by(|a, b| {
-                (a.0 - stretch.first).abs().total_cmp(&(b.0 - stretch.first).abs())
-            });
-            let [from, to] = points.map(|(index, value)| {
-                format!("{:.0} {:.1}", place(across, value), down.place(index))
-            });
-            // A line of no length is drawn as a dot, which is all that a lone value has.
-            let _ = if is_joined && from == to {
-                write!(line, "L{to}")
-            } else {
-                write!(line, "{}{from}L{to}", if is_joined { 'L' } else { 'M' })
-            };
-            if let Some((index, value)) =
-                points.into_iter().find(|(_, value)| !across.holds(*value))
-            {
-                let _ = write!(clips, "M{:.0} {:.1}h0", place(across, value), down.place(index));
-                clip_count += 1;
+        let Joins { points, is_dense, widest_step } = Joins::of(reduction, nth);
+        let (mut line, mut dots, mut clips) = (String::new(), String::new(), String::new());
+        let text = |(index, value)| format!("{:.0} {:.1}", place(across, value), down.place(index));
+        for (at, &(values, is_joined)) in points.iter().enumerate() {
+            let mut extremes = values.extremes;
+            extremes
+                .sort_by(|a, b| (a.0 - values.first).abs().total_cmp(&(b.0 - values.first).abs()));
+            let [from, to] = extremes.map(text);
+            line.push_str(&format!("{}{from}", if is_joined { 'L' } else { 'M' }));
+            if from != to {
+                line.push_str(&format!("L{to}"));
+            } else if !is_joined && !points.get(at + 1).is_some_and(|(_, goes_on)| *goes_on) {
+                dots.push_str(&format!("M{to}h0"));
+            }
+            if let Some(point) = extremes.into_iter().find(|(_, value)| !across.holds(*value)) {
+                clips.push_str(&format!("M{}h0", text(point)));
             }
         }
+        let ends_in_null = is_dense && reduction.of_curve(nth).last().flatten().is_none();
+        let last = points.last().filter(|_| !ends_in_null).map(|(values, _)| values.last);
         let is_set = plotted.scale.left.or(plotted.scale.right).is_some();
         let [left, right] = [across.low, across.high]
             .map(|end| if line.is_empty() && !is_set { String::new() } else { number(end) });
         let data = json!({
-            "source": source, "cell": nth + 1, "column": plotted.column, "last": previous,
+            "source": source, "cell": nth + 1, "column": plotted.column, "last": last,
+            "isDense": is_dense, "widestStep": widest_step,
             "left": across.low, "right": across.high, "isLogarithmic": across.is_logarithmic, "isSet": is_set,
         });
         Self {
@@ -99,8 +94,8 @@ impl Trace {
             left,
             right,
             line,
+            dots,
             clips,
-            clip_count,
             data,
         }
     }

@@ -130,15 +130,14 @@ fn scale_of(member: &Member<'_>, track: &[Member<'_>]) -> Scale {
                 && other.curve.unit == own.curve.unit
                 && other.scale == own.scale)
     };
-    let values = track.iter().filter(shares).flat_map(|other| other.reduction.values(other.nth));
+    let values = track.iter().filter(shares).flat_map(|other| other.reduction.drawn(other.nth));
     fit(&own.curve, values.collect(), own.scale)
 }
 
 fn describe(source: &Source) -> Value {
-    let samples = source.reduction.stretches.iter().map(|stretch| &stretch.sample);
-    let rows: Vec<Value> =
-        samples.map(|row| json!({ "at": row.index, "cells": row.cells })).collect();
-    json!({ "widestStep": source.reduction.widest_step(), "rows": rows })
+    let stretches = source.reduction.stretches.iter();
+    let rows = stretches.map(|stretch| json!({ "at": stretch.first, "cells": stretch.cells }));
+    json!({ "rows": rows.collect::<Vec<_>>() })
 }
 
 #[cfg(test)]
@@ -157,19 +156,18 @@ mod tests {
     }
 
     #[test]
-    fn a_null_and_a_row_that_was_left_out_both_break_the_line() {
-        let rows = [("0", "0"), ("1", "10"), ("2", ""), ("3", "5"), ("5", "0")];
-        assert_eq!(
-            trace(Axis::DEPTH, &rows).line,
-            "M0 0.0L0 0.0L1000 200.0M500 600.0L500 600.0M0 1000.0L0 1000.0"
-        );
+    fn a_value_between_nulls_is_a_dot() {
+        let rows = [("0", "0"), ("1", "10"), ("2", "10"), ("3", ""), ("4", "5")];
+        let trace = trace(Axis::DEPTH, &rows);
+        assert_eq!(trace.line, "M0 0.0L1000 250.0L1000 500.0M500 1000.0");
+        assert_eq!(trace.dots, "M500 1000.0h0");
     }
 
     #[test]
     fn depth_runs_down_in_a_log_that_was_recorded_upwards() {
         let upwards =
             Axis::of(&wellgate_xml::parse("<log><direction>decreasing</direction></log>").unwrap());
-        assert_eq!(trace(upwards, &[("9", "0"), ("8", "10")]).line, "M0 1000.0L0 1000.0L1000 0.0");
+        assert_eq!(trace(upwards, &[("9", "0"), ("8", "10")]).line, "M0 1000.0L1000 0.0");
     }
 
     #[test]

@@ -100,7 +100,7 @@ impl Files {
 }
 
 impl Upload {
-    pub(super) async fn dry_run(self, context: &Context) -> Result<Outcome> {
+    pub(super) async fn dry_run(self, context: &Context, path: &Path) -> Result<Outcome> {
         let names = |draft: &Draft| {
             let element = &draft.object.element;
             let name = element.value("name").or(element.attribute("uid")).unwrap_or_default();
@@ -111,7 +111,19 @@ impl Upload {
                 rows.dry_run(context, address, Purpose::Append).await.map(Outcome::Table)
             }
             Self::Log(_, log) => log.report().map(Outcome::Table),
-            Self::Objects(drafts) => Ok(Outcome::Objects(drafts.iter().map(names).collect())),
+            Self::Objects(drafts) => {
+                // The others may belong in the first.
+                if let Some((first, holder)) = drafts.first().zip(path.holder())
+                    && !first.object.kind.ancestors().any(|kind| kind == holder.kind())
+                {
+                    return Err(invalid(format!(
+                        "A {} does not belong in a {}.",
+                        first.object.kind,
+                        holder.kind()
+                    )));
+                }
+                Ok(Outcome::Objects(drafts.iter().map(names).collect()))
+            }
         }
     }
 

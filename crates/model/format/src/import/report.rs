@@ -134,7 +134,7 @@ impl Understanding {
                 elements.iter().map(|row| row.text().into()).collect::<Vec<Line>>()
             }
             Addition::Elements(_) => {
-                return Err(invalid("A dry run takes rows, and not a realtime document."));
+                return Err(invalid("A dry run takes a table or <data> rows, and no other XML."));
             }
         };
         let keys = lines
