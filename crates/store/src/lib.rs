@@ -11,7 +11,6 @@ mod mandatory;
 mod nodes;
 mod query;
 mod refusal;
-mod select;
 mod selection;
 mod series;
 mod service;

@@ -1,7 +1,7 @@
 //! GetFromStore.
 
 use wellgate_witsml::{
-    Address, Growth, Kind, Object, graft_vendor_content, is_maintained, spell_out,
+    Address, Growth, Kind, Object, graft_vendor_content, is_maintained, select, spell_out,
 };
 use wellgate_xml::Element;
 
@@ -10,7 +10,6 @@ use crate::{
     database::{Record, Tables},
     nodes,
     refusal::{Code, Refusal},
-    select::select,
     series::{self, Series},
 };
 

@@ -1,12 +1,9 @@
 //! The values in a delete template. They say which object is meant, and ask for nothing to be removed.
 
-use wellgate_witsml::{Content, Object, Shape, dialect};
+use wellgate_witsml::{Content, Object, Shape, dialect, select};
 use wellgate_xml::Element;
 
-use crate::{
-    refusal::{Code, Refusal},
-    select::select,
-};
+use crate::refusal::{Code, Refusal};
 
 /// Takes the values out of a template, and fails unless `stored` has them all.
 pub(crate) fn take_selection(template: &mut Element, stored: &Object) -> Result<(), Refusal> {

@@ -22,6 +22,7 @@ mod query;
 mod receive;
 mod upload;
 mod versions;
+mod zones;
 
 pub use accept::{accepts_by_name, preferred};
 #[allow(deprecated, reason = "they are exported for released programs")]
@@ -43,3 +44,4 @@ pub use query::{Page, Query};
 pub use receive::BodyStart;
 pub use upload::{NewLog, RowUpload, Warnings};
 pub use versions::{Sent, in_version, version_asked};
+pub use zones::Zones;

@@ -87,6 +87,14 @@ impl Payload {
         Self { bytes: text.into(), media_type: None, has_room_for_tree: AtomicBool::new(false) }
     }
 
+    /// The same, of gzip. It may unpack to no more than a request's body may have.
+    pub async fn of_gzip(context: &Context, bytes: Vec<u8>) -> Result<Self> {
+        if !is_gzip(&bytes) {
+            return Err(invalid("The document is not gzip."));
+        }
+        Self::unpacked(bytes.into(), None, context.limits.max_body_bytes, context.memory()).await
+    }
+
     /// Holds `bytes` for the tree of this body, unless that has been done.
     pub(crate) async fn hold_tree(&self, memory: &MemoryShare, bytes: usize) -> Result<()> {
         if self.has_room_for_tree.swap(true, Ordering::Relaxed) {

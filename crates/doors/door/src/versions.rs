@@ -3,7 +3,6 @@
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use jiff::tz::TimeZone;
-use wellgate_format::TableOptions;
 use wellgate_resource::{
     Batch, Detail, Error, ErrorKind, Result, Selection, Series, Setting, invalid,
 };
@@ -13,7 +12,7 @@ use wellgate_witsml::{
 };
 use wellgate_xml::Element;
 
-use crate::{context::Context, query::Query};
+use crate::{context::Context, query::Query, zones::Zones};
 
 const LEFT_OUT: HeaderName = HeaderName::from_static("wellgate-left-out");
 const SUPPLIED: HeaderName = HeaderName::from_static("wellgate-supplied");
@@ -92,7 +91,7 @@ pub async fn in_version(
     mut series: Series,
     to: &'static Schema,
 ) -> Result<(Series, HeaderMap)> {
-    let zone = zone_of(context, address, &series.object).await?;
+    let zone = Zones::default().of(&context.session, address, &series.object).await?;
     let lacks_zone =
         zone.is_none() && (Conversion::may_need_zone(&series.object) || address.parent().is_none());
     let refusal = move |cause: wellgate_witsml::Error| {
@@ -138,25 +137,6 @@ fn convert_rows(
         row.line = rows.line(row, notes)?;
     }
     Ok(())
-}
-
-/// The zone of the times in `object` that have none: the store's, or else that of its well.
-async fn zone_of(
-    context: &Context,
-    address: &Address,
-    object: &Object,
-) -> Result<Option<TimeZone>> {
-    if let Some(zone) = context.session.zone() {
-        return Ok(Some(zone));
-    }
-    let zone_in = |well: &Object| {
-        well.element.value("timeZone").and_then(|zone| TableOptions::zone_called(zone.trim()))
-    };
-    match address.ancestors().into_iter().next() {
-        None => Ok(zone_in(object)),
-        Some(_) if !Conversion::may_need_zone(object) => Ok(None),
-        Some(well) => Ok(zone_in(&context.session.read(well, Selection::default()).await?.object)),
-    }
 }
 
 fn headers(notes: &Notes) -> HeaderMap {

@@ -14,10 +14,10 @@ mod zone;
 use jiff::tz::TimeZone;
 use wellgate_xml::Element;
 
-use self::items::Walk;
+use self::items::{Lacking, Walk};
 pub use self::{notes::Notes, rows::RowConversion};
 use crate::{
-    Error, Growth, Layout, Object, Schema,
+    Error, Growth, Kind, Layout, Object, Schema, Shape,
     dialect::{self, names_its_columns},
     error::refuse,
 };
@@ -47,6 +47,31 @@ pub fn other_version_of(root: &Element, own: &Schema) -> Option<&'static Schema>
 impl Conversion {
     /// `object` in the version `to`. `zone` is that of its times that have none.
     pub fn of(object: Object, to: &'static Schema, zone: Option<&TimeZone>) -> Result<Self, Error> {
+        let (conversion, lacking) = Self::converted(object, to, zone)?;
+        match lacking {
+            Some(name) => refuse!(
+                "the {} has no {name}, which WITSML {} requires",
+                conversion.object.kind,
+                to.version()
+            ),
+            None => Ok(conversion),
+        }
+    }
+
+    /// The same for a part of an object, as in a query or its answer, which may lack what a whole one requires.
+    pub fn of_part(
+        object: Object,
+        to: &'static Schema,
+        zone: Option<&TimeZone>,
+    ) -> Result<Self, Error> {
+        Ok(Self::converted(object, to, zone)?.0)
+    }
+
+    fn converted(
+        object: Object,
+        to: &'static Schema,
+        zone: Option<&TimeZone>,
+    ) -> Result<(Self, Lacking), Error> {
         let Object { kind: from, mut element } = object;
         let Some(kind) = to.kind(from.name()) else {
             refuse!("WITSML {} has no {from}", to.version());
@@ -61,12 +86,12 @@ impl Conversion {
             }
         }
         let mut walk = Walk { to, zone, notes };
-        walk.convert_object(&mut element, from.shape(), kind.shape())?;
+        let lacking = walk.convert(&mut element, from.shape(), kind.shape(), "")?;
         if let Some(mut table) = table {
             walk.move_to_namespace(&mut table);
             kind.shape().put(&mut element, dialect::TABLE, [table]);
         }
-        Ok(Self { object: Object { kind, element }, notes: walk.notes })
+        Ok((Self { object: Object { kind, element }, notes: walk.notes }, lacking))
     }
 
     /// The same for the 1.3.1 header of a log whose rows come apart from it, in `layout`.
@@ -82,6 +107,11 @@ impl Conversion {
         let table = log::empty_table(element, layout)?;
         kind.shape().put(element, dialect::TABLE, [table]);
         Ok((conversion, rows))
+    }
+
+    /// The shape that the child `name` of an object has in the version of `to`, which is the object's type there.
+    pub fn counterpart(to: Kind, name: &str) -> Option<&'static Shape> {
+        to.shape().child(differences::name_in(to.schema(), to.name(), name))
     }
 
     /// Whether converting `object` may need the zone of its times.

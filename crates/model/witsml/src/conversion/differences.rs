@@ -19,8 +19,9 @@ enum Limit {
 
 const DEPTH_UNITS: Limit = Limit::Units(&["m", "ft", "ftUS"]);
 
+/// `typeLogData` is not here. 1.3.1 stores hold `float` and `int` although their schema lacks them, so the store decides.
 #[rustfmt::skip]
-const LIMITS_OF_131: [(&str, &str, Limit); 15] = [
+const LIMITS_OF_131: [(&str, &str, Limit); 14] = [
     ("activity", "detailActivity", Limit::Characters(32)),
     ("activity", "phase", Limit::Characters(16)),
     ("cementJob", "mdWater", DEPTH_UNITS),
@@ -29,7 +30,6 @@ const LIMITS_OF_131: [(&str, &str, Limit); 15] = [
     ("formationMarker", "nameFormation", Limit::Characters(32)),
     ("lithology", "matrixCement", Limit::Characters(32)),
     ("logCurveInfo", "classWitsml", Limit::Characters(40)),
-    ("logCurveInfo", "typeLogData", Limit::Values(&["date time", "double", "long", "string", "unknown"])),
     ("opsReport", "nameFormation", Limit::Characters(32)),
     ("swcSample", "nameFormation", Limit::Characters(32)),
     ("trajectoryStation", "mdDelta", DEPTH_UNITS),
@@ -61,6 +61,8 @@ pub(super) fn is_derived(parent: &str, name: &str) -> bool {
 pub(super) fn misfit(to: &Schema, parent: &str, child: &Element) -> Option<String> {
     let (name, text) = (child.local(), child.text().trim_ascii());
     match (parent, name) {
+        // An empty element asks for a value, or for its removal.
+        _ if text.is_empty() => return None,
         ("connection" | "tubularComponent", "tqYield") => {
             return Some("it is a pressure in 1.3.1, and a torque in 1.4.1".to_owned());
         }

@@ -8,7 +8,7 @@ use super::{
     notes::{Notes, Omission},
     zone::with_zone,
 };
-use crate::{Content, Error, Schema, Shape, dialect::COLUMN_NUMBER, error::refuse};
+use crate::{Content, Error, Schema, Shape, dialect::COLUMN_NUMBER};
 
 pub(super) struct Walk<'a> {
     pub(super) to: &'static Schema,
@@ -17,27 +17,11 @@ pub(super) struct Walk<'a> {
 }
 
 /// The name of a required item that an element lacks, and that nothing can stand in for.
-type Lacking = Option<&'static str>;
+pub(super) type Lacking = Option<&'static str>;
 
 impl Walk<'_> {
-    pub(super) fn convert_object(
-        &mut self,
-        object: &mut Element,
-        from: &Shape,
-        to: &Shape,
-    ) -> Result<(), Error> {
-        match self.convert(object, from, to, "")? {
-            Some(name) => refuse!(
-                "the {} has no {name}, which WITSML {} requires",
-                to.name,
-                self.to.version()
-            ),
-            None => Ok(()),
-        }
-    }
-
     /// `path` is that of `element` in its object, with a slash at the end unless it is empty.
-    fn convert(
+    pub(super) fn convert(
         &mut self,
         element: &mut Element,
         from: &Shape,

@@ -48,6 +48,12 @@ impl Notes {
         }
     }
 
+    /// Takes in those of another conversion.
+    pub fn extend(&mut self, other: Self) {
+        self.left_out.extend(other.left_out);
+        self.supplied.extend(other.supplied);
+    }
+
     pub(super) fn leave_out(&mut self, path: String, omission: Omission) {
         self.left_out.entry(path).or_insert(omission);
     }

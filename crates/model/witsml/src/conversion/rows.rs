@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 use super::{notes::Notes, zone::with_zone};
 use crate::{
-    Curve, Error, Layout, Line, Row,
+    Curve, Error, Layout, Line, Row, cells,
     dialect::{ROW, TABLE},
     error::{excerpt, refuse},
 };
@@ -28,7 +28,7 @@ impl RowConversion {
     /// The line of `row` in 1.4.1. `notes` is told if a time has got a zone.
     pub fn line(&self, row: &Row, notes: &mut Notes) -> Result<Line, Error> {
         let (layout, width) = (&self.layout, self.layout.curves().len());
-        let count = layout.cells(row).count();
+        let count = cells::count(&row.line, width);
         if count > width {
             refuse!("the row {} has {count} cells for {width} curves", excerpt(&row.line));
         }

@@ -1,5 +1,4 @@
 use super::*;
-use crate::Shape;
 
 fn object(schema: &'static Schema, kind: &str, content: &str) -> Object {
     let element = wellgate_xml::parse(&format!("<{kind} uid='x'>{content}</{kind}>")).unwrap();

@@ -1,11 +1,12 @@
 //! Matches a template against a stored element.
 
-use wellgate_witsml::{Content, Shape, parse_instant};
 use wellgate_xml::Element;
+
+use crate::{Content, Shape, parse_instant};
 
 /// What `template` asks for in `source`, or `None` if one of its filters rejects it. Filters are
 /// ANDed, and repeats of a recurring element are ORed.
-pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Option<Element> {
+pub fn select(template: &Element, source: &Element, shape: &Shape) -> Option<Element> {
     let mut reply = source.shell();
     for wanted in template
         .attributes
@@ -44,7 +45,7 @@ pub(crate) fn select(template: &Element, source: &Element, shape: &Shape) -> Opt
     Some(reply)
 }
 
-/// `uom` is a wish for a conversion, which this store does not grant.
+/// `uom` is a wish for a conversion, which is not granted.
 fn is_filter(attribute: &str, value: &str) -> bool {
     attribute != "uom" && !value.is_empty()
 }
@@ -70,10 +71,15 @@ fn accepts(wanted: &str, stored: &str, shape: &Shape) -> bool {
         Content::Number | Content::Integer => {
             wanted.trim().parse::<f64>().is_ok_and(|number| stored.trim().parse() == Ok(number))
         }
+        Content::Boolean => is_true(wanted) == is_true(stored),
         _ => equal(wanted, stored),
     }
 }
 
 fn equal(a: &str, b: &str) -> bool {
     a.trim().to_lowercase() == b.trim().to_lowercase()
+}
+
+fn is_true(text: &str) -> bool {
+    equal(text, "true") || equal(text, "1")
 }
