@@ -59,4 +59,5 @@ mod transfer;
 mod versions;
 mod view;
 mod web3s;
+mod witsml1411;
 mod wixp;

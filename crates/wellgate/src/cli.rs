@@ -214,6 +214,8 @@ pub(crate) enum DoorArg {
     Occi,
     /// /view
     View,
+    /// /witsml/1411
+    Witsml1411,
     /// /witsml/store
     Relay,
 }

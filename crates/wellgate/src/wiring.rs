@@ -12,6 +12,7 @@ use wellgate_occi::Occi;
 use wellgate_transfer::{Callbacks, Transfer};
 use wellgate_view::View;
 use wellgate_web3s::Web3s;
+use wellgate_witsml1411::Witsml1411;
 use wellgate_wixp::Wixp;
 
 use crate::cli::{GatewayArgs, ServerArgs};
@@ -47,6 +48,7 @@ pub(crate) fn gateway(
         .with_door(Web3s::default())
         .with_door(occi_door.with_scheme(occi.occi_scheme.as_ref().map(Url::as_str)))
         .with_door(View::default())
+        .with_door(Witsml1411::default())
         .with_door(Relay::default());
     for door in access.disable_door.iter().filter_map(ValueEnum::to_possible_value) {
         gateway = gateway.without_door(door.get_name());

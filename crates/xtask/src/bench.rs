@@ -24,6 +24,7 @@ use crate::process::{self, Server};
 pub(crate) enum Part {
     Reads,
     Exports,
+    Pages,
     Memory,
     Las,
     Paging,
@@ -53,6 +54,7 @@ pub(crate) fn run(workspace: &Path, parts: &[Part], binary: Option<PathBuf>) -> 
         let table = match part {
             Part::Reads => reads::wells(&bench),
             Part::Exports => rows::exports(&bench),
+            Part::Pages => rows::pages(&bench),
             Part::Memory => rows::memory(&bench),
             Part::Las => las::import(&bench),
             Part::Paging => rows::paging(&bench),

@@ -47,6 +47,53 @@ pub(super) fn exports(bench: &Bench) -> Result<Vec<String>> {
     Ok(table)
 }
 
+/// The same rows by WIXP, and by the WITSML 1.4.1.1 door.
+pub(super) fn pages(bench: &Bench) -> Result<Vec<String>> {
+    const TIMES: usize = 200;
+    let store = Canned::start(100_000, 20_000, Duration::ZERO)?;
+    let gateway = bench.gateway(&store, &[])?;
+    let query = "<logs xmlns='http://www.witsml.org/schemas/1series' version='1.4.1.1'><log uidWell='w' uidWellbore='b' uid='l'/></logs>";
+    let call = format!(
+        "<Envelope xmlns='http://schemas.xmlsoap.org/soap/envelope/'><Body><WMLS_GetFromStore><WMLtypeIn>log</WMLtypeIn>\
+         <QueryIn><![CDATA[{query}]]></QueryIn><OptionsIn>returnElements=all</OptionsIn></WMLS_GetFromStore></Body></Envelope>"
+    );
+    let [by_wixp, by_1411] = [&format!("{LOG_PATH}?limit=10000"), "/witsml/1411"]
+        .map(|path| format!("{}{path}", gateway.url));
+    let mut last_row = String::new();
+    push_row(9_999, &mut last_row);
+    let (mut table, mut yardstick) = (
+        vec!["A page of 10,000 rows of 20 curves | CPU | Times WIXP's | Store calls".to_owned()],
+        None,
+    );
+    for (name, arguments, row_end) in [
+        ("WIXP, as XML", &[by_wixp.as_str()][..], "</data>"),
+        ("`/witsml/1411`", &["--data-binary", &call, &by_1411], "&lt;/data"),
+    ] {
+        let read = || {
+            let page = text(arguments)?;
+            ensure!(
+                page.matches(row_end).count() == 10_000 && page.contains(&last_row),
+                "{name}: the page is wrong"
+            );
+            Ok(())
+        };
+        read()?;
+        store.take_calls();
+        let before = gateway.cpu_seconds()?;
+        (0..TIMES).try_for_each(|_| read())?;
+        let (cpu, calls) = (
+            (gateway.cpu_seconds()? - before) / TIMES as f64,
+            store.take_calls().0 as f64 / TIMES as f64,
+        );
+        table.push(format!(
+            "{name} | {:.1} ms | {:.1} | {calls:.1}",
+            cpu * 1e3,
+            cpu / *yardstick.get_or_insert(cpu)
+        ));
+    }
+    Ok(table)
+}
+
 pub(super) fn memory(bench: &Bench) -> Result<Vec<String>> {
     const ROWS: usize = 10_000_000;
     let gateway = bench.gateway(&Canned::start(ROWS, 10_000, Duration::ZERO)?, &[])?;

@@ -1,0 +1,106 @@
+//! What this door can do, as GetCap and requestObjectSelectionCapability tell it.
+
+use wellgate_door::Context;
+use wellgate_witsml::{Content, Conversion, Function, Growth, Kind, Object, Shape, excerpt};
+use wellgate_xml::Element;
+
+use crate::{
+    call::schema,
+    code::{Answer, Code, Result},
+    options::Options,
+    reply::Document,
+};
+
+const NAMESPACE: &str = "http://www.witsml.org/api/141";
+
+/// The most rows, stations or intervals in one call, and the most cells.
+pub(crate) const MAX_NODES: usize = 10_000;
+pub(crate) const MAX_POINTS: usize = 1_000_000;
+
+pub(crate) const MAX_LATEST_VALUES: usize = 100;
+
+pub(crate) async fn of_store(context: &Context, options: &str) -> Result<Answer> {
+    match Options::parse(options)?.get("dataVersion") {
+        None => return Err(Code::NoVersionOption.because("OptionsIn has no dataVersion.")),
+        Some(version) if !schema().accepts(version) => {
+            return Err(Code::UnsupportedVersion.because(format!(
+                "This store speaks {}, not {}.",
+                schema().version(),
+                excerpt(version)
+            )));
+        }
+        Some(_) => {}
+    }
+    let stored = context.session.describe().await?;
+    let kinds: Vec<Kind> = stored.iter().filter_map(|kind| schema().kind(kind.name())).collect();
+
+    let root = Element::new(NAMESPACE, "capServers").with_attribute("version", "1.4.1");
+    let data_object = |kind: &Kind, has_limits: bool| {
+        let mut object = root.new_child("dataObject").with_text(kind.name());
+        if has_limits && kind.growth() != Growth::None {
+            object.set_attribute("maxDataNodes", MAX_NODES.to_string());
+        }
+        if has_limits && kind.growth() == Growth::Rows {
+            object.set_attribute("maxDataPoints", MAX_POINTS.to_string());
+        }
+        object
+    };
+    let functions = Function::ON_OBJECTS.map(|function| {
+        let objects =
+            kinds.iter().map(|kind| data_object(kind, function != Function::DeleteFromStore));
+        root.new_child("function")
+            .with_attribute("name", function.operation())
+            .with_children(objects)
+    });
+    let server = root
+        .new_child("capServer")
+        .with_attribute("apiVers", "1.4.1")
+        .with_value("description", "A gateway in front of a WITSML 1.3.1 store")
+        .with_value("name", "Wellgate")
+        .with_value("vendor", "Wellgate")
+        .with_value("version", env!("CARGO_PKG_VERSION"))
+        .with_value("schemaVersion", schema().version())
+        // The gateway keeps no copy, so a change shows as soon as the store shows it.
+        .with_value("changeDetectionPeriod", "1")
+        .with_value("maxRequestLatestValues", MAX_LATEST_VALUES.to_string())
+        .with_value("cascadedDelete", "true")
+        .with_value("supportUomConversion", "false")
+        .with_value("compressionMethod", "gzip")
+        .with_children(functions);
+    let mut document = root.with_child(server);
+    document.indent(&|_| true);
+    Ok(Answer { document: Document::of_text(document.to_string()), ..Answer::success() })
+}
+
+/// An object with a dummy value in each item by which a query can select: all that the store's version has.
+pub(crate) fn of_selection(stored_kind: Kind) -> Result<Element> {
+    let mut element = Element::new(stored_kind.schema().namespace(), stored_kind.name());
+    fill(&mut element, stored_kind.shape());
+    element.retain(|child| !stored_kind.growth().elements().contains(&child.local()));
+    Ok(Conversion::of_part(Object { kind: stored_kind, element }, schema(), None)?.object.element)
+}
+
+fn fill(element: &mut Element, shape: &Shape) {
+    for attribute in shape.attributes.iter().filter(|attribute| attribute.name != "uom") {
+        element.set_attribute(attribute.name, dummy(attribute.content));
+    }
+    if shape.content != Content::Elements {
+        element.set_text(if shape.name == "timeZone" { "Z" } else { dummy(shape.content) });
+    }
+    for inner in shape.children.iter().filter(|inner| inner.content != Content::Any) {
+        let mut child = element.new_child(inner.name);
+        fill(&mut child, inner);
+        element.push(child);
+    }
+}
+
+fn dummy(content: Content) -> &'static str {
+    match content {
+        Content::Number | Content::Integer => "1",
+        Content::Boolean => "false",
+        Content::Timestamp => "1900-01-01T00:00:00.000Z",
+        Content::Date => "1900-01-01",
+        Content::Term => "unknown",
+        Content::Text | Content::Verbatim | Content::Elements | Content::Any => "abc",
+    }
+}
