@@ -12,7 +12,14 @@ RUNNERS = {"sh": ["bash", "-e", "-o", "pipefail", "-c"], "python": [sys.executab
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{name}.md" for name in ["wixp", "http", "files", "ws-transfer", "web3s", "occi"])]
+    "page",
+    [
+        "README.md",
+        *(
+            f"docs/{name}.md"
+            for name in ["wixp", "http", "files", "ws-transfer", "web3s", "occi", "quality", "versions", "witsml-1411"]
+        ),
+    ],
 )
 def test_examples(gateway, page):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
