@@ -6,6 +6,9 @@ use wellgate_witsml::{Axis, Key};
 const PAGE_ROWS: usize = 10_000;
 const PAGE_CELLS: usize = 80_000;
 
+/// A read that is limited to about one page of rows is asked for at once, up to this many cells.
+const LIMITED_CELLS: usize = 1_100_000;
+
 /// How many queries of one read may time out. Each costs the whole time that a call may take.
 const MAX_TIMEOUTS: usize = 3;
 
@@ -27,7 +30,12 @@ pub(super) struct Size {
 impl Size {
     pub(super) fn new(curves: usize, limit: Option<usize>) -> Self {
         let most = (PAGE_CELLS / curves.max(1)).clamp(100, PAGE_ROWS);
-        let rows = limit.unwrap_or(most).clamp(2, most);
+        let rows = match limit {
+            Some(limit) if limit <= PAGE_ROWS + 1 && limit * curves <= LIMITED_CELLS => {
+                limit.max(2)
+            }
+            _ => limit.unwrap_or(most).clamp(2, most),
+        };
         Self { rows, most, too_few: 1, too_many: usize::MAX, span: None, timeouts: 0 }
     }
 
