@@ -153,12 +153,21 @@ fn a_bad_query_has_the_standards_code() {
 }
 
 #[test]
-fn a_full_page_takes_three_calls() {
+fn a_full_page_takes_its_header_its_rows_and_two_checks() {
     let site = Site::embedded(20_000, &[]);
-    site.create(documents::log(&documents::rows(0..15_000)));
+    let names: Vec<String> = (0..20).map(|n| format!("C{n}")).collect();
+    let curves = documents::curves(&Vec::from_iter(names.iter().map(String::as_str)));
+    let rows =
+        documents::data(&Vec::from_iter((0..12_000).map(|n| format!("{n}{}", ",1".repeat(19)))));
+    let index = "<indexType>measured depth</indexType><indexCurve columnIndex='1'>C0</indexCurve>";
+    site.create(documents::object(
+        "log",
+        "L",
+        &format!("{index}{curves}<logData>{rows}</logData>"),
+    ));
     site.tap.take();
     assert_eq!(Store::of(&site).get("log", "L", "", DATA).expect(2).table().len(), 1 + 10_000);
-    assert!(site.tap.take().len() <= 3);
+    assert_eq!(site.tap.take().len(), 4);
 }
 
 #[test]
@@ -202,4 +211,27 @@ fn text_stays_text_in_the_rows_of_several_logs() {
         Vec::from_iter(log.child("logData").unwrap().children("data").map(|row| row.text()))
     });
     assert_eq!(rows.collect::<Vec<_>>(), [vec!["1,a<b&amp;c", "2,]]>"], vec!["3,4"]]);
+}
+
+#[test]
+fn nulls_and_rows_of_one_index_do_not_stop_a_client() {
+    let site = Site::embedded(1000, &[]);
+    let store = Store::of(&site);
+    let nulls = (3..400).map(|n| format!("{n},-999.25,1"));
+    let rows: Vec<String> =
+        ["1,1,1", "1,2,2", "2,3,3"].map(String::from).into_iter().chain(nulls).collect();
+    let path = site.create(documents::log(&rows));
+    assert_eq!(
+        store.table("", "returnElements=data-only;requestLatestValues=1")[1..],
+        ["2,3,", "399,,1"]
+    );
+    assert_eq!(
+        store.get("log", "L", &list("MD,GR"), "maxReturnNodes=1").expect(2).table()[1..],
+        ["1,1", "1,2"]
+    );
+    site.post(&path, documents::data(&["500,4,1"])).expect(204);
+    assert_eq!(
+        store.table(&(range(2, 999) + &list("MD,GR")), "maxReturnNodes=3")[1..],
+        ["2,3", "500,4"]
+    );
 }

@@ -147,6 +147,10 @@ fn times_are_put_on_the_clock_of_a_log_that_has_no_zone() {
         "returnElements=data-only",
     );
     assert_eq!(late[1..], ["2024-07-01T14:00:00+02:00,30"]);
+
+    let (_gateway, client) = site.second_gateway(&["--store-zone", "Europe/Oslo"]);
+    let shown_twice = table("TIME,GR", &["2024-10-27T00:30:00Z,2"]);
+    Store { client: &client, ..store }.update("log", "L", &shown_twice).expect(-1001);
 }
 
 #[test]
@@ -187,4 +191,30 @@ fn a_user_limited_to_wells_sees_and_touches_no_other() {
     other.delete("wellbore", "b", "").expect(-414);
     let stranger = client.signed_in("partner", "wrong");
     Store { client: &stranger, ..other }.post(Function::GetVersion, &[]).expect(401);
+}
+
+#[test]
+fn a_delete_that_names_curves_never_takes_the_cells_of_others() {
+    let site = Site::new();
+    let store = Store::of(&site);
+    site.create(documents::log(&["1,1,1", "2,2,2", "3,3,3"]));
+    let named = |name: &str, more: &str| {
+        format!("<logCurveInfo uid='{name}'><mnemonic>{name}</mnemonic>{more}</logCurveInfo>")
+    };
+    store.delete("log", "L", &(range(2, 3) + &named("GR", "<curveDescription/>"))).expect(-409);
+    store.delete("log", "L", &(range(2, 3) + &named("MD", ""))).expect(-420);
+    store.delete("log", "L", &(range(2, 3) + &named("MD", "") + &named("GR", ""))).expect(1);
+    assert_eq!(store.all_rows()[1..], ["1,1,1", "2,,2", "3,,3"]);
+    store.delete("log", "L", "<nullValue/>").expect(-1001);
+    store.update("log", "L", "<nullValue>-9999</nullValue>").expect(-1001);
+}
+
+#[test]
+fn text_with_a_comma_can_be_written_as_it_is_read() {
+    let site = Site::embedded(1000, &[]);
+    let store = Store::of(&site);
+    let rows = table("MD,GR,ROP", &["1|a,b|c"]);
+    store.add("log", "L", &format!("{}<dataDelimiter>|</dataDelimiter>{rows}", header())).expect(1);
+    store.update("log", "L", &table("MD,GR,ROP", &[r#"2,"a,b",c"#])).expect(1);
+    assert_eq!(store.all_rows()[1..], [r#"1,"a,b",c"#, r#"2,"a,b",c"#]);
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use wellgate_resource::{Error, ErrorKind};
+use wellgate_resource::{Effects, Error, ErrorKind};
 use wellgate_witsml::Function;
 
 use crate::reply::Document;
@@ -119,6 +119,19 @@ impl Answer {
 }
 
 impl Refusal {
+    /// Makes a failure say that a part of the call has been carried out, if one `has`.
+    pub(crate) fn after_a_write(self, has: bool) -> Self {
+        match self {
+            Self::Failed(error) if has && error.effects == Effects::None => {
+                Error { effects: Effects::Partial, ..error }.into()
+            }
+            Self::Broken(code, cause) if has => {
+                code.because(format!("{cause} A part of the call has been carried out."))
+            }
+            other => other,
+        }
+    }
+
     pub(crate) fn into_answer(self, function: Function) -> Answer {
         let (code, message) = match self {
             Self::Broken(code, cause) => (code, cause),

@@ -61,7 +61,16 @@ impl Clock {
     /// A client's index as the log has to have it, so that its rows stay on one clock.
     pub(crate) fn stored(&self, index: &str) -> Result<String> {
         match (self, index.parse::<Timestamp>()) {
-            (Self::Local(Some(zone)), Ok(instant)) => Ok(zone.to_datetime(instant).to_string()),
+            (Self::Local(Some(zone)), Ok(instant)) => {
+                let local = zone.to_datetime(instant);
+                if zone.to_ambiguous_timestamp(local).is_ambiguous() {
+                    return Err(Code::CannotHold.because(format!(
+                        "The stored times have no zone, and {} is in the hour that their clock shows twice.",
+                        excerpt(index)
+                    )));
+                }
+                Ok(local.to_string())
+            }
             (Self::Local(None), Ok(_)) => Err(Code::CannotHold.because(format!(
                 "The stored times have no zone, so {} cannot be placed among them. A zone comes from {}, or from the well's timeZone.",
                 excerpt(index),
@@ -70,4 +79,26 @@ impl Clock {
             _ => Ok(index.to_owned()),
         }
     }
+}
+
+/// A 1.3.1 store keeps a null as it was written, so under another `nullValue` it would be a value.
+pub(crate) fn require_same_nulls(before: &Object, after: &Object) -> Result<()> {
+    let (Ok(old), Ok(new)) = (Layout::of_log(&before.element), Layout::of_log(&after.element))
+    else {
+        return Ok(());
+    };
+    if old.extent(&before.element) == [None, None] {
+        return Ok(());
+    }
+    for curve in old.curves() {
+        if let Some((null, now)) = curve.null.as_deref().zip(new.curve(&curve.mnemonic))
+            && !now.is_null(null)
+        {
+            return Err(Code::CannotHold.because(format!(
+                "The nullValue of {} cannot be changed, since its stored nulls would become values.",
+                excerpt(&curve.mnemonic)
+            )));
+        }
+    }
+    Ok(())
 }

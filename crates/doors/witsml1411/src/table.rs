@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use wellgate_witsml::{
     Key, Layout, Unit, cell_for_text,
     dialect::{ROW, TABLE},
-    excerpt,
+    excerpt, split_cells,
 };
 use wellgate_xml::Element;
 
@@ -77,10 +77,14 @@ impl SentTables {
         let mnemonics = columns(table, layout)?;
         let (mut rows, mut keys) = (Vec::new(), HashSet::new());
         for row in table.children(ROW).map(Element::text) {
-            let mut cells: Vec<String> = row
-                .split(&self.delimiter)
-                .map(|cell| cell_for_text(cell.trim()).into_owned())
-                .collect();
+            let mut cells: Vec<String> = match self.delimiter.as_str() {
+                "," => {
+                    split_cells(row, mnemonics.len()).map(|cell| cell.trim().to_owned()).collect()
+                }
+                other => {
+                    row.split(other).map(|cell| cell_for_text(cell.trim()).into_owned()).collect()
+                }
+            };
             let count = cells.len();
             let Some(index) = cells.first_mut().filter(|_| count == mnemonics.len()) else {
                 return Err(Code::Invalid.because(format!(

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use memchr::{memchr, memchr_iter};
 
 /// The cells of `line`, as they are written, for a layout of `width` columns.
-pub(crate) fn split(line: &str, width: usize) -> impl Iterator<Item = &str> {
+pub fn split(line: &str, width: usize) -> impl Iterator<Item = &str> {
     let (mut rest, heeds_quotes) = (Some(line), has_quoted_commas(line, width));
     std::iter::from_fn(move || {
         let text = rest?;

@@ -38,7 +38,7 @@ mod units;
 pub use address::{Address, Collection, Path};
 pub use api::{CAPABILITIES_NAMESPACE, Function, MESSAGE_NAMESPACE};
 pub use block::{block_of, block_rows};
-pub use cells::{cell_for_text, text_of_cell};
+pub use cells::{cell_for_text, split as split_cells, text_of_cell};
 pub use conversion::{Conversion, Notes, RowConversion, other_version_of};
 pub use curve::Curve;
 pub use dialect::split::SplitDocument;

@@ -16,7 +16,7 @@ use crate::{
     edit::edit,
     prune::prune,
     range::Range,
-    stored_log::StoredLog,
+    stored_log::{StoredLog, require_same_nulls},
 };
 
 const CURVE: &str = "logCurveInfo";
@@ -55,6 +55,11 @@ impl Removal {
             }
             // With other items in it, it names those and not the curve.
             if curve.elements().next().is_some() || (mnemonic.is_none() && uid.is_none()) {
+                if !(range.is_open() && own_range.is_open()) {
+                    return Err(Code::Invalid.because(
+                        "Beside a range, a logCurveInfo may have only its uid and its mnemonic.",
+                    ));
+                }
                 template.push(curve);
             } else {
                 curves.push(NamedCurve { mnemonic, uid, range: own_range });
@@ -98,44 +103,58 @@ impl Removal {
             }
         }
         if self.curves.is_empty() && !self.range.is_open() {
-            cleared.push((log.selection(&self.range)?, vec![index.clone()]));
+            cleared.push((log.selection(&self.range)?, Vec::new()));
         }
         if whole.contains(index) {
             return Err(Code::DeletesMandatory
                 .because(format!("{} is the index, and goes only with the log.", excerpt(index))));
         }
 
+        if !self.curves.is_empty() {
+            // A row goes by itself with its last value, so the index is never a reason to take other curves' cells.
+            for (_, mnemonics) in &mut cleared {
+                mnemonics.retain(|name| name != index);
+                if mnemonics.is_empty() {
+                    return Err(Code::DeletesMandatory.because(
+                        "The index has no cells to clear. A range alone deletes whole rows.",
+                    ));
+                }
+            }
+        }
+        if log.layout.step().is_some() && !cleared.is_empty() {
+            return Err(Code::CannotHold.because(
+                "The stored log's index is implied, so a range of it cannot be changed.",
+            ));
+        }
+
         // The header goes first, since that is what a store may be unable to change.
-        if !whole.is_empty() || template.elements().next().is_some() {
+        let mut has_written = !whole.is_empty() || template.elements().next().is_some();
+        if has_written {
             let change = move |log: &mut Object| {
+                let before = log.clone();
                 let is_named = |curve: &Element| {
                     whole.iter().any(|name| curve.value("mnemonic") == Some(name))
                 };
                 log.element.retain(|child| child.local() != CURVE || !is_named(child));
                 prune(&mut log.element, &template);
-                Ok(())
+                require_same_nulls(&before, log)
             };
             edit(context, address, Selection::of(Detail::Header), change).await?;
         }
         for (range, mnemonics) in cleared {
-            if mnemonics.contains(index) {
+            let outcome = if self.curves.is_empty() {
                 let nothing = Box::new(|_: &Object| Ok(Addition::Elements(Vec::new())));
+                let ends = [range.start, range.end];
                 context
                     .session
-                    .splice(
-                        address.clone(),
-                        [range.start, range.end],
-                        nothing,
-                        Conditions::default(),
-                    )
-                    .await?;
-            } else if log.layout.step().is_some() {
-                return Err(Code::CannotHold.because(
-                    "The stored log's index is implied, so a range of it cannot be changed.",
-                ));
+                    .splice(address.clone(), ends, nothing, Conditions::default())
+                    .await
+                    .map_err(Into::into)
             } else {
-                edit(context, address, range, move |log| clear(log, &mnemonics)).await?;
-            }
+                edit(context, address, range, move |log| clear(log, &mnemonics)).await
+            };
+            outcome.map_err(|refusal| refusal.after_a_write(has_written))?;
+            has_written = true;
         }
         Ok(())
     }

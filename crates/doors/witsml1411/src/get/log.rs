@@ -116,28 +116,40 @@ async fn read_page(
             latest::read(reader.context, address, selection.mnemonics, count).await?;
         return page(series, rows, false);
     }
-    // One row more than is wanted tells whether there are more.
+    // One row more than is wanted tells whether there are more, unless some are null or share an index.
     selection.limit = Some(reader.room(1, query.max_nodes) + 1);
-    let mut series = reader.context.session.read_series(address.clone(), selection).await?;
-    let layout = series.log_layout()?;
-    let (room, mut rows) = (reader.room(layout.curves().len(), query.max_nodes), Vec::new());
-    while rows.len() <= room
-        && let Some((_, batch)) = series.batches.try_next().await?
-    {
-        rows.extend(batch);
+    loop {
+        let mut series =
+            reader.context.session.read_series(address.clone(), selection.clone()).await?;
+        let layout = series.log_layout()?;
+        let (room, mut rows, mut seen) =
+            (reader.room(layout.curves().len(), query.max_nodes), Vec::new(), 0);
+        while let Some((_, batch)) = series.batches.try_next().await? {
+            seen += batch.len();
+            rows.extend(
+                batch
+                    .into_iter()
+                    .filter(|row| layout.curves().len() == 1 || !layout.is_null_row(row)),
+            );
+            if let Some(cut) = cut_of(&rows, room) {
+                rows.truncate(cut);
+                return page(series, rows, true);
+            }
+        }
+        if selection.limit.take() != Some(seen) {
+            return page(series, rows, false);
+        }
     }
-    let is_cut = rows.len() > room;
-    if let Some(next) = rows.get(room).map(|row| row.key) {
-        // The cut is not between rows of one index, unless they fill the page.
-        let whole = rows.partition_point(|row| row.key < next);
-        rows.truncate(if whole == 0 { room } else { whole });
-    }
-    // Rows without a value are left out, unless the client would then have no index to go on from.
-    let has_value = rows.iter().any(|row| !layout.is_null_row(row));
-    if layout.curves().len() > 1 && (has_value || !is_cut) {
-        rows.retain(|row| !layout.is_null_row(row));
-    }
-    page(series, rows, is_cut)
+}
+
+/// How many `rows` make the page, if they go on after it. It ends with all rows of an index.
+fn cut_of(rows: &[Row], room: usize) -> Option<usize> {
+    let next = rows.get(room)?.key;
+    let cut = match rows.partition_point(|row| row.key < next) {
+        0 => rows.partition_point(|row| row.key == next),
+        before => before,
+    };
+    (cut < rows.len()).then_some(cut)
 }
 
 impl Page {

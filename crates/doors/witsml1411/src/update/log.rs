@@ -2,7 +2,7 @@
 
 use wellgate_door::Context;
 use wellgate_resource::{
-    Addition, Conditions, Detail, Effects, Error, ErrorKind, MemoryUse, Selection, layout_of,
+    Addition, Conditions, Detail, Effects, ErrorKind, MemoryUse, Selection, layout_of,
 };
 use wellgate_witsml::{
     Address, Layout, Object,
@@ -14,10 +14,10 @@ use wellgate_xml::Element;
 use crate::{
     cells::Cells,
     checks::{same_name, uid_of},
-    code::{Code, Refusal, Result},
+    code::{Code, Result},
     edit::edit,
     merge::merge,
-    stored_log::StoredLog,
+    stored_log::{StoredLog, require_same_nulls},
     table::{SentTables, Table},
 };
 
@@ -54,16 +54,14 @@ pub(super) async fn update(
         edit(context, address, Selection::of(Detail::Header), |log| merge_header(log, sent))
             .await?;
     }
-    match write_rows(context, address, &stored, tables).await {
-        Err(Refusal::Failed(error)) if changes_header && error.effects == Effects::None => {
-            Err(Error { effects: Effects::Partial, ..error }.into())
-        }
-        written => written,
-    }
+    write_rows(context, address, &stored, tables)
+        .await
+        .map_err(|refusal| refusal.after_a_write(changes_header))
 }
 
 /// A curve is found by its uid, or else by its mnemonic. A new one gets the next column.
 fn merge_header(log: &mut Object, mut sent: Element) -> Result<()> {
+    let before = log.clone();
     for index in sent.children_mut("indexCurve") {
         index.attributes.clear();
     }
@@ -112,7 +110,8 @@ fn merge_header(log: &mut Object, mut sent: Element) -> Result<()> {
             merge(own, curve, inner)?;
         }
     }
-    merge(&mut log.element, sent, shape)
+    merge(&mut log.element, sent, shape)?;
+    require_same_nulls(&before, log)
 }
 
 fn check_new_curves(
