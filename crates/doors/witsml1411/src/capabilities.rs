@@ -72,11 +72,14 @@ pub(crate) async fn of_store(context: &Context, options: &str) -> Result<Answer>
     Ok(Answer { document: Document::of_text(document.to_string()), ..Answer::success() })
 }
 
-/// An object with a dummy value in each item by which a query can select: all that the store's version has.
+/// An object with a dummy value in the items by which a query can select, as far as the store's version has them.
 pub(crate) fn of_selection(stored_kind: Kind) -> Result<Element> {
     let mut element = Element::new(stored_kind.schema().namespace(), stored_kind.name());
     fill(&mut element, stored_kind.shape());
-    element.retain(|child| !stored_kind.growth().elements().contains(&child.local()));
+    // Other parts hold alternatives, and with all of those the object would not be valid.
+    element.retain(|child| {
+        child.elements().next().is_none() || matches!(child.local(), "commonData" | "logCurveInfo")
+    });
     Ok(Conversion::of_part(Object { kind: stored_kind, element }, schema(), None)?.object.element)
 }
 
