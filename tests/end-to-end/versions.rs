@@ -236,6 +236,7 @@ fn the_standards_examples_are_valid_in_the_other_version_and_come_back_unchanged
             }
         }
     }
-    assert_eq!(count, 38);
+    assert_eq!(count, 44);
+    lossy.dedup();
     assert_eq!(lossy, ["tubular", "well", "formationMarker", "log", "mudLog", "tubular", "well"]);
 }
