@@ -1,6 +1,8 @@
 //! The web view, as HTML. tests/interop drives it in a browser.
 
-use crate::harness::{Site, documents::*, known::store_holds};
+use std::time::Duration;
+
+use crate::harness::{Meddle, Site, documents::*, known::store_holds};
 
 fn page(site: &Site, path: &str) -> String {
     let answer = site.get(&path.replacen("/repository", "/view", 1)).expect(200);
@@ -123,9 +125,12 @@ fn a_long_growing_log_opens_at_its_last_stretch_in_few_calls() {
     // Some stores decide by themselves what is growing.
     site.post(&path, data(&rows(11_999..12_000))).expect(204);
     page(&site, &path);
+    // A slow store must not be asked for more.
+    site.tap.meddle(|_| Meddle::Delay(Duration::from_millis(60)));
     site.tap.take();
     let html = page(&site, &path);
     assert!(site.tap.take().len() < 10);
+    site.tap.meddle(|_| Meddle::Pass);
     assert!(html.contains(">600</span> rows") && html.contains("<td>11999</td>"));
     assert!(html.contains("No findings") && html.contains("?others=true"));
     assert!(page(&site, &format!("{path}?others=true")).contains("No other log of the wellbore"));

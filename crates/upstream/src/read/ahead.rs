@@ -53,6 +53,11 @@ impl ReadAhead {
         }
     }
 
+    /// One that never guesses.
+    pub(super) fn none() -> Self {
+        Self { is_over: true, ..Self::new() }
+    }
+
     /// Learns from a page that the pager has waited for.
     pub(super) fn observe_own(&mut self, layout: &Layout, rows: &[Row], wait: Duration) {
         self.waited.0 += wait;

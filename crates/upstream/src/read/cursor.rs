@@ -209,6 +209,11 @@ impl Cursor {
         Self { recounts: false, ..self }
     }
 
+    /// The same read, with no call that may not be needed.
+    pub(super) fn without_reading_ahead(self) -> Self {
+        Self { ahead: ReadAhead::none(), ..self }
+    }
+
     /// The same read of the index alone, on a store that is known to answer such a read.
     pub(crate) fn of_index_alone(mut self) -> Self {
         self.pager.keep_to_chosen_curves();

@@ -12,6 +12,9 @@ use crate::plan::{bounds::Bounds, claims::Claims};
 /// How much further back each new try begins.
 const WIDENING: f64 = 8.0;
 
+/// For no more rows than these, reading ahead would cost a slow store more calls than it saves time.
+const FEW_ROWS: usize = 10_000;
+
 /// Two spacings are the same if they differ by less than this share.
 const NOISE: f64 = 1e-7;
 
@@ -50,6 +53,9 @@ pub(super) async fn last_rows(
         let rows = reader
             .with_retry(Bounds { start: from, ..bounds.clone() }, |cursor| async move {
                 let mut cursor = if is_accounted_for { cursor.unchecked() } else { cursor };
+                if count <= FEW_ROWS {
+                    cursor = cursor.without_reading_ahead();
+                }
                 let mut last = LastRows::new(count);
                 while let Some(rows) = cursor.next().await? {
                     last.add(0, rows, memory).await?;
