@@ -3,7 +3,7 @@
 use futures_util::TryStreamExt;
 use wellgate_format::{Quality, Report};
 use wellgate_resource::{Detail, Error, ErrorKind, MemoryUse, Result, Selection, Series, invalid};
-use wellgate_witsml::{Address, Layout, Object, Row};
+use wellgate_witsml::{Address, Object, Row};
 
 use crate::{context::Context, query::Query};
 
@@ -11,7 +11,6 @@ use crate::{context::Context, query::Query};
 pub struct QualityCheck {
     address: Address,
     series: Series,
-    layout: Layout,
     quality: Quality,
     failure: Option<Error>,
 }
@@ -52,8 +51,7 @@ impl QualityCheck {
                 return Ok((series.object, Report::of_failure(failure.unwrap_or(cause))));
             }
         };
-        let quality =
-            Quality::new(layout.clone(), &mnemonics, gap)?.of_range(is_ranged[0], is_ranged[1]);
+        let quality = Quality::new(layout, &mnemonics, gap)?.of_range(is_ranged[0], is_ranged[1]);
         let mut check = Self { failure, ..Self::new(context, address, series, quality).await? };
         while check.next_rows().await.is_some() {}
         check.finish(context).await
@@ -66,14 +64,8 @@ impl QualityCheck {
         series: Series,
         quality: Quality,
     ) -> Result<Self> {
-        let layout = series.log_layout()?;
         context.memory().hold_more(MemoryUse::Body, quality.memory()).await?;
-        Ok(Self { address, series, layout, quality, failure: None })
-    }
-
-    /// The columns of the rows.
-    pub fn layout(&self) -> &Layout {
-        &self.layout
+        Ok(Self { address, series, quality, failure: None })
     }
 
     /// The next rows. `None` at their end, and after a failure, which the report tells of.

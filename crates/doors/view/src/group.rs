@@ -34,16 +34,9 @@ pub(crate) struct Row {
 }
 
 impl Group {
-    /// The entries in their order, with the columns that any of them fills. `None` if there are none.
-    pub(crate) fn of(context: &Context, entries: &[Entry]) -> Option<Self> {
-        let first = entries.first()?;
-        let has_one_parent =
-            entries.iter().all(|entry| entry.address.parent() == first.address.parent());
-        Some(Self::with_parents(context, entries, !has_one_parent))
-    }
-
-    /// The same, naming the well and the wellbore of each entry or not.
-    pub(crate) fn with_parents(context: &Context, entries: &[Entry], names_parents: bool) -> Self {
+    /// The entries in their order, with the columns that any of them fills. With `names_parents`, those
+    /// include the well and the wellbore.
+    pub(crate) fn of(context: &Context, entries: &[Entry], names_parents: bool) -> Self {
         let columns: Vec<Column> = COLUMNS
             .into_iter()
             .filter(|column| names_parents || !column.names_parent())

@@ -49,7 +49,7 @@ pub(crate) async fn page(context: &Context, path: Path, query: &Query) -> Result
 
     let mut entries = context.session.list(Listing::Members(collection), ITEMS.into()).await?;
     entries.retain(|entry| !only_growing || is_growing(&entry.summary));
-    let mut group = Group::with_parents(context, &entries, names_parents);
+    let mut group = Group::of(context, &entries, names_parents);
     group.search(parameters.get("q"));
     group.sort(&parameters);
     let count = group.rows.len();

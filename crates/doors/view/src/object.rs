@@ -56,9 +56,8 @@ async fn contents(
     });
     let mut groups = Vec::new();
     for members in entries.chunk_by(|a, b| a.address.kind() == b.address.kind()) {
-        let Some((first, mut group)) = members.first().zip(Group::of(context, members)) else {
-            continue;
-        };
+        let Some(first) = members.first() else { continue };
+        let mut group = Group::of(context, members, false);
         group.sort(parameters);
         group.rows.truncate(PAGE_SIZE);
         let all = (members.len() > PAGE_SIZE).then(|| Link {

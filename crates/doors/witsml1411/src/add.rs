@@ -6,7 +6,7 @@ use wellgate_witsml::{Address, Growth, Object, Path, excerpt};
 use wellgate_xml::Element;
 
 use crate::{
-    call::{Call, cannot_hold},
+    call::Call,
     cells::Cells,
     checks::{prepare, uid_of},
     code::{Answer, Code, Result},
@@ -22,7 +22,7 @@ pub(crate) async fn add(context: &Context, mut call: Call) -> Result<Answer> {
     let parent = parent_of(&call, &element)?;
 
     let element = Object::from_client(call.kind, element)?.element;
-    let converted = call.in_stored_version(element)?.into_whole().map_err(cannot_hold)?;
+    let converted = call.in_stored_version(element)?;
     let mut object = Object::from_client(converted.kind, converted.element)?;
     if call.kind.growth() == Growth::Rows && !tables.is_empty() {
         let layout = layout_of(&object).map_err(|error| Code::Invalid.because(error.message))?;

@@ -87,10 +87,12 @@ impl Call {
         Address::of(self.stored_kind, element).map_err(|cause| Code::NoUid.because(sentence(cause)))
     }
 
-    /// `element`, which may be a part, in the store's version.
-    pub(crate) fn in_stored_version(&self, element: Element) -> Result<Conversion> {
+    /// `element`, which may be a part, in the store's version, unless that would lose an item.
+    pub(crate) fn in_stored_version(&self, element: Element) -> Result<Object> {
         let object = Object { kind: self.kind, element };
-        Conversion::of_part(object, self.stored_kind.schema(), None).map_err(cannot_hold)
+        Conversion::of_part(object, self.stored_kind.schema(), None)
+            .and_then(Conversion::into_whole)
+            .map_err(cannot_hold)
     }
 }
 

@@ -7,7 +7,7 @@ use wellgate_resource::{Conditions, Detail, Selection};
 use wellgate_witsml::{Growth, Object};
 
 use crate::{
-    call::{Call, cannot_hold},
+    call::Call,
     code::{Answer, Result},
     edit::edit,
     nodes::Depths,
@@ -36,7 +36,7 @@ pub(crate) async fn delete(context: &Context, mut call: Call) -> Result<Answer> 
     }
     check(&template, call.kind.shape())?;
     // To pass over an item could leave its parent empty, which would then go as a whole.
-    let template = call.in_stored_version(template)?.into_whole().map_err(cannot_hold)?.element;
+    let template = call.in_stored_version(template)?.element;
     if let Some(removal) = of_log {
         removal.apply(context, &address, template).await?;
         return Ok(Answer::success());

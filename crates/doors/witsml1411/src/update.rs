@@ -7,7 +7,7 @@ use wellgate_resource::{Detail, Selection};
 use wellgate_witsml::Growth;
 
 use crate::{
-    call::{Call, cannot_hold},
+    call::Call,
     checks::prepare,
     code::{Answer, Code, Result},
     edit::edit,
@@ -21,7 +21,7 @@ pub(crate) async fn update(context: &Context, mut call: Call) -> Result<Answer> 
     let tables = SentTables::take(&mut element)?;
     let has_range = log::has_range(&element);
     prepare(&mut element, call.kind, Code::UpdatedWithoutUid)?;
-    let sent = call.in_stored_version(element)?.into_whole().map_err(cannot_hold)?.element;
+    let sent = call.in_stored_version(element)?.element;
 
     let growth = address.kind().growth();
     if growth == Growth::Rows {

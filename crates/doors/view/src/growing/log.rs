@@ -47,7 +47,6 @@ pub(super) async fn fill(request: &Request<'_>, content: &mut Content) -> Result
     content.selection = Selection { mnemonics: chosen.named.clone(), ..range.clone() };
 
     // Every curve is read, since a store leaves out the rows in which the chosen ones are null.
-
     let series = if is_last_stretch {
         context.session.read_last(address.clone(), range.clone(), LAST_ROWS).await?
     } else {
