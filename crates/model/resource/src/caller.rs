@@ -5,6 +5,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use wellgate_witsml::Notes;
+
 use crate::{memory::MemoryShare, precondition::Precondition};
 
 /// Who asks for an operation.
@@ -25,6 +27,8 @@ pub struct Caller {
     pub memory: MemoryShare,
     /// What they make each of their writes depend on.
     pub precondition: Option<Precondition>,
+    /// What converting their documents has left out and supplied, which the response has to say.
+    pub conversions: ConversionNotes,
 }
 
 impl Caller {
@@ -38,7 +42,24 @@ impl Caller {
             store_time: Stopwatch::default(),
             memory: MemoryShare::default(),
             precondition: None,
+            conversions: ConversionNotes::default(),
         }
+    }
+}
+
+/// Collects the notes of one request's conversions.
+#[derive(Debug, Clone, Default)]
+pub struct ConversionNotes(Arc<Mutex<Notes>>);
+
+impl ConversionNotes {
+    /// Adds those of one more.
+    pub fn add(&self, notes: Notes) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(notes);
+    }
+
+    /// Takes out all so far.
+    pub fn take(&self) -> Notes {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

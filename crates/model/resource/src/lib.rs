@@ -4,6 +4,7 @@
 //! [`Session`], and renders the [`Outcome`] or the [`Error`]. Nothing here knows HTTP or SOAP.
 
 mod caller;
+mod capabilities;
 mod compat;
 mod conditions;
 mod disorder;
@@ -21,7 +22,8 @@ mod setting;
 mod status;
 mod tags;
 
-pub use caller::{Caller, Credentials, Stopwatch};
+pub use caller::{Caller, ConversionNotes, Credentials, Stopwatch};
+pub use capabilities::Capabilities;
 #[allow(deprecated, reason = "they are exported for released programs")]
 pub use compat::{News, Supply};
 pub use conditions::{Conditions, Tags, Version};

@@ -85,6 +85,14 @@ impl Block {
     pub fn new(uid: Option<&str>, layout: Layout) -> Self {
         Self { uid: uid.map(str::to_owned), layout }
     }
+
+    /// Gives the `object` of a series a table of `rows`. That of a converted log lists its columns already.
+    pub fn put_table(&self, object: &mut Object, rows: impl IntoIterator<Item = Element>) {
+        match dialect::table_in(&object.element) {
+            Some(_) => dialect::put_table(&mut object.element, object.kind.shape(), rows),
+            None => self.layout.put_table(&mut object.element, object.kind.shape(), rows),
+        }
+    }
 }
 
 impl Series {
@@ -134,16 +142,24 @@ impl Series {
         let Self { mut object, blocks, mut batches, .. } = self;
         let (mut elements, mut bytes) = (Vec::new(), 0);
         while let Some((block, rows)) = batches.try_next().await? {
-            let uid = blocks.get(block).and_then(|block| block.uid.as_deref());
-            let batch: Vec<Element> =
-                rows.iter().map(|row| dialect::new_row(&object.element, uid, &row.line)).collect();
+            let block = blocks
+                .get(block)
+                .ok_or_else(|| ErrorKind::Internal.error("Rows came for no block."))?;
+            let row = |row: &Row| {
+                dialect::new_row(
+                    &object.element,
+                    block.uid.as_deref(),
+                    &block.layout.line_in_xml(&row.line),
+                )
+            };
+            let batch: Vec<Element> = rows.iter().map(row).collect();
             bytes += batch.iter().map(Element::size_in_memory).sum::<usize>();
             // An answer is made of a copy.
             memory.hold(MemoryUse::Collected, 2 * bytes).await?;
             elements.extend(batch);
         }
-        if !elements.is_empty() {
-            dialect::put_table(&mut object.element, object.kind.shape(), elements);
+        if let Some(block) = blocks.first().filter(|_| !elements.is_empty()) {
+            block.put_table(&mut object, elements);
         }
         Ok(object)
     }

@@ -2,11 +2,12 @@ use std::sync::Arc;
 
 use futures_util::{FutureExt, future::BoxFuture, stream::BoxStream};
 use jiff::tz::TimeZone;
-use wellgate_witsml::{Address, Draft, Kind, Path};
+use wellgate_witsml::{Address, Draft, Function, Kind, Object, Path, Template};
 
 use crate::{
-    Caller, Change, Conditions, Detail, Entry, Following, IfMissing, Listing, Operation, Origin,
-    Outcome, Read, Reading, Result, RowSource, Selection, Tag, TagRequest, Version, Written,
+    Caller, Capabilities, Change, Conditions, Detail, Entry, ErrorKind, Following, IfMissing,
+    Listing, Operation, Origin, Outcome, Read, Reading, Result, RowSource, Selection, Tag,
+    TagRequest, Version, Written,
     part_edit::PartEdit,
     precondition::Precondition,
     series::{Fit, Series, SeriesOperation, SeriesOutcome, wrong_outcome},
@@ -31,6 +32,27 @@ pub trait Resources: Send + Sync {
     /// The zone of the stored times that have none, if that has been set.
     fn zone(&self) -> Option<TimeZone> {
         None
+    }
+
+    /// What the store can do for `caller`. Unless this is overridden, that is anything with each type that it describes.
+    fn capabilities(&self, caller: Caller) -> BoxFuture<'_, Result<Capabilities>> {
+        let described = self.execute(caller, Operation::Describe);
+        Box::pin(async {
+            let Outcome::Described(kinds) = described.await? else { return Err(wrong_outcome()) };
+            let functions = Function::ON_OBJECTS.map(|function| (function, kinds.clone())).into();
+            Ok(Capabilities { functions, ..Capabilities::default() })
+        })
+    }
+
+    /// The store's own changeLogs that match `template`, each whole or without its history.
+    fn change_logs(
+        &self,
+        caller: Caller,
+        template: Template,
+        with_history: bool,
+    ) -> BoxFuture<'_, Result<Vec<Object>>> {
+        let _ = (caller, template, with_history);
+        Box::pin(std::future::ready(Err(ErrorKind::Unsupported.error("There is no changeLog."))))
     }
 }
 
@@ -86,6 +108,16 @@ impl Session {
     /// See [`Resources::zone`].
     pub fn zone(&self) -> Option<TimeZone> {
         self.resources.zone()
+    }
+
+    /// See [`Resources::capabilities`].
+    pub async fn capabilities(&self) -> Result<Capabilities> {
+        self.resources.capabilities(self.caller.clone()).await
+    }
+
+    /// See [`Resources::change_logs`].
+    pub async fn change_logs(&self, template: Template, with_history: bool) -> Result<Vec<Object>> {
+        self.resources.change_logs(self.caller.clone(), template, with_history).await
     }
 
     /// See [`Operation::Describe`].

@@ -90,6 +90,12 @@ impl Address {
         self.uids.last().map_or("", String::as_str)
     }
 
+    /// The uid of the well that it is, or lies in. WITSML 1.4.1 has types that belong to none.
+    pub fn well(&self) -> Option<&str> {
+        let outermost = self.kind.ancestors().next().unwrap_or(self.kind);
+        self.uids.first().map(String::as_str).filter(|_| outermost.name() == "well")
+    }
+
     /// The object that holds this one directly.
     pub fn parent(&self) -> Option<Self> {
         self.ancestors().pop()

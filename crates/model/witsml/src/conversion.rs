@@ -17,8 +17,7 @@ use wellgate_xml::Element;
 use self::items::{Lacking, Walk};
 pub use self::{notes::Notes, rows::RowConversion};
 use crate::{
-    Error, Growth, Kind, Layout, Object, Schema, Shape,
-    dialect::{self, names_its_columns},
+    Error, Growth, Kind, Layout, Object, Schema, Shape, dialect, dialect::names::LISTS,
     error::refuse,
 };
 
@@ -32,16 +31,42 @@ pub struct Conversion {
     pub notes: Notes,
 }
 
-/// The version of a document by its namespace or else its `version`, if that is known and is not `own`.
-pub fn other_version_of(root: &Element, own: &Schema) -> Option<&'static Schema> {
-    let is_its = |schema: &&Schema| match root.name.namespace() {
-        "" => root.attribute("version").is_some_and(|version| schema.accepts(version)),
+/// The version of a document, if that is known and is not `own`. It is told by the namespace, by
+/// `version`, or else by an item that only one version has.
+pub fn other_version_of(root: &Element, own: &'static Schema) -> Option<&'static Schema> {
+    let is_its = |schema: &&'static Schema| match root.name.namespace() {
+        "" => match root.attribute("version") {
+            Some(version) => schema.accepts(version),
+            None => !schema.is(own) && is_evidently_of(root, schema, own),
+        },
         namespace => namespace == schema.namespace(),
     };
     if is_its(&own) {
         return None;
     }
     Schema::all().into_iter().find(is_its)
+}
+
+fn is_evidently_of(root: &Element, schema: &'static Schema, own: &'static Schema) -> bool {
+    fn has_foreign_item(element: &Element, shape: &Shape, own: &Shape) -> bool {
+        let is_foreign = |name: &str| shape.has_attribute(name) && !own.has_attribute(name);
+        element.attributes.iter().any(|attribute| is_foreign(attribute.name.local()))
+            || element.elements().any(|child| {
+                match (shape.of(element, child), own.of(element, child)) {
+                    (Some(shape), Some(own)) => has_foreign_item(child, shape, own),
+                    (shape, _) => shape.is_some(),
+                }
+            })
+    }
+    let mut objects = [root].into_iter().chain(root.elements());
+    objects.any(|object| match schema.kind(object.local()).zip(own.kind(object.local())) {
+        Some((kind, own)) if own.schema().is_141() => {
+            has_foreign_item(object, kind.shape(), own.shape())
+        }
+        // A 1.3.1 store may keep any other such item as a vendor's.
+        Some(_) => object.children(dialect::TABLE).any(|table| table.child(LISTS[0]).is_some()),
+        None => false,
+    })
 }
 
 impl Conversion {
@@ -72,6 +97,9 @@ impl Conversion {
         to: &'static Schema,
         zone: Option<&TimeZone>,
     ) -> Result<(Self, Lacking), Error> {
+        if object.kind.schema().is(to) {
+            return Ok((Self { object, notes: Notes::default() }, None));
+        }
         let Object { kind: from, mut element } = object;
         let Some(kind) = to.kind(from.name()) else {
             refuse!("WITSML {} has no {from}", to.version());
@@ -79,11 +107,10 @@ impl Conversion {
         let mut notes = Notes::default();
         let mut table = None;
         if from.growth() == Growth::Rows {
-            match (names_its_columns(from.shape()), names_its_columns(kind.shape())) {
-                (false, true) => table = log::name_columns(&mut element, zone, &mut notes)?,
-                (true, false) => table = log::number_columns(&mut element)?,
-                _ => table = dialect::take_table(&mut element),
-            }
+            table = match to.is_141() {
+                true => log::name_columns(&mut element, zone, &mut notes)?,
+                false => log::number_columns(&mut element)?,
+            };
         }
         let mut walk = Walk { to, zone, notes };
         let lacking = walk.convert(&mut element, from.shape(), kind.shape(), "")?;
@@ -94,7 +121,7 @@ impl Conversion {
         Ok((Self { object: Object { kind, element }, notes: walk.notes }, lacking))
     }
 
-    /// The same for the 1.3.1 header of a log whose rows come apart from it, in `layout`.
+    /// The same for the header of a log whose rows come apart from it, in `layout`.
     pub fn of_header(
         header: Object,
         layout: &Layout,
@@ -102,6 +129,9 @@ impl Conversion {
         zone: Option<&TimeZone>,
     ) -> Result<(Self, RowConversion), Error> {
         let mut conversion = Self::of(header, to, zone)?;
+        if !to.is_141() {
+            return Ok((conversion, RowConversion::without_zones(layout)));
+        }
         let (Object { kind, element }, rows) =
             (&mut conversion.object, RowConversion::new(layout, zone));
         let table = log::empty_table(element, layout)?;

@@ -10,8 +10,7 @@ use wellgate_xml::{Attribute, Element, Name, Node};
 
 use crate::{
     Content, Error, Object, Shape,
-    dialect::COLUMN_NUMBER,
-    dialect::TABLE,
+    dialect::{COLUMN_NUMBER, TABLE, in_141},
     drop_extents,
     error::{excerpt, refuse},
     growth::{identity, is_curve},
@@ -124,10 +123,20 @@ impl Level<'_> {
             let empty = Element::named(name.clone());
             diff.removals
                 .push(Removal { path, is_required: shape.is_some_and(|shape| shape.required) });
-            diff.deleting
-                .push(deletion(empty.clone(), first.attribute("uid").filter(|_| old.len() == 1)));
+            diff.deleting.extend(match shape.filter(|shape| in_141(first) && !shape.recurring) {
+                Some(shape) => deletion_by_leaves(first, shape),
+                None => {
+                    Some(deletion(empty.clone(), first.attribute("uid").filter(|_| old.len() == 1)))
+                }
+            });
             diff.emptying.push(empty);
         } else if !all(&|a, b| same(a, b, shape)) {
+            if let ([old], [new], Some(shape)) = (old, new, shape)
+                && in_141(old)
+                && (!shape.recurring || old.attribute("uid").is_some())
+            {
+                remove_attributes(&path, old, new, diff);
+            }
             let is_cosmetic = all(&|a, b| equivalent(a, b, shape));
             diff.changes.push(Difference { path, is_new: old.is_empty(), is_cosmetic });
             diff.update.extend(new.iter().map(|item| sendable(item)));
@@ -163,6 +172,9 @@ impl Level<'_> {
         {
             let path = format!("{}{}[{id}]", self.path, shape.name);
             match (old.as_slice(), new.as_slice()) {
+                ([old], [new]) if shape.content != Content::Elements => {
+                    self.whole(Some(shape), &old.name, &[old], &[new], diff)
+                }
                 ([old], [new]) => self.descend(shape, old, new, diff)?,
                 ([], [new]) => {
                     diff.changes.push(Difference { path, is_new: true, is_cosmetic: false });
@@ -291,6 +303,40 @@ impl Level<'_> {
 /// child as an order to delete the whole object.
 fn deletion(element: Element, uid: Option<&str>) -> Element {
     uid.into_iter().fold(element.with_text(""), |element, uid| element.with_attribute("uid", uid))
+}
+
+/// WITSML 1.4.1 deletes an element that holds others by its uid, or else by naming them all. `None` if
+/// one of them is mandatory, and so cannot be named.
+fn deletion_by_leaves(stored: &Element, shape: &Shape) -> Option<Element> {
+    let (empty, uid) = (Element::named(stored.name.clone()), stored.attribute("uid"));
+    if shape.content != Content::Elements || shape.recurring || uid.is_some() {
+        return Some(deletion(empty, uid));
+    }
+    let leaves = stored.elements().map(|child| {
+        deletion_by_leaves(child, shape.of(stored, child).filter(|inner| !inner.required)?)
+    });
+    let mut leaves: Vec<Element> = leaves.collect::<Option<_>>()?;
+    leaves.dedup();
+    Some(empty.with_children(leaves))
+}
+
+/// WITSML 1.4.1 merges a value down to its attributes, so one that `new` lacks has to be removed.
+fn remove_attributes(path: &str, old: &Element, new: &Element, diff: &mut Diff) {
+    let is_gone = |own: &&Attribute| {
+        !matches!(own.name.local(), "uid" | "uom")
+            && new.attributes.iter().all(|kept| kept.name != own.name)
+    };
+    let (mut emptied, mut deleted) =
+        (old.clone(), deletion(Element::named(old.name.clone()), old.attribute("uid")));
+    for gone in old.attributes.iter().filter(is_gone) {
+        diff.removals.push(Removal { path: format!("{path}/@{}", gone.name), is_required: false });
+        emptied.set_named_attribute(gone.name.clone(), "");
+        deleted.set_named_attribute(gone.name.clone(), "");
+    }
+    if emptied != *old {
+        diff.emptying.push(emptied);
+        diff.deleting.push(deleted);
+    }
 }
 
 fn sendable(item: &Element) -> Element {

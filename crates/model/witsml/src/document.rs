@@ -4,6 +4,7 @@ use crate::{
     Address, Content, Error, Kind, Schema, Shape, composite,
     error::{excerpt, refuse},
     parse_instant,
+    schema::NAMESPACE_141,
     tidy::{self, Source},
 };
 
@@ -166,8 +167,7 @@ fn check_version(schema: &Schema, root: &Element) -> Result<(), Error> {
     let (ours, namespace) = (schema.version(), root.name.namespace());
     let version = root.attribute("version").filter(|version| !version.trim().is_empty());
     let theirs = version.filter(|version| !schema.accepts(version));
-    let is_other =
-        namespace != schema.namespace() && namespace == "http://www.witsml.org/schemas/1series";
+    let is_other = namespace != schema.namespace() && namespace == NAMESPACE_141;
     match theirs.or(is_other.then_some("1.4.1")) {
         Some(theirs) if theirs.len() < 12 => {
             refuse!("this is a WITSML {theirs} document; convert it to {ours}")

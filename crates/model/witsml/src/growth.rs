@@ -2,7 +2,10 @@
 
 use wellgate_xml::{Element, Name};
 
-use crate::{Kind, Shape, Unit, dialect::COLUMN_NUMBER, dialect::ROW_COUNT, dialect::TABLE};
+use crate::{
+    Kind, Shape, Unit,
+    dialect::{COLUMN_NUMBER, ROW_COUNT, TABLE},
+};
 
 /// How objects of a type grow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -125,6 +128,7 @@ pub fn is_maintained(parent: &str, name: &str) -> bool {
         || matches!(
             (parent, name),
             ("commonData", "dTimCreation" | "dTimLastChange")
+                | ("wellbore", "isActive")
                 | ("logCurveInfo" | "blockCurveInfo", COLUMN_NUMBER)
         )
 }

@@ -1,13 +1,14 @@
 //! The columns of a log, or of one block of a wellLog, and the rows that follow them.
 
+mod tables;
+
 use std::collections::{HashMap, HashSet};
 
 use wellgate_xml::Element;
 
 use crate::{
     Axis, ColumnMap, Curve, Error, Key, Line, Row, Shape, Unit, cells,
-    dialect::COLUMN_NUMBER,
-    dialect::column_of,
+    dialect::{self, COLUMN_NUMBER, column_of, names::DELIMITER},
     error::{excerpt, refuse},
     row::{ColumnName, same_cell},
 };
@@ -24,6 +25,10 @@ pub struct Layout {
     index_curve: Curve,
     /// A column number that two curves claim.
     shared_column: Option<usize>,
+    /// Whether it is that of a 1.4.1 log, whose table lists its columns.
+    is_listed: bool,
+    /// What parts the cells in XML, if that is no comma. A [`Row`] always has commas.
+    delimiter: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,7 +65,14 @@ impl Layout {
     }
 
     fn new(header: &Element, mut columns: Vec<(&Element, Curve)>) -> Result<Self, Error> {
+        let (is_listed, named) = (dialect::in_141(header), header.value("indexCurve"));
+        let column_of = |info: &Element| column_of(info).filter(|_| !is_listed);
         columns.sort_by_key(|(info, _)| column_of(info).unwrap_or(usize::MAX));
+        if is_listed {
+            let is_index =
+                |curve: &Curve| named.is_some_and(|name| curve.id.eq_ignore_ascii_case(name));
+            columns.sort_by_key(|(_, curve)| !is_index(curve));
+        }
         let in_rows = columns.iter().filter(|(info, _)| column_of(info) != Some(0));
         let uids = in_rows.map(|(info, _)| info.attribute("uid").map(str::to_owned)).collect();
         let numbered: Vec<(Option<usize>, Curve)> =
@@ -69,7 +81,6 @@ impl Layout {
             pair.first()?.0.filter(|_| pair.first().map(|a| a.0) == pair.last().map(|b| b.0))
         });
         let axis = Axis::of(header);
-        let named = header.value("indexCurve");
         let claimed = header
             .child("indexCurve")
             .and_then(|index| index.attribute(COLUMN_NUMBER)?.trim().parse().ok());
@@ -114,7 +125,9 @@ impl Layout {
                 excerpt(index_name)
             ),
         };
-        Ok(Self { axis, curves, uids, index, index_curve, shared_column })
+        let delimiter =
+            header.value(DELIMITER).filter(|own| is_listed && *own != ",").map(str::to_owned);
+        Ok(Self { axis, curves, uids, index, index_curve, shared_column, is_listed, delimiter })
     }
 
     /// This layout of one page, along the axis of the whole log. A page need not repeat the
@@ -291,6 +304,7 @@ impl Layout {
         if !rows.is_sorted_by_key(|row: &Row| row.key) {
             rows.sort_by_key(|row| row.key);
         }
+        self.require_distinct_indexes(&rows)?;
         Ok(rows)
     }
 
@@ -365,8 +379,8 @@ impl Layout {
         named.map(|(curve, uid)| ColumnName { id: &curve.id, uid: uid.as_deref() }).collect()
     }
 
-    /// Makes a log's header, or a block, describe these columns: other curves go, and the rest are
-    /// numbered from 1.
+    /// Makes a log's header, or a block, describe these columns: other curves go, and in 1.3.1 the
+    /// rest are numbered from 1.
     pub fn describe(&self, header: &mut Element, shape: &Shape) {
         let (name, id) = match header.local() {
             "blockInfo" => ("blockCurveInfo", "curveId"),
@@ -380,6 +394,9 @@ impl Layout {
         header.retain(|child| {
             child.local() != name || columns.contains_key(child.value(id).unwrap_or_default())
         });
+        if self.is_listed {
+            return;
+        }
         let mut infos: Vec<&mut Element> = header.children_mut(name).collect();
         // Curves with one mnemonic take their numbers in the order of their old ones.
         infos.sort_by_key(|info| column_of(info).unwrap_or(usize::MAX));

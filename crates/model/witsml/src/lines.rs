@@ -20,6 +20,8 @@ pub struct Lines {
     pub(crate) ranges: Vec<Range<u32>>,
     /// Each row that names another block of a wellLog than the row before it, and that block.
     pub(crate) blocks: Vec<(usize, Option<String>)>,
+    /// Whether commas part their cells, whatever their log has for that in XML.
+    pub(crate) has_commas: bool,
 }
 
 /// An object as a client sent it.
@@ -40,7 +42,7 @@ impl Lines {
             ranges.push(start..next - 1);
             start = next;
         }
-        Some(Self { text: text.into(), ranges, ..Self::default() })
+        Some(Self { text: text.into(), ranges, has_commas: true, ..Self::default() })
     }
 
     /// Each row, without the white space round it.

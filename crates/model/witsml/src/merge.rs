@@ -66,6 +66,7 @@ fn merge_list(target: &mut Element, items: Vec<Element>, shape: &Shape, inner: &
     for item in items {
         let at = *positions.entry(id(&item)).or_insert(list.len());
         match list.get_mut(at) {
+            Some(stored) if inner.content != Content::Elements => *stored = item,
             Some(stored) => merge(stored, item, inner),
             None => list.push(item),
         }

@@ -6,6 +6,9 @@ use wellgate_xml::{Element, Node};
 const IDENTIFIERS: [(&str, &str); 3] =
     [("uidWell", "well"), ("uidWellbore", "wellbore"), ("uidTrajectory", "trajectory")];
 
+pub(crate) const NAMESPACE_141: &str = "http://www.witsml.org/schemas/1series";
+const CHANGE_LOG: &str = "changeLog";
+
 /// The facts about one version of WITSML.
 #[derive(Debug)]
 pub struct Schema {
@@ -98,9 +101,21 @@ impl Schema {
         self.version == other.version
     }
 
-    /// Every type, in alphabetical order.
+    /// Whether it is a revision of WITSML 1.4.1.
+    pub fn is_141(&self) -> bool {
+        self.namespace == NAMESPACE_141
+    }
+
+    /// Every type whose objects have an address, in alphabetical order.
     pub fn kinds(&'static self) -> impl Iterator<Item = Kind> + Clone {
-        self.objects.iter().map(move |shape| Kind { schema: self, shape })
+        let shapes = self.objects.iter().filter(|shape| shape.name != CHANGE_LOG);
+        shapes.map(move |shape| Kind { schema: self, shape })
+    }
+
+    /// The type in which a 1.4.1 store records changes. It has no address, since that of a well lies in no wellbore.
+    pub fn change_log(&'static self) -> Option<Kind> {
+        let shape = self.objects.iter().find(|shape| shape.name == CHANGE_LOG)?;
+        Some(Kind { schema: self, shape })
     }
 
     /// The type called `name`, in any letter case.
@@ -189,7 +204,9 @@ impl Kind {
 
     /// Whether objects of another type can lie inside one of this type.
     pub fn is_container(self) -> bool {
-        IDENTIFIERS.iter().any(|(_, name)| *name == self.name())
+        let named_by = IDENTIFIERS.iter().find(|(_, name)| *name == self.name());
+        named_by
+            .is_some_and(|(uid, _)| self.schema.kinds().any(|kind| kind.shape.has_attribute(uid)))
     }
 
     /// Whether it is a reading of the moment, with no uid, that cannot be written: `realtime`.

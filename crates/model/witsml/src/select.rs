@@ -64,7 +64,9 @@ fn has_value(pattern: &Element, shape: &Shape) -> bool {
 fn accepts(wanted: &str, stored: &str, shape: &Shape) -> bool {
     let instants = || parse_instant(wanted).zip(parse_instant(stored));
     match shape.content {
-        Content::Timestamp if matches!(shape.name, "dTimCreation" | "dTimLastChange") => {
+        Content::Timestamp
+            if matches!(shape.name, "dTimCreation" | "dTimLastChange" | "dTimChange") =>
+        {
             instants().is_some_and(|(since, at)| at > since)
         }
         Content::Timestamp => instants().is_some_and(|(a, b)| a == b),

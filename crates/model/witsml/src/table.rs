@@ -31,6 +31,11 @@ impl Schema {
         &SCHEMA
     }
 
+    /// The one that [accepts](Self::accepts) `version`.
+    pub fn named(version: &str) -> Option<&'static Self> {
+        Self::all().into_iter().find(|schema| schema.accepts(version))
+    }
+
     /// Each version that is known, oldest first.
     pub fn all() -> [&'static Self; 2] {
         [Self::v1311(), Self::v1411()]

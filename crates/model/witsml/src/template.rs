@@ -43,6 +43,11 @@ impl Template {
         Self { kind, element: element.with_children(children), unspelled: None }
     }
 
+    /// A query that is written out already.
+    pub fn of(kind: Kind, element: Element) -> Self {
+        Self { kind, element, unspelled: None }
+    }
+
     /// Asks for the children called `name` too, with all that is in them; or with just one of their
     /// own children, as in `logCurveInfo/mnemonic`.
     pub fn with(mut self, name: &str) -> Self {

@@ -6,7 +6,7 @@ use wellgate_xml::Element;
 
 use crate::{
     Object, Shape,
-    dialect::TABLE,
+    dialect::{TABLE, in_141},
     fingerprint,
     growth::{identity, is_curve},
 };
@@ -21,9 +21,12 @@ pub fn supply_uids(object: &mut Object, stored: Option<&Element>) {
 }
 
 fn supply(element: &mut Element, shape: &Shape, stored: Option<&Element>, growing: &[&str]) {
-    for inner in
-        shape.children.iter().filter(|inner| !inner.children.is_empty() && inner.name != TABLE)
-    {
+    // In WITSML 1.4.1, a write gives a uid to every child that can have one.
+    let names_all = in_141(element);
+    let may_need_uids = |inner: &&Shape| {
+        inner.name != TABLE && (!inner.children.is_empty() || inner.has_attribute("uid"))
+    };
+    for inner in shape.children.iter().filter(may_need_uids) {
         let known: Vec<&Element> =
             stored.into_iter().flat_map(|stored| stored.children(inner.name)).collect();
         // A list that is stored without uids is replaced as a whole; with uids it would be doubled.
@@ -35,7 +38,9 @@ fn supply(element: &mut Element, shape: &Shape, stored: Option<&Element>, growin
             known.iter().map(|item| (identity(shape, inner, item), *item)).collect();
         for item in element.children_mut(inner.name).filter(|_| keyed || !inner.recurring) {
             let twin = by_identity.get(&identity(shape, inner, item)).copied();
-            let wants_uid = inner.attributes.iter().any(|a| a.name == "uid" && a.required);
+            let may_be_named = names_all && twin.is_none_or(|twin| twin.attribute("uid").is_some());
+            let wants_uid =
+                inner.attributes.iter().any(|a| a.name == "uid" && (a.required || may_be_named));
             if !inner.recurring && wants_uid && item.attribute("uid").is_none() {
                 item.set_attribute(
                     "uid",

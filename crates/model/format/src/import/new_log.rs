@@ -1,7 +1,7 @@
 //! The header of a log that is to hold a table.
 
 use wellgate_resource::{Addition, Result, invalid};
-use wellgate_witsml::{Curve, Kind, Layout, Object, Unit, dialect, excerpt};
+use wellgate_witsml::{Curve, Kind, Layout, Object, Unit, excerpt};
 use wellgate_xml::Element;
 
 use super::{
@@ -51,20 +51,18 @@ pub(super) fn header(
     }
     let index = curves.first().ok_or_else(|| invalid("Every column is ignored."))?;
     let mut log = Element::new(kind.schema().namespace(), kind.name());
-    let index_curve = log
-        .new_child("indexCurve")
-        .with_attribute(dialect::COLUMN_NUMBER, "1")
-        .with_text(index.mnemonic);
     log = log
         .with_value("indexType", index_type(index, table.log_details().is_some())?)
-        .with_child(index_curve);
+        .with_value("indexCurve", index.mnemonic);
     for (curve, column) in curves.iter().zip(1_usize..) {
         log.push(curve_info(&log, curve, column));
     }
     if let Some(details) = table.log_details() {
         log = with_details(log, details);
     }
-    Ok(Object::from_client(kind, log)?)
+    let mut log = Object::from_client(kind, log)?;
+    Layout::of_log(&log.element)?.describe(&mut log.element, kind.shape());
+    Ok(log)
 }
 
 /// Where the first column is neither a time nor a length, the index is a later one that is named as one.
@@ -229,7 +227,6 @@ fn curve_info(log: &Element, curve: &NewCurve<'_>, column: usize) -> Element {
     log.new_child("logCurveInfo")
         .with_value("mnemonic", curve.mnemonic)
         .with_value("unit", unit.unwrap_or_default())
-        .with_value(dialect::COLUMN_NUMBER, column.to_string())
         .with_value("curveDescription", description)
         .with_value("typeLogData", data_type)
         .with_children(axis)

@@ -127,11 +127,11 @@ impl Understanding {
             layout = layout.clone().starting_at(Some(layout.axis().advance(end, step)));
         }
         let lines = match rows {
-            Addition::Lines(lines) => lines.iter().collect(),
+            Addition::Lines(lines) => layout.lines(&lines).collect(),
             Addition::Elements(elements)
                 if elements.iter().all(|row| row.local() == dialect::ROW) =>
             {
-                elements.iter().map(|row| row.text().into()).collect::<Vec<Line>>()
+                elements.iter().map(|row| layout.line_from_xml(row.text())).collect::<Vec<Line>>()
             }
             Addition::Elements(_) => {
                 return Err(invalid("A dry run takes a table or <data> rows, and no other XML."));

@@ -41,14 +41,10 @@ const LIMITS_OF_131: [(&str, &str, Limit); 14] = [
     ("well", "waterDepth", DEPTH_UNITS),
 ];
 
-pub(super) fn is_141(schema: &Schema) -> bool {
-    schema.accepts("1.4.1")
-}
-
 /// What the child `name` of `parent` is called in the version `to`.
 pub(super) fn name_in<'a>(to: &Schema, parent: &str, name: &'a str) -> &'a str {
     let renamed = RENAMED.into_iter().filter(|(own, ..)| *own == parent);
-    let mut names = renamed.map(|(_, old, new)| if is_141(to) { (old, new) } else { (new, old) });
+    let mut names = renamed.map(|(_, old, new)| if to.is_141() { (old, new) } else { (new, old) });
     names.find(|(from, _)| *from == name).map_or(name, |(_, to)| to)
 }
 
@@ -67,16 +63,16 @@ pub(super) fn misfit(to: &Schema, parent: &str, child: &Element) -> Option<Strin
             return Some("it is a pressure in 1.3.1, and a torque in 1.4.1".to_owned());
         }
         ("trajectoryStation", "statusTrajStation")
-            if is_141(to) && matches!(text, "valid" | "locked") =>
+            if to.is_141() && matches!(text, "valid" | "locked") =>
         {
             return Some(format!("{text} is no longer a status"));
         }
         ("rig", "yearEntService")
-            if is_141(to) && !text.parse().is_ok_and(|year| (1000..=9999).contains(&year)) =>
+            if to.is_141() && !text.parse().is_ok_and(|year| (1000..=9999).contains(&year)) =>
         {
             return Some("it is not a plain year".to_owned());
         }
-        _ if is_141(to) => return None,
+        _ if to.is_141() => return None,
         _ => {}
     }
     let (.., limit) =

@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 use wellgate_xml::{Element, Name, Node};
 
 use super::{
-    differences::{is_141, is_derived, misfit, name_in, stand_in},
+    differences::{is_derived, misfit, name_in, stand_in},
     notes::{Notes, Omission},
     zone::with_zone,
 };
@@ -40,7 +40,7 @@ impl Walk<'_> {
         });
         let old_name =
             std::mem::replace(&mut element.name, Name::new(self.to.namespace(), to.name));
-        if to.content == Content::Timestamp && is_141(self.to) {
+        if to.content == Content::Timestamp && self.to.is_141() {
             let item = path.trim_end_matches('/');
             if let Some(zoned) = with_zone(element.text(), self.zone, item)? {
                 element.set_text(zoned);

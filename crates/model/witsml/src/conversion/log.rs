@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Error, Layout, Unit, cell_for_text, cells, curve_uid,
     dialect::{
-        self, COLUMN_NUMBER, ROW, TABLE, column_of,
+        self, COLUMN_NUMBER, ROW, TABLE, column_of, entries,
         names::{DELIMITER, LISTS},
     },
     error::{excerpt, refuse},
@@ -25,9 +25,10 @@ pub(super) fn name_columns(
     zone: Option<&TimeZone>,
     notes: &mut Notes,
 ) -> Result<Option<Element>, Error> {
-    let rows = dialect::take_table(log).filter(|table| table.child(ROW).is_some());
+    // An empty table stays, since in a write it means that there are to be no rows.
+    let rows = dialect::take_table(log);
     let layout = match Layout::of_log(log) {
-        Err(_) if rows.is_none() => None,
+        Err(_) if rows.iter().all(|table| table.child(ROW).is_none()) => None,
         layout => Some(layout?),
     };
     let mut curves = log.take(CURVE);
@@ -157,12 +158,6 @@ pub(super) fn number_columns(log: &mut Element) -> Result<Option<Element>, Error
 
 /// The mnemonic and the unit of each column. A table without a unitList gives no units.
 fn listed_columns(tables: &[Element]) -> Result<Vec<(&str, &str)>, Error> {
-    fn entries<'a>(table: &'a Element, list: &str) -> Vec<&'a str> {
-        table
-            .value(list)
-            .map(|list| list.split(',').map(str::trim_ascii).collect())
-            .unwrap_or_default()
-    }
     let Some(first) = tables.first() else { return Ok(Vec::new()) };
     if let Some(other) = tables
         .iter()

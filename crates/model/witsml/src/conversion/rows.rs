@@ -25,7 +25,12 @@ impl RowConversion {
         Self { layout: layout.clone(), times: time_columns(layout), zone: zone.cloned() }
     }
 
-    /// The line of `row` in 1.4.1. `notes` is told if a time has got a zone.
+    /// For rows that go the other way, to a version that takes any time.
+    pub(super) fn without_zones(layout: &Layout) -> Self {
+        Self { layout: layout.clone(), times: Vec::new(), zone: None }
+    }
+
+    /// The line of `row` in the other version. `notes` is told if a time has got a zone.
     pub fn line(&self, row: &Row, notes: &mut Notes) -> Result<Line, Error> {
         let (layout, width) = (&self.layout, self.layout.curves().len());
         let count = cells::count(&row.line, width);

@@ -7,7 +7,7 @@
 use memchr::{memchr, memchr3, memmem};
 use wellgate_xml::{Element, is_xml_text};
 
-use super::names::{BLOCK_OF_ROW, ROW, TABLE};
+use super::names::{BLOCK_OF_ROW, LISTS, ROW, TABLE};
 use crate::lines::{Line, Lines};
 
 const PLACEHOLDER: &str = "wellgate:lifted-rows";
@@ -68,11 +68,12 @@ impl SplitDocument {
         }
         only(object.elements().filter(|child| child.local() == TABLE))?;
         let table = object.child_mut(TABLE)?;
-        only(table.elements())?;
+        only(table.elements().filter(|child| !LISTS.contains(&child.local())))?;
         if table.has_text() || table.value(ROW) != Some(PLACEHOLDER) {
             return None;
         }
-        table.nodes.clear();
+        table.take(ROW);
+        table.retain_elements();
         Some(self.lines)
     }
 }
@@ -85,7 +86,7 @@ impl Lines {
     }
 }
 
-/// Where the content of the first table begins, and its prefix with the colon.
+/// Where the rows of the first table begin, and its prefix with the colon.
 fn start_of_table(text: &str) -> Option<(usize, &str)> {
     memmem::find(text.as_bytes(), TABLE.as_bytes())?;
     let mut rest = text;
@@ -95,9 +96,21 @@ fn start_of_table(text: &str) -> Option<(usize, &str)> {
         let prefix =
             name.strip_suffix(TABLE).filter(|start| start.is_empty() || start.ends_with(':'));
         if let Some(prefix) = prefix {
-            return Some((text.len() - rest.split_once('>')?.1.len(), prefix));
+            let rows = after_lists(rest.split_once('>')?.1, prefix)?;
+            return Some((text.len() - rows.len(), prefix));
         }
     }
+}
+
+/// What follows the lists with which a 1.4.1 table begins.
+fn after_lists<'a>(mut content: &'a str, prefix: &str) -> Option<&'a str> {
+    for list in LISTS {
+        if let Some(tag) = content.trim_ascii_start().strip_prefix(&format!("<{prefix}{list}")) {
+            let (attributes, rest) = tag.split_once('>')?;
+            content = if attributes.ends_with('/') { rest } else { rest.split_once('>')?.1 };
+        }
+    }
+    Some(content)
 }
 
 /// The text from its first tag on. Comments and the like are passed over.
