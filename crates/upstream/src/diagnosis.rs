@@ -54,11 +54,11 @@ impl Diagnosis {
         let version = store
             .data_version()
             .await
-            .map(|used| format!("{}; the gateway will use {used}", versions.join(", ")));
+            .map(|used| format!("{}; the gateway will use {}", versions.join(", "), used.revision));
         self.note(
             "Versions",
             version,
-            "Look for another endpoint of this store that serves 1.3.1.",
+            "Look for another endpoint of this store that serves 1.3.1 or 1.4.1.1.",
         )?;
         self.types(store).await?;
         self.note(
@@ -104,10 +104,9 @@ impl Diagnosis {
         };
         self.note("TLS", unless(in_handshake, tls), "Change the setting that is named above.")?;
         // Some stores tell anyone their version, so a list is what proves the sign-in.
-        let listed = match (&answer, store.schema().kind("well")) {
-            (Ok(versions), Some(kind))
-                if versions.iter().any(|version| store.schema().accepts(version)) =>
-            {
+        let version = answer.as_ref().ok().and_then(|versions| store.choose_version(versions).ok());
+        let listed = match version.and_then(|version| version.schema.kind("well")) {
+            Some(kind) => {
                 let wells =
                     list_objects(store, &Listing::Members(Collection { kind, parent: None }), &[])
                         .await;
@@ -146,10 +145,10 @@ impl Diagnosis {
                 return self.note("Types", Err(error), "GetCap must work for this account.");
             }
         };
+        let schema = store.schema().await.ok()?;
         for function in Function::ON_OBJECTS {
-            let has = capabilities.kinds(store.schema(), function);
-            let lacks: Vec<Kind> =
-                store.schema().kinds().filter(|kind| !has.contains(kind)).collect();
+            let has = capabilities.kinds(function);
+            let lacks: Vec<Kind> = schema.kinds().filter(|kind| !has.contains(kind)).collect();
             let names = |kinds: &[Kind]| {
                 kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
             };
@@ -162,6 +161,17 @@ impl Diagnosis {
                 (count, _) => format!("{count} types: {}", names(&has)),
             };
             self.note(function.name(), Ok(text), "");
+        }
+        if let Some(log) = schema.kind("log").filter(|_| schema.is_141()) {
+            let limits = [(Function::GetFromStore, "read"), (Function::UpdateInStore, "write")]
+                .map(|(function, call)| {
+                    let limit = capabilities.limit(function, log);
+                    let [rows, cells] = [limit.nodes, limit.cells].map(|most| {
+                        most.map_or("any number of".to_owned(), |most| most.to_string())
+                    });
+                    format!("{rows} rows and {cells} cells in a {call}")
+                });
+            self.note("Declared limits", Ok(limits.join("; ")), "");
         }
         Some(())
     }

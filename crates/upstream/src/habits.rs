@@ -31,10 +31,11 @@ pub(crate) enum Habit {
     DeletesCurvesByUid,
     LetsHeaderLag,
     OverstatesHeader,
+    HidesEmptyCurves,
 }
 
 /// Each habit, in words for the store's operator.
-const DESCRIPTIONS: [(Habit, &str); 26] = [
+const DESCRIPTIONS: [(Habit, &str); 27] = [
     (Habit::RespellsNumbers, "respells numbers, such as 1.50 as 1.5"),
     (Habit::RoundsToFifteenDigits, "keeps only about 15 digits of a number"),
     (Habit::RoundsFloats, "keeps a float curve in single precision"),
@@ -61,6 +62,10 @@ const DESCRIPTIONS: [(Habit, &str); 26] = [
     (Habit::DeletesCurvesByUid, "removes a curve only by its bare uid"),
     (Habit::LetsHeaderLag, "lets a header's end lag behind the rows"),
     (Habit::OverstatesHeader, "gives a header a range that reaches beyond the rows"),
+    (
+        Habit::HidesEmptyCurves,
+        "leaves a curve without values out of a header; the gateway shows those that it has seen",
+    ),
 ];
 
 /// A set of habits.
@@ -117,6 +122,11 @@ impl Observed {
         for words in Habits(habits.0 & !before).descriptions() {
             tracing::info!("the store {words}");
         }
+    }
+
+    /// Notes what the store's version of WITSML prescribes.
+    pub(crate) fn assume(&self, habit: Habit) {
+        self.habits.fetch_or(Habits::from(habit).0, Relaxed);
     }
 
     pub(crate) fn index_rounding(&self, by_time: bool) -> f64 {

@@ -12,10 +12,12 @@
 
 mod client;
 mod clock;
+mod data_version;
 mod diagnosis;
 mod feeds;
 mod follow;
 mod habits;
+mod known_curves;
 mod locks;
 mod plan;
 mod read;

@@ -5,6 +5,7 @@ pub(crate) mod batch;
 pub(crate) mod bounds;
 pub(crate) mod claims;
 pub(crate) mod curve_uids;
+pub(crate) mod curves;
 pub(crate) mod edit;
 pub(crate) mod incomplete;
 pub(crate) mod pager;

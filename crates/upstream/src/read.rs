@@ -4,6 +4,7 @@ mod ahead;
 mod blocks;
 mod cursor;
 mod held_blocks;
+mod hidden_curves;
 mod last;
 mod listing;
 mod load;

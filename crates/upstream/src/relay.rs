@@ -65,7 +65,10 @@ impl RelayCall {
                 .error(format!("The SOAPAction is not that of {}.", function.operation())));
         }
         let address = || {
-            let kind = schema.kind(call.part("WMLtypeIn").trim())?;
+            // The call may be in the store's other version, but locks go by the path.
+            let name = call.part("WMLtypeIn").trim();
+            let kind =
+                [schema].into_iter().chain(Schema::all()).find_map(|schema| schema.kind(name))?;
             let document = wellgate_xml::parse(call.part(function.document_part())).ok()?;
             let object = document.elements().find(|element| element.local() == kind.name())?;
             Some((Address::of(kind, object).ok()?, has_range(object)))

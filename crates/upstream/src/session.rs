@@ -8,6 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 use wellgate_resource::Precondition;
+use wellgate_witsml::Growth;
 
 use bytes::Bytes;
 use http::StatusCode;
@@ -19,10 +20,13 @@ use wellgate_witsml::{Address, Function, Kind, Schema, Template};
 
 use crate::{
     client::{
-        Capabilities, Found, HttpReply, Return, Size, envelope, is_known_code, on_object,
+        Capabilities, Found, HttpReply, Options, Return, Size, envelope, is_known_code, on_object,
         read_reply, refusal, require_rights,
     },
+    data_version::DataVersion,
+    habits::Habit,
     locks::Lock,
+    plan::batch::Batches,
     rewrites::Rewrite,
     shared::Shared,
     verify::Allowance,
@@ -122,7 +126,15 @@ impl StoreSession {
         if self.shared.signed_in.has(self.credentials()) {
             return Ok(());
         }
-        let well = self.schema().kind("well");
+        let schema = match self.schema().await {
+            Err(error) if error.kind == ErrorKind::NotSignedIn || error.kind.is_transient() => {
+                return Err(error);
+            }
+            // The relay serves a store of any version.
+            Err(_) => return Ok(()),
+            Ok(schema) => schema,
+        };
+        let well = schema.kind("well");
         let well =
             well.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
         let query = Template::summary(well, &["wellgate-sign-in".to_owned()]);
@@ -139,6 +151,11 @@ impl StoreSession {
     /// not get to queue for it. The caller's precondition is checked under it.
     pub(crate) async fn lock(&self, address: &Address) -> Result<()> {
         Box::pin(self.require_sign_in()).await?;
+        let grows = address.kind().growth() != Growth::None;
+        if grows && address.kind().schema().is_141() && self.shared.write_limits.get().is_none() {
+            // Without them, a write that is too long is refused, and is then sent in smaller pieces.
+            let _ = Box::pin(self.capabilities()).await;
+        }
         let settings = &self.shared.settings;
         let longest_wait = settings.timeout.max(settings.lost_write_hold.unwrap_or_default());
         let (leases, precondition) = (settings.leases.as_deref(), &self.state.caller.precondition);
@@ -213,8 +230,15 @@ impl StoreSession {
         self.state.caller.credentials.as_ref()
     }
 
-    pub(crate) fn schema(&self) -> &'static Schema {
-        self.shared.schema
+    pub(crate) async fn schema(&self) -> Result<&'static Schema> {
+        Ok(self.data_version().await?.schema)
+    }
+
+    /// How to cut a write of this type, whose rows have `width` cells.
+    pub(crate) fn batches(&self, kind: Kind, width: usize) -> Batches {
+        Batches::of_at_most(
+            self.shared.write_limits.get().and_then(|limits| limits.most(kind, width)),
+        )
     }
 
     pub(crate) fn journal<T>(&self, with: impl FnOnce(&mut Journal) -> T) -> T {
@@ -234,25 +258,37 @@ impl StoreSession {
         Ok(reply.return_value().split(',').map(|version| version.trim().to_owned()).collect())
     }
 
-    /// The store's newest revision of our data version. It is learnt on first use, so the gateway
-    /// can start while the store is down.
-    pub(crate) async fn data_version(&self) -> Result<&str> {
-        if let Some(version) = self.shared.data_version.get() {
+    pub(crate) async fn data_version(&self) -> Result<&DataVersion> {
+        if let Some(version) = self.shared.version.made() {
             return Ok(version);
         }
-        let versions = Box::pin(self.versions()).await?;
-        let Some(version) = versions.iter().rfind(|version| self.schema().accepts(version)) else {
-            let (theirs, ours) = (versions.join(", "), self.schema().version());
-            return Err(ErrorKind::Unsupported.error(format!(
-                "The store speaks WITSML {theirs:?}, and the gateway needs {ours}."
+        self.choose_version(&Box::pin(self.versions()).await?)
+    }
+
+    pub(crate) fn choose_version(&self, offers: &[String]) -> Result<&DataVersion> {
+        let version = self.shared.version.make(offers)?;
+        if version.schema.is_141() {
+            self.shared.observed.assume(Habit::SetsObjectGrowing);
+        }
+        Ok(version)
+    }
+
+    /// The version that a document of this type is to claim.
+    pub(crate) async fn revision_for(&self, kind: Kind) -> Result<&str> {
+        let DataVersion { schema, revision } = self.data_version().await?;
+        if !schema.is(kind.schema()) {
+            let version = schema.version();
+            return Err(ErrorKind::Busy.error(format!(
+                "The request was read before the store was known to speak WITSML {version}."
             )));
-        };
-        Ok(self.shared.data_version.get_or_init(|| version.clone()))
+        }
+        Ok(revision)
     }
 
     /// GetCap. It is not cached, because a store may answer each user differently.
     pub(crate) async fn capabilities(&self) -> Result<Capabilities> {
-        let options = format!("dataVersion={}", self.data_version().await?);
+        let DataVersion { schema, revision } = self.data_version().await?;
+        let options = format!("dataVersion={revision}");
         let reply = self.call(Function::GetCap, |call| call.string("OptionsIn", options)).await?;
         let refused = self.result_of(&reply).await.err();
         if let Some(error) = refused
@@ -261,22 +297,27 @@ impl StoreSession {
             return Err(error);
         }
         let document = wellgate_xml::parse_repairing(reply.part("CapabilitiesOut"));
-        Ok(document
-            .map(|document| Capabilities::read(self.schema(), &document))
-            .unwrap_or_default())
+        let capabilities = Capabilities::read(schema, document.ok());
+        if schema.is_141() {
+            self.shared.write_limits.get_or_init(|| capabilities.write_limits());
+        }
+        Ok(capabilities)
     }
 
     /// The types that can be read.
     pub(crate) async fn kinds(&self) -> Result<Vec<Kind>> {
-        Ok(self.capabilities().await?.kinds(self.schema(), Function::GetFromStore))
+        Ok(self.capabilities().await?.kinds(Function::GetFromStore))
     }
 
     /// GetFromStore. However the store says that nothing matched, the answer is no objects.
-    pub(crate) async fn get(&self, template: Template, items: Return) -> Result<Found> {
-        let (kind, parents) = (template.kind(), template.parents());
-        let options = if items == Return::Requested { "" } else { "returnElements=all" };
-        let version = self.data_version().await?;
-        let body = on_object(Function::GetFromStore, kind, options, |out| {
+    pub(crate) async fn get(
+        &self,
+        template: Template,
+        options: impl Into<Options>,
+    ) -> Result<Found> {
+        let (kind, parents, options) = (template.kind(), template.parents(), options.into());
+        let (version, items) = (self.revision_for(kind).await?, options.items);
+        let body = on_object(Function::GetFromStore, kind, &options.text(kind.schema()), |out| {
             template.write_escaped(version, out)
         });
         let (store, key) = (self.clone(), (self.credentials().cloned(), items, body.clone()));

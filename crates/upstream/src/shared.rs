@@ -5,9 +5,11 @@ use wellgate_resource::Result;
 use wellgate_witsml::Schema;
 
 use crate::{
-    client::{CredentialSet, Transport, Turns},
+    client::{CredentialSet, Transport, Turns, WriteLimits},
+    data_version::VersionChoice,
     feeds::Feeds,
     habits::Observed,
+    known_curves::KnownCurves,
     locks::Locks,
     rewrites::Rewrites,
     settings::Settings,
@@ -17,7 +19,7 @@ use crate::{
 
 /// What all callers share. Whatever in it holds data is keyed by credentials.
 pub(crate) struct Shared {
-    pub(crate) schema: &'static Schema,
+    pub(crate) version: VersionChoice,
     pub(crate) settings: Settings,
     pub(crate) transport: Transport,
     pub(crate) locks: Locks,
@@ -30,7 +32,9 @@ pub(crate) struct Shared {
     pub(crate) answered: CredentialSet,
     pub(crate) signed_in: CredentialSet,
     pub(crate) observed: Observed,
-    pub(crate) data_version: OnceLock<String>,
+    /// What a 1.4.1 store declares that one write may hold, once that is known.
+    pub(crate) write_limits: OnceLock<WriteLimits>,
+    pub(crate) known_curves: KnownCurves,
     /// Whether the store limits a reply by the rows of a block, once that is known.
     pub(crate) pages_blocks: OnceLock<bool>,
     /// Whether a partial delete removes just its element, once that is known.
@@ -42,9 +46,9 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
-    pub(crate) fn new(schema: &'static Schema, settings: Settings) -> Result<Self> {
+    pub(crate) fn new(schema: Option<&'static Schema>, settings: Settings) -> Result<Self> {
         Ok(Self {
-            schema,
+            version: VersionChoice::new(schema),
             transport: Transport::new(&settings)?,
             turns: Turns::new(&settings),
             settings,
@@ -56,7 +60,8 @@ impl Shared {
             answered: CredentialSet::default(),
             signed_in: CredentialSet::default(),
             observed: Observed::default(),
-            data_version: OnceLock::new(),
+            write_limits: OnceLock::new(),
+            known_curves: KnownCurves::default(),
             pages_blocks: OnceLock::new(),
             partial_delete_works: OnceCell::new(),
             partial_delete_destroys: AtomicBool::new(false),

@@ -1,6 +1,7 @@
 use jiff::tz::TimeZone;
 use std::sync::Arc;
-use wellgate_resource::{SeriesOperation, SeriesOutcome};
+use wellgate_resource::{Capabilities, SeriesOperation, SeriesOutcome};
+use wellgate_witsml::{Object, Template};
 
 use futures_util::future::BoxFuture;
 use wellgate_resource::{
@@ -11,8 +12,9 @@ use wellgate_witsml::{Address, Function, Schema};
 
 use crate::{
     Settings,
-    client::{envelope, read_reply},
+    client::{Return, envelope, read_reply},
     follow::follow,
+    plan::incomplete::incomplete,
     read::{list_objects, read_series},
     session::StoreSession,
     shared::Shared,
@@ -33,7 +35,23 @@ pub struct Upstream {
 impl Upstream {
     /// Prepares to call a store, without calling it.
     pub fn new(schema: &'static Schema, settings: Settings) -> Result<Self> {
-        Ok(Self { shared: Arc::new(Shared::new(schema, settings)?) })
+        Ok(Self { shared: Arc::new(Shared::new(Some(schema), settings)?) })
+    }
+
+    /// The same for a store that is to be asked for its version: 1.3.1 if it offers that, and otherwise 1.4.1.1.
+    pub fn of_either_version(settings: Settings) -> Result<Self> {
+        Ok(Self { shared: Arc::new(Shared::new(None, settings)?) })
+    }
+
+    /// The version that its operations must be of, if that is known yet.
+    pub fn schema(&self) -> Option<&'static Schema> {
+        self.shared.version.schema()
+    }
+
+    /// The same, for which the store is asked if need be.
+    pub async fn learn_schema(&self, caller: Caller) -> Result<&'static Schema> {
+        let store = self.session(caller, false);
+        store.schema().await.map_err(|error| store.account_for(error))
     }
 
     fn session(&self, caller: Caller, writes: bool) -> StoreSession {
@@ -72,6 +90,33 @@ impl Upstream {
 impl Resources for Upstream {
     fn zone(&self) -> Option<TimeZone> {
         self.shared.settings.zone.clone()
+    }
+
+    fn capabilities(&self, caller: Caller) -> BoxFuture<'_, Result<Capabilities>> {
+        let store = self.session(caller, false);
+        Box::pin(async move {
+            let outcome = store.capabilities().await;
+            conclude(store, outcome.map(|capabilities| capabilities.summary())).await
+        })
+    }
+
+    fn change_logs(
+        &self,
+        caller: Caller,
+        template: Template,
+        with_history: bool,
+    ) -> BoxFuture<'_, Result<Vec<Object>>> {
+        let store = self.session(caller, false);
+        Box::pin(async move {
+            let outcome = match store
+                .get(template, if with_history { Return::All } else { Return::LatestChange })
+                .await
+            {
+                Ok(found) if found.partial => Err(incomplete("it sent only part of its changeLog")),
+                found => found.map(|found| found.objects),
+            };
+            conclude(store, outcome).await
+        })
     }
 
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {

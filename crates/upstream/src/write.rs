@@ -16,6 +16,7 @@ mod last_nodes;
 mod lost;
 mod receive;
 mod removal;
+mod rename;
 mod replace;
 mod replace_rows;
 mod row_calls;

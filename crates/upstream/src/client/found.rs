@@ -2,16 +2,7 @@ use wellgate_resource::{ErrorKind, Result, without_holding_up};
 use wellgate_witsml::{Address, Kind, Line, Lines, Object, Row, SplitDocument};
 use wellgate_xml::{Attribute, parse_repairing, tree_size};
 
-/// Which items a query asks for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Return {
-    /// Those that the template names.
-    Requested,
-    /// Those and every other, a vendor's too. For a log that always includes rows.
-    All,
-    /// As `All`, for one log or wellLog, whose rows may come apart from it.
-    Rows,
-}
+use super::options::Return;
 
 /// The answer to a query.
 #[derive(Default, Clone)]

@@ -71,6 +71,8 @@ async fn in_well(store: &StoreSession, well: &Address) -> Result<Trial> {
     attempt("keep awkward numbers", &by_depth, &|log| set_rows(log, &awkward)).await?;
     attempt("blank a cell", &by_depth, &|log| set_rows(log, &blanked)).await?;
     attempt("keep a log with a pause", &by_depth, &|log| set_rows(log, &long)).await?;
+    attempt("keep a curve without values", &by_depth, &|log| set_rows(log, &["1,1,".to_owned()]))
+        .await?;
     attempt("drop a curve", &by_depth, &|log| {
         log.retain(|curve| curve.value("mnemonic") != Some("B"))
     })

@@ -6,8 +6,9 @@ use wellgate_resource::{Addition, Conditions, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Layout, Object, Template, dialect};
 
 use crate::{
-    client::Return,
-    read::{Scope, list_objects, load, require},
+    client::{Options, Return},
+    plan::bounds::Bounds,
+    read::{RowReader, Scope, list_objects, load, require},
     session::StoreSession,
     write::{add_scratch_log, add_scratch_well, add_scratch_wellbore, append, delete},
 };
@@ -68,13 +69,19 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
     let Some(kind) = store.kinds().await?.into_iter().find(|kind| kind.name() == "log") else {
         return Ok(RowCap::NotReached(0));
     };
-    let mut longest: Option<(usize, Object)> = None;
+    let (mut longest, mut most_rows): (Option<(usize, Object)>, _) = (None, 0);
     for entry in list_objects(store, &Listing::Members(Collection { kind, parent: None }), &[])
         .await?
         .iter()
         .take(LOGS_SAMPLED)
     {
         let Some(log) = load(store, &entry.address, Scope::Bare).await? else { continue };
+        if kind.schema().is_141() && Layout::of_log(&log.object.element).is_ok() {
+            match measure_by_paging(store, &log.object).await? {
+                RowCap::NotReached(rows) => most_rows = rows.max(most_rows),
+                cap => return Ok(cap),
+            }
+        }
         let count = row_count(&log.object);
         if count > longest.as_ref().map_or(0, |(most, _)| *most)
             && Layout::of_log(&log.object.element).is_ok()
@@ -82,7 +89,7 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
             longest = Some((count, log.object));
         }
     }
-    let Some((count, log)) = longest else { return Ok(RowCap::NotReached(0)) };
+    let Some((count, log)) = longest else { return Ok(RowCap::NotReached(most_rows)) };
     let cap = measure(store, &log, count.min(MOST_ROWS)).await?;
     // A log that has shrunk meanwhile looks like a cap, and proves nothing.
     let now = load(store, &log.address()?, Scope::Bare).await?;
@@ -90,6 +97,30 @@ async fn in_stored_logs(store: &StoreSession) -> Result<RowCap> {
         cap
     } else {
         RowCap::NotReached(0)
+    })
+}
+
+/// A 1.4.1 header has no count of rows. A reply has been cut if paging brings more.
+async fn measure_by_paging(store: &StoreSession, log: &Object) -> Result<RowCap> {
+    let (layout, address) = (Layout::of_log(&log.element)?, log.address()?);
+    let reader =
+        RowReader::new(store, &address, &log.element, layout.clone(), layout.narrowed(|_| false));
+    let Some((rows, is_announced)) = ask(store, log, MOST_ROWS).await? else {
+        return measure(store, log, MOST_ROWS).await;
+    };
+    let mut cursor = reader.read(Bounds::first(rows + 1));
+    let mut stored = 0;
+    while let Some(page) = cursor.next().await? {
+        stored += page.len();
+    }
+    // The log may have grown meanwhile.
+    let is_cut = stored > rows
+        && rows < MOST_ROWS
+        && ask(store, log, MOST_ROWS).await? == Some((rows, is_announced));
+    Ok(match (is_cut, is_announced) {
+        (false, _) => RowCap::NotReached(rows),
+        (true, true) => RowCap::Announced(rows),
+        (true, false) => RowCap::Silent(rows),
     })
 }
 
@@ -157,7 +188,10 @@ async fn ask_for(
     mnemonics
         .filter(|_| index_alone && layout.step().is_none())
         .for_each(|mnemonic| mnemonic.set_text(layout.index_name()));
-    match store.get(template, Return::Requested).await {
+    if index_alone {
+        dialect::ask_for_columns(element, [layout.index_name()].into_iter());
+    }
+    match store.get(template, Options { max_nodes: Some(rows), ..Return::Requested.into() }).await {
         Ok(found) => {
             let rows =
                 found.objects.first().map_or(0, |log| dialect::rows_in(&log.element).count());

@@ -7,7 +7,7 @@ use wellgate_witsml::Row;
 
 use crate::verify::Entry;
 
-/// The size of the first try. Stores do not say what they accept, so a refusal halves it.
+/// The size of the first try. Most stores do not say what they accept, so a refusal halves it.
 const FIRST_SIZE: usize = 5000;
 
 /// Under the 4 MB that IIS accepts by default, even after escaping.
@@ -18,8 +18,9 @@ pub(crate) struct Batches {
 }
 
 impl Batches {
-    pub(crate) fn new() -> Self {
-        Self { size: FIRST_SIZE }
+    /// For a store that has declared the `most` that it takes, or has not.
+    pub(crate) fn of_at_most(most: Option<usize>) -> Self {
+        Self { size: most.unwrap_or(FIRST_SIZE).clamp(1, FIRST_SIZE) }
     }
 
     /// The next piece of `nodes`, and the rest.

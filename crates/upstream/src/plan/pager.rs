@@ -7,8 +7,8 @@
 //! 2. **Looking further.** A query just past that index gets over the end of a chunk. If the header
 //!    still says that there is more, every curve is asked for, since a chosen one may pause; and
 //!    then a [`Search`] steps through what is left. Any row that turns up resumes the paging.
-//! 3. **Recounting.** Unless the header's row count vouches for the rows, each stretch is asked for
-//!    again. A row that was passed over fails the read. If there is none, the header was stale.
+//! 3. **Recounting.** Unless the header's row count vouches for the rows, or the store keeps them by
+//!    their index, each stretch is asked for again. A row that was passed over fails the read. If there is none, the header was stale.
 
 mod ending;
 mod paging;
@@ -17,7 +17,7 @@ mod search;
 mod size;
 
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::{Key, Layout, Row};
+use wellgate_witsml::{Key, Layout, Row, dialect};
 use wellgate_xml::Element;
 
 pub(crate) use self::progress::Recount;
@@ -66,6 +66,8 @@ pub(crate) struct Pager {
     layout: Layout,
     /// Whether `layout` has only some of the stored curves.
     is_narrowed: bool,
+    /// Whether the store keeps its rows by their index, as one of WITSML 1.4.1 does, and so has no count of them.
+    is_keyed: bool,
     clock: Clock,
     bounds: Bounds,
     claims: Claims,
@@ -142,6 +144,7 @@ impl Pager {
             evidence: Evidence::default(),
             given: 0,
             is_following: false,
+            is_keyed: dialect::in_141(header),
             layout,
             is_narrowed,
             clock,
@@ -191,6 +194,12 @@ impl Pager {
     /// Whether as many rows have been read as are stored.
     pub(crate) fn is_vouched_for(&self) -> bool {
         self.claims.count == Some(self.progress.seen)
+    }
+
+    /// Whether the rows that have been read reach the header's end, and nothing suggests that any is missing.
+    pub(crate) fn has_reached_the_end(&self) -> bool {
+        let is_whole = self.is_vouched_for() || (self.is_keyed && self.claims.last.is_some());
+        is_whole && self.last_key() >= self.claims.last
     }
 
     /// Goes on from the end, for rows that have been added. It looks further only given a new `header`.
@@ -281,8 +290,10 @@ impl Pager {
     /// The queries that must find no more rows than were read, once [`Pager::ask`] has none left.
     pub(crate) fn take_recounts(&mut self) -> Vec<Recount> {
         let mut recounts = std::mem::take(&mut self.progress.stretches);
-        let is_certain =
-            self.is_vouched_for() || self.evidence.had_all_at_once || self.layout.step().is_some();
+        let is_certain = self.is_vouched_for()
+            || (self.is_keyed && !self.method.distrusts_order)
+            || self.evidence.had_all_at_once
+            || self.layout.step().is_some();
         if is_certain {
             return Vec::new();
         }

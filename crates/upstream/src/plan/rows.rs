@@ -11,6 +11,7 @@ use std::{
 
 use wellgate_witsml::{Key, Row};
 
+use super::curves;
 use crate::{
     clock::{Clock, Mark},
     plan::bounds::Bounds,
@@ -67,6 +68,8 @@ pub(crate) enum Step {
 #[derive(Debug, Default, Clone)]
 pub(crate) struct Surroundings {
     pub(crate) is_block: bool,
+    /// Whether an update goes curve by curve, and leaves all other cells alone, as in WITSML 1.4.1.
+    pub(crate) updates_by_curve: bool,
     /// Whether the range is the whole series.
     pub(crate) is_whole: bool,
     /// Whether the rows were read to the end of the series.
@@ -140,7 +143,7 @@ impl Step {
 impl Surroundings {
     /// A range takes the unseen rows in it along, so then it must not span rows that are right.
     fn bridge(&self) -> usize {
-        if self.unseen_rows > 0 { 0 } else { BRIDGE }
+        if self.unseen_rows > 0 && !self.updates_by_curve { 0 } else { BRIDGE }
     }
 }
 
@@ -186,7 +189,7 @@ fn steps(
             runs(rows, is_surplus, 0).into_iter().map(Step::Delete).collect()
         }
         Remedy::Delete | Remedy::LooseDelete => Vec::new(),
-        Remedy::PutEmptied if !rows.finding().holds() => Vec::new(),
+        Remedy::PutEmptied if around.updates_by_curve || !rows.finding().holds() => Vec::new(),
         Remedy::PutEmptied => {
             let is_gone = |entry: &Entry<'_>| {
                 let was_emptied = entry.wanted.is_some_and(|row| emptied.contains(&row.key));
@@ -216,6 +219,9 @@ fn first_puts(rows: &RowComparison<'_>, around: &Surroundings) -> Vec<Step> {
         if is_implied {
             // The start of the range is what gives the rows their place.
             run.start += first;
+        }
+        if around.updates_by_curve {
+            run = curves::with_spans(rows, run, BRIDGE);
         }
         let is_after_all = entries.first().is_some_and(|entry| Some(entry.key) > end);
         let may_append = around.is_end_seen && is_after_all && !(is_implied && end.is_none());

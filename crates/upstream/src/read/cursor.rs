@@ -1,11 +1,10 @@
 //! Makes the calls that the pager decides on, for a log or for one block of a wellLog.
 
-use std::sync::Arc;
-use std::time::Instant;
+use std::{sync::Arc, time::Instant};
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_resource::{Disorder, Error, ErrorKind, MemoryUse, Result, Selection};
-use wellgate_witsml::{Address, Key, Layout, Row};
+use wellgate_witsml::{Address, Key, Layout, Row, dialect};
 use wellgate_xml::Element;
 
 use super::{
@@ -29,6 +28,9 @@ use crate::{
 
 /// After this many polls that bring nothing, a follower looks further even without a row count.
 const IDLE_POLLS: usize = 16;
+
+/// The most latest values that are asked for. Stores allow few.
+const LATEST_VALUES: usize = 100;
 
 /// The bytes that a row takes as an element, beside its text.
 const ELEMENT_OF_A_ROW: usize = 200;
@@ -136,6 +138,23 @@ impl RowReader {
             }
             page => page.map(|page| (page.header, page.reply.rows)),
         }
+    }
+
+    /// Rows by whose spacing the start of the last `count` can be guessed: the latest if the store
+    /// gives those, and else the first. They are never passed on, since a store may ignore the wish.
+    pub(super) async fn sample_for_last(&self, count: usize, bounds: &Bounds) -> Result<Vec<Row>> {
+        if dialect::in_141(&self.source.header) && bounds.end.is_none() {
+            let count = count.clamp(2, LATEST_VALUES);
+            match self.source.fetch_latest(count).await {
+                Ok(Page { reply: Reply { mut rows, .. }, .. }) => {
+                    rows.sort_by_key(|row| row.key);
+                    return Ok(rows.split_off(rows.len().saturating_sub(count)));
+                }
+                Err(error) if matches!(error.kind, ErrorKind::Invalid | ErrorKind::TooLarge) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(self.peek(&Bounds::default()).await?.1)
     }
 
     /// How many rows the store sends when it is asked for only so many.
@@ -321,7 +340,11 @@ impl Cursor {
         let calls: Vec<_> =
             recounts.into_iter().map(|one| recount(Arc::clone(source), one)).collect();
         stream::iter(calls).buffer_unordered(at_once).try_collect::<()>().await?;
-        if self.was_absent && self.pager.last_key().is_some() && !self.pager.is_vouched_for() {
+        if self.was_absent
+            && self.pager.last_key().is_some()
+            && !self.pager.is_vouched_for()
+            && !self.pager.has_reached_the_end()
+        {
             self.require_the_log().await?;
         }
         Ok(())

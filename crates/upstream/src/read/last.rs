@@ -1,6 +1,6 @@
 //! Finds the last rows of a log without reading the others.
 //!
-//! WITSML 1.3.1 cannot ask for them. So their start is worked out from the spacing of the rows, and
+//! WITSML 1.3.1 cannot ask for them, and a 1.4.1 store may ignore the wish. So their start is worked out from the spacing of the rows, and
 //! moved back for as long as too few follow it.
 
 use wellgate_resource::{LastRows, MemoryShare, Result};
@@ -18,10 +18,10 @@ const FEW_ROWS: usize = 10_000;
 /// Two spacings are the same if they differ by less than this share.
 const NOISE: f64 = 1e-7;
 
-/// The last `count` rows within `bounds`. `first_rows` are the log's first two.
+/// The last `count` rows within `bounds`. `sample` are some neighbouring rows of the log.
 pub(super) async fn last_rows(
     reader: &RowReader,
-    first_rows: &[Row],
+    sample: &[Row],
     bounds: Bounds,
     count: usize,
     memory: &MemoryShare,
@@ -29,10 +29,9 @@ pub(super) async fn last_rows(
     let (axis, Claims { first, last, count: stored, .. }) = (reader.clock.axis(), reader.claims());
     let span = first.zip(last).map(|(first, last)| axis.distance(first, last));
     let mean = span.zip(stored).map(|(span, rows)| span / (rows as f64 - 1.0));
-    let initial = first_rows
-        .first()
-        .zip(first_rows.get(1))
-        .map(|(one, next)| axis.distance(one.key, next.key));
+    let ends = sample.first().zip(sample.last()).filter(|_| sample.len() > 1);
+    let initial =
+        ends.map(|(first, last)| axis.distance(first.key, last.key) / (sample.len() - 1) as f64);
     let is_even =
         mean.zip(initial).is_some_and(|(mean, initial)| (mean - initial).abs() < mean * NOISE);
     // One long pause makes the mean too wide, and reading too far back costs more than another try.

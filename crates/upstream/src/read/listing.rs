@@ -6,8 +6,8 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use wellgate_resource::{Entry, Error, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Kind, Template};
 
-use super::query::locate;
-use crate::{client::Return, plan::incomplete::incomplete, session::StoreSession};
+use super::query::{get_all, locate};
+use crate::{plan::incomplete::incomplete, session::StoreSession};
 
 /// How many types are listed at once.
 const CONCURRENCY: usize = 4;
@@ -82,7 +82,7 @@ async fn list_members(
 ) -> Result<Vec<Entry>> {
     let summary = Template::summary(kind, holder.map_or(&[], Address::uids));
     let template = with.iter().copied().fold(summary, Template::with);
-    let found = store.get(template, Return::Requested).await;
+    let found = get_all(store, template).await;
     let found = found.and_then(|found| {
         if found.partial { Err(incomplete("it sent only part of a list")) } else { Ok(found) }
     });

@@ -6,6 +6,7 @@ use wellgate_witsml::{Address, Growth, Object};
 use super::{
     blocks::{complete_blocks, is_paged, open_blocks},
     held_blocks::with_blocks,
+    hidden_curves::add_hidden_curves,
     log::complete_header,
     nodes::with_nodes,
     query::{read_header, read_whole},
@@ -84,6 +85,9 @@ pub(crate) async fn load(
         object = Box::pin(with_blocks(store, &address, &object)).await?;
     }
     let (version, all) = (Version::of(&object), Selection::of(Detail::Header));
+    if growth == Growth::Rows && address.kind().schema().is_141() {
+        Box::pin(add_hidden_curves(store, &address, &mut object)).await?;
+    }
     match growth {
         _ if scope != Scope::Full || holds_rows => {}
         Growth::Rows => Box::pin(complete_header(store, &address, &mut object, &all)).await?,

@@ -11,7 +11,7 @@ use super::{
     series::{BlockRead, OpenRows},
 };
 use crate::{
-    client::Return,
+    client::{Options, Return},
     plan::{bounds::Bounds, incomplete::incomplete},
     session::StoreSession,
 };
@@ -41,11 +41,10 @@ pub(super) async fn open_log(
     let mut read = BlockRead { block: Block::new(None, layout.clone()), reader, bounds, map: None };
     let rows = match last {
         Some(count) => {
-            let (_, first_rows) = read.reader.peek(&Bounds::default()).await?;
-            first_rows.iter().for_each(|row| read.reader.clock.follow(&layout.index_text(row)));
-            let rows =
-                last_rows(&read.reader, &first_rows, read.bounds.clone(), count, store.memory())
-                    .await?;
+            let sample = read.reader.sample_for_last(count, &read.bounds).await?;
+            sample.iter().for_each(|row| read.reader.clock.follow(&layout.index_text(row)));
+            let rows = last_rows(&read.reader, &sample, read.bounds.clone(), count, store.memory())
+                .await?;
             OpenRows::holding(read, rows, store).await?
         }
         None => OpenRows::of(store, vec![read], selection.limit).await?,
@@ -79,7 +78,10 @@ pub(super) async fn complete_header(
     let (layout, shape) = (stored.with_curves(&selection.mnemonics)?, header.kind.shape());
     let source = RowReader::new(store, address, &header.element, stored.clone(), stored);
     Bounds::of(selection, &source.clock)?;
-    if let (Some(reply), _) = source.peek(&Bounds::default()).await? {
+    // A 1.4.1 store has sent them with the header.
+    if !header.kind.schema().is_141()
+        && let (Some(reply), _) = source.peek(&Bounds::default()).await?
+    {
         graft_vendor_content(&mut header.element, &reply, shape);
     }
     layout.describe(&mut header.element, shape);
@@ -94,7 +96,11 @@ async fn complete_header_without_layout(
 ) -> Result<bool> {
     let mut template = Template::whole(address);
     dialect::limit_rows(template.element_mut(), 1);
-    let Some(reply) = find(store, address, template, Return::All).await?.0 else {
+    let Some(reply) =
+        find(store, address, template, Options { max_nodes: Some(1), ..Return::All.into() })
+            .await?
+            .0
+    else {
         return Ok(false);
     };
     graft_vendor_content(&mut header.element, &reply.element, header.kind.shape());

@@ -11,7 +11,7 @@ use wellgate_xml::Element;
 
 use super::query::query;
 use crate::{
-    client::{Found, Return, pick},
+    client::{Found, Options, Return, pick},
     plan::{bounds::Ask, incomplete::incomplete, pager::Reply},
     session::StoreSession,
 };
@@ -54,23 +54,53 @@ impl Source {
         if self.is_block() {
             return self.fetch_block(ask).await;
         }
+        self.fetch_log(ask, Options { max_nodes: Some(ask.rows), ..self.options() }).await
+    }
+
+    /// What a 1.4.1 store gives for the last `count` values of each curve, unjudged.
+    pub(super) async fn fetch_latest(&self, count: usize) -> Result<Page> {
+        let ask = Ask { start: None, end: None, rows: count, all_curves: false };
+        self.fetch_log(&ask, Options { latest_values: Some(count), ..self.options() }).await
+    }
+
+    fn options(&self) -> Options {
+        let flag =
+            self.header.child("commonData").and_then(|common| common.value("privateGroupOnly"));
+        Options { private: Some(matches!(flag, Some("true" | "1"))), ..Return::Rows.into() }
+    }
+
+    async fn fetch_log(&self, ask: &Ask, options: Options) -> Result<Page> {
         let mut template = self.template(ask);
         ask.narrow(template.element_mut(), self.address.kind().shape(), &self.layout);
         let Found { objects, partial, lines, .. } =
-            query(&self.store, &self.address, template, Return::Rows).await?;
+            query(&self.store, &self.address, template, options).await?;
         let Some(mut header) = pick(objects, &self.address).map(|log| log.element) else {
             return Ok(Page { reply: Reply { partial, ..Reply::default() }, ..Page::default() });
         };
-        let lines: Vec<Line> = match lines {
-            Some(lines) => lines.iter().collect(),
-            None => dialect::rows_in(&header).map(|row| row.text().into()).collect(),
-        };
-        dialect::take_table(&mut header);
-        let mut page = Page::default();
-        if !lines.is_empty() {
-            let columns = self.page_layout(Layout::of_log(&header))?;
-            let rows = lines.into_iter().enumerate().map(|(at, line)| columns.row(at, line));
-            page = self.decode(&columns, rows)?;
+        let (mut pages, mut tables) = (Vec::new(), dialect::take_tables(&mut header));
+        // A table that held nothing but the rows has gone with them.
+        if tables.is_empty() {
+            tables.push(header.new_child(dialect::TABLE));
+        }
+        for table in tables {
+            let lines: Vec<Line> = match &lines {
+                Some(lines) => lines.iter().collect(),
+                None => table.children(dialect::ROW).map(|row| row.text().into()).collect(),
+            };
+            if !lines.is_empty() {
+                let columns =
+                    self.page_layout(Layout::of_log(&header).and_then(|all| all.of_table(&table)))?;
+                let rows = lines
+                    .into_iter()
+                    .enumerate()
+                    .map(|(at, line)| columns.row(at, columns.line_from_xml(line)));
+                pages.push(self.decode(&columns, rows)?);
+            }
+        }
+        let mut page = pages.pop().unwrap_or_default();
+        if !pages.is_empty() {
+            let rows = pages.into_iter().flat_map(|page| page.reply.rows).chain(page.reply.rows);
+            page.reply.rows = self.layout.united(rows).map_err(incomplete)?;
         }
         (page.reply.partial, page.reply.count) = (partial, row_count(&header));
         Ok(Page { header: Some(header), ..page })
@@ -118,6 +148,10 @@ impl Source {
                     info
                 });
             self.address.kind().shape().put(element, "logCurveInfo", chosen);
+            dialect::ask_for_columns(
+                element,
+                self.layout.curves().iter().map(|curve| curve.mnemonic.as_str()),
+            );
         }
         template
     }

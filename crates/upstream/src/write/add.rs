@@ -14,7 +14,6 @@ use super::{
 };
 use crate::{
     clock::Clock,
-    plan::batch::Batches,
     read::{Scope, locate, require},
     session::StoreSession,
     verify::Expectation,
@@ -35,12 +34,20 @@ pub(super) fn take_rows(
         let direction = object.element.new_child("direction").with_text("decreasing");
         object.kind.shape().put(&mut object.element, "direction", [direction]);
     }
-    let Some(data) = dialect::take_table(&mut object.element) else { return Ok(None) };
+    let mut tables = dialect::take_tables(&mut object.element);
+    if dialect::in_141(&object.element)
+        && (lines.is_some() || tables.iter().any(|table| table.child(dialect::ROW).is_some()))
+    {
+        let series = SeriesHeader::of_log(address, object)?;
+        let rows = series.layout.checked_rows_of(&tables, lines.as_ref())?;
+        return Ok(Some(vec![SentRows { series, rows }]));
+    }
+    let Some(data) = tables.pop() else { return Ok(None) };
     if let Some(lines) = lines {
         return SeriesHeader::receive_lines(SeriesHeader::all_in(address, object)?, &lines)
             .map(Some);
     }
-    let data: Vec<Element> = data.into_elements().collect();
+    let data: Vec<Element> = dialect::without_lists(data).collect();
     match SeriesHeader::all_in(address, object) {
         Err(_) if data.is_empty() => Ok(Some(Vec::new())),
         series => Ok(Some(SeriesHeader::receive(series?, &data)?)),
@@ -65,7 +72,8 @@ pub(super) async fn add_object(
             .for_each(|sent| sent.series.layout.describe(&mut object.element, kind.shape()));
     }
     let mut filled = rows.iter().filter(|sent| !sent.rows.is_empty());
-    let (first, mut batches) = (filled.next(), Batches::new());
+    let first = filled.next();
+    let mut batches = first.map_or(store.batches(kind, 1), |sent| sent.series.batches(store));
     let (later_nodes, later_rows) = loop {
         let (some_nodes, later_nodes) = batches.split_nodes(&nodes);
         let (some_rows, later_rows) = batches.split_rows(first.map_or(&[], |sent| &sent.rows));
@@ -100,7 +108,7 @@ async fn add_once(
     let kind = header.kind;
     let mut element = header.element.clone().with_children(nodes.iter().cloned());
     if let Some((series, rows)) = rows {
-        dialect::put_table(&mut element, kind.shape(), series.data(rows));
+        series.put_rows(&mut element, rows);
     }
     kind.shape().sort(&mut element);
     let read_back = async {

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     clock::Clock,
-    plan::{batch::Batches, bounds::Bounds, rows::SLACK},
+    plan::{bounds::Bounds, rows::SLACK},
     read::{Loaded, Scope, require},
     session::StoreSession,
     verify::{RowComparison, State},
@@ -90,7 +90,7 @@ async fn append_to_series(store: &StoreSession, stored: &Loaded, addition: Addit
         let is_among_unseen = |row: &Row| Some(tail.clock.place(&series.layout, row)) <= unseen_end;
         let (overlap, rest) = new.split_at(new.partition_point(is_among_unseen));
         put_among_unseen_rows(store, series, &tail.clock, overlap).await?;
-        append_rows(store, series, &tail.clock, rest, &mut Batches::new()).await?;
+        append_rows(store, series, &tail.clock, rest, &mut series.batches(store)).await?;
         verify_appended(
             store,
             Appended { series, clock: &tail.clock, rows: new, tail: &tail.rows },
@@ -107,7 +107,7 @@ async fn put_among_unseen_rows(
     clock: &Clock,
     mut rows: &[Row],
 ) -> Result<()> {
-    let mut batches = Batches::new();
+    let mut batches = series.batches(store);
     while let (batch @ ([first, .., last] | [first @ last]), rest) = batches.split_rows(rows) {
         let range = [first, last].map(|row| clock.mark(clock.place(&series.layout, row)).text);
         match send_rows(store, series, clock, batch, Some(range), &[]).await {
@@ -147,7 +147,7 @@ async fn append_to_held_blocks(
         store.announce(&stored.address);
     }
     for (series, clock, new) in &additions {
-        append_rows(store, series, clock, new, &mut Batches::new()).await?;
+        append_rows(store, series, clock, new, &mut series.batches(store)).await?;
     }
     let now = require(store, &stored.address, Scope::Versioned).await?;
     for (series, _, new) in additions {

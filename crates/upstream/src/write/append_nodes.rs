@@ -8,7 +8,6 @@ use wellgate_xml::Element;
 
 use super::{receive::does_not_grow_by, update::update_nodes};
 use crate::{
-    plan::batch::Batches,
     read::{Loaded, reload},
     session::StoreSession,
     verify::{Allowance, Expectation, Finding},
@@ -24,7 +23,7 @@ pub(super) async fn append_nodes(
     if new.is_empty() {
         return Ok(());
     }
-    update_nodes(store, stored, &new, &mut Batches::new()).await?;
+    update_nodes(store, stored, &new, &mut store.batches(stored.object.kind, 1)).await?;
     verify_nodes(store, stored, &new).await
 }
 

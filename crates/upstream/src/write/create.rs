@@ -43,20 +43,30 @@ pub(crate) fn address_within(within: &Path, object: &mut Object) -> Result<Addre
 
 pub(crate) async fn create(store: &StoreSession, within: &Path, draft: Draft) -> Result<Written> {
     let Draft { mut object, lines } = draft;
+    // To a 1.4.1 store a uid is the same in any case, but a new object must spell its parents' as stored.
+    if let Some(parent) = object.address()?.parent().filter(|_| object.kind.schema().is_141()) {
+        let stored = require_parent(store, &parent).await?;
+        for (name, uid) in object.kind.identifiers().zip(stored.uids()) {
+            object.element.set_attribute(name, uid);
+        }
+    }
     let address = object.address()?;
-    let data = dialect::take_table(&mut object.element);
+    let data = dialect::take_tables(&mut object.element);
     let mut supplied =
         Object { kind: object.kind, element: object.element.clone().with_children(data) };
     supply_uids(&mut supplied, None);
     let rows = take_rows(&address, &mut supplied, lines)?.unwrap_or_default();
-    if let Some(holder) = within.holder() {
+    let has_found_parent = object.kind.schema().is_141();
+    if let Some(holder) = within.holder().filter(|_| !has_found_parent) {
         require_parent(store, holder).await?;
         let spelled =
             address.ancestors().into_iter().find(|ancestor| ancestor.kind() == holder.kind());
         require_same_object(store, spelled.as_ref().unwrap_or(holder), holder).await?;
     }
     // Some stores accept an orphan, and some answer a duplicate vaguely or by overwriting it.
-    if let Some(parent) = address.parent().filter(|parent| Some(parent) != within.holder()) {
+    if let Some(parent) =
+        address.parent().filter(|parent| !has_found_parent && Some(parent) != within.holder())
+    {
         require_parent(store, &parent).await?;
     }
     let namesake = locate(store, &address).await?;
@@ -121,8 +131,8 @@ async fn verify_created(
     Ok(())
 }
 
-async fn require_parent(store: &StoreSession, parent: &Address) -> Result<()> {
-    locate(store, parent).await?.map(drop).ok_or_else(|| {
+async fn require_parent(store: &StoreSession, parent: &Address) -> Result<Address> {
+    locate(store, parent).await?.ok_or_else(|| {
         let error = Error::not_found(parent);
         Error { message: format!("The parent is missing. {}", error.message), ..error }
     })

@@ -1,12 +1,13 @@
 //! Edit: reads an object, changes it and writes it back, all under its lock.
 
 use wellgate_resource::{
-    Change, Conditions, Detail, Effects, PartEdit, Result, Selection, Written, invalid,
+    Addition, Change, Conditions, Detail, Effects, PartEdit, Result, Selection, Written, invalid,
 };
 use wellgate_witsml::{Address, Growth, Object, dialect};
-use wellgate_xml::Element;
 
 use super::{
+    receive::receive,
+    rename::{rename_curves, renamings, with_new_names},
     replace::{make_equal, require_same_attributes},
     rows::{Target, replace_range},
     series::{SentRows, SeriesHeader},
@@ -38,17 +39,27 @@ pub(crate) async fn edit_part(
     edit: PartEdit,
     conditions: &Conditions,
 ) -> Result<Written> {
-    let (original, object) = read(store, address, &edit.selection, conditions).await?;
-    let planner = EditPlanner::new(&object, edit.is_by_position);
+    let (mut original, object) = read(store, address, &edit.selection, conditions).await?;
+    let mut planner = EditPlanner::new(&object, edit.is_by_position);
     let edited = (edit.change)(object)?;
     planner.refuse_empty_items(&edited)?;
     let mut edited = original.tidy(edited)?;
+    let mut renamed = Vec::new();
+    if dialect::table_in(&edited.element).is_none() {
+        renamed = renamings(&original.stored.object, &edited);
+    }
+    if !renamed.is_empty() {
+        planner = EditPlanner::new(
+            &with_new_names(&original.stored.object, &renamed),
+            edit.is_by_position,
+        );
+    }
     let expectation = planner.plan(&mut edited)?;
-
+    original.stored = rename_curves(store, original.stored, &renamed).await?;
     let written = original.replace_by(store, edited).await?;
     if let Some((now, _)) = &written.stored {
         let finding = expectation.check(now);
-        if !finding.holds() && planner.has_had_no_effect(now) {
+        if !finding.holds() && renamed.is_empty() && planner.has_had_no_effect(now) {
             store.journal(|journal| journal.effects = Effects::None);
         }
         finding.conclude(&store.shared.observed)?;
@@ -91,7 +102,7 @@ async fn read(
         }
         let rows = reader.collect(range.clone()).await?;
         if !rows.is_empty() {
-            dialect::put_table(&mut object.element, object.kind.shape(), log.data(&rows));
+            log.put_rows(&mut object.element, &rows);
         }
     }
     let has_rows = dialect::table_in(&object.element).is_some();
@@ -129,10 +140,9 @@ async fn apply_to_range(
     mut edited: Object,
     range: &Bounds,
 ) -> Result<Written> {
-    let table = dialect::take_table(&mut edited.element);
-    let data: Vec<Element> = table.into_iter().flat_map(Element::into_elements).collect();
-    let mut now = stored;
-    for sent in SeriesHeader::receive(SeriesHeader::all_in(&now.address, &now.object)?, &data)? {
+    let (tables, mut now) = (dialect::take_tables(&mut edited.element), stored);
+    let all = SeriesHeader::all_in(&now.address, &now.object)?;
+    for sent in receive(&now, all, Addition::Elements(tables))? {
         let mut reader = sent.series.source(store);
         reader.set_clock().await?;
         require_inside(&sent, range, &reader.clock)?;

@@ -11,7 +11,6 @@ use super::{
     update::update_nodes,
 };
 use crate::{
-    plan::batch::Batches,
     read::{Depth, Loaded, Scope, Stations},
     session::StoreSession,
 };
@@ -57,7 +56,7 @@ pub(super) async fn append_past_the_end(
     if !is_past_the_end || !are_uids_free(&stations, &end.object, &new).await? {
         return Ok(false);
     }
-    update_nodes(store, &end, &new, &mut Batches::new()).await?;
+    update_nodes(store, &end, &new, &mut store.batches(end.object.kind, 1)).await?;
     let added = stations.starting_at(start).await?;
     if added.is_some_and(|added| check_nodes(store, &end, added, &new).holds()) {
         return Ok(true);

@@ -1,7 +1,7 @@
 //! Checks what a client adds to a growing object.
 
 use wellgate_resource::{Addition, Error, ErrorKind, Result};
-use wellgate_witsml::{Object, dialect, realtime_rows};
+use wellgate_witsml::{Object, Schema, dialect, realtime_rows};
 use wellgate_xml::Element;
 
 use super::{
@@ -35,16 +35,21 @@ fn data_elements(
     for element in fragment {
         match (element.local(), all) {
             (dialect::ROW, _) => data.push(element),
+            (dialect::TABLE, [log]) if dialect::in_141(&log.header) && !element.has_text() => {
+                let rows = log.layout.checked_rows_of(&[element], None)?;
+                data.extend(rows.iter().map(|row| log.row_element(&row.line)));
+            }
             (dialect::TABLE, _) if !element.has_text() => data.extend(element.into_elements()),
             ("realtimes" | "realtime", [log]) if !log.is_block() && log.layout.step().is_none() => {
-                for mut snapshot in Object::from_document(stored.object.kind.schema(), element)? {
+                // WITSML 1.4.1 has no such type, but its logs take the values all the same.
+                for mut snapshot in Object::from_document(Schema::v1311(), element)? {
                     stored
                         .address
                         .parent()
                         .iter()
                         .try_for_each(|wellbore| bind(&mut snapshot, wellbore))?;
                     let lines = realtime_rows(&snapshot.element, &log.layout)?;
-                    data.extend(lines.iter().map(|line| dialect::new_row(&log.header, None, line)));
+                    data.extend(lines.iter().map(|line| log.row_element(line)));
                 }
             }
             _ => {

@@ -29,7 +29,15 @@ pub(super) async fn remove_elements(
     wanted: &Object,
     diff: Diff,
 ) -> Result<Loaded> {
-    let method = store.shared.settings.removal;
+    let method = match store.shared.settings.removal {
+        // In WITSML 1.4.1, a partial delete is the standard's own way.
+        Removal::Update
+            if stored.object.kind.schema().is_141() && partial_delete_is_safe(store).await? =>
+        {
+            Removal::Delete
+        }
+        method => method,
+    };
     let paths = |diff: &Diff| {
         diff.removals.iter().map(|removal| removal.path.clone()).collect::<Box<[String]>>()
     };
@@ -81,7 +89,7 @@ async fn try_removal(
     method: Removal,
 ) -> Result<()> {
     if method == Removal::Delete && !diff.deleting.is_empty() {
-        // An attribute cannot be named in a delete, so it is left for an update.
+        // What cannot be named in a delete is left for an update.
         diff = Diff::between(&delete_parts(store, stored, diff.deleting).await?.object, wanted)?;
     }
     match diff.emptying.is_empty() {

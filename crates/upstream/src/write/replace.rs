@@ -79,6 +79,10 @@ pub(super) async fn make_equal(
 ) -> Result<Written> {
     let Draft { object: mut wanted, lines } = wanted;
     stored.address.stamp(&mut wanted.element);
+    if wanted.kind.schema().is_141() {
+        // Such a store merges down to attributes, so a value sent without its unit would get the old one.
+        wanted.require_whole_measures(Some(&stored.object))?;
+    }
     let sent = without_rows(&wanted);
     settle_curve_uids(&mut wanted, &stored.object);
     supply_uids(&mut wanted, Some(&stored.object.element));

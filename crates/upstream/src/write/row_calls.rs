@@ -1,5 +1,7 @@
 //! The calls that add, replace and delete rows, each with a way to learn whether it landed.
 
+use std::ops::Range;
+
 use wellgate_resource::Result;
 use wellgate_witsml::{Function, Row};
 
@@ -10,10 +12,10 @@ use super::{
 };
 use crate::{
     clock::{Clock, Mark},
-    plan::{batch::Batches, bounds::Bounds},
+    plan::{batch::Batches, bounds::Bounds, curves::changed_curves},
     read::{Scope, require},
     session::StoreSession,
-    verify::{RowComparison, State},
+    verify::{Entry, RowComparison, State, is_empty_row},
 };
 
 /// Adds rows where none are stored. No range is sent, so nothing is replaced.
@@ -61,6 +63,28 @@ pub(super) async fn send_rows(
     let last_index = batch.last().map(|row| series.layout.index_text(row));
     store.journal(|journal| journal.last_index = last_index);
     Ok(())
+}
+
+/// One update with those curves of a `run` of entries that are not yet as wanted, if any has a value there.
+pub(super) async fn send_changed_curves(
+    store: &StoreSession,
+    series: &SeriesHeader,
+    rows: &RowComparison<'_>,
+    run: &Range<usize>,
+) -> Result<()> {
+    let changed = SeriesHeader { layout: changed_curves(rows, run), ..series.clone() };
+    let map = series.layout.map_to(&changed.layout);
+    let narrowed = |side: for<'a> fn(&Entry<'a>) -> Option<&'a Row>| {
+        let own = rows.entries.iter().take(run.end).skip(run.start).filter_map(side);
+        own.map(|row| map.apply(row.clone())).collect::<std::result::Result<Vec<Row>, _>>()
+    };
+    let (mut batch, before) = (narrowed(|entry| entry.wanted)?, narrowed(|entry| entry.stored)?);
+    batch.retain(|row| !is_empty_row(&changed.layout, row));
+    if batch.is_empty() || (changed.layout.curves().len() == 1 && series.layout.curves().len() > 1)
+    {
+        return Ok(());
+    }
+    send_rows(store, &changed, &rows.clock, &batch, None, &before).await
 }
 
 /// What has become of rows that were sent with the range `ends`, or with none.

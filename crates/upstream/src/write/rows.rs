@@ -7,7 +7,7 @@ use wellgate_witsml::{Address, Key, Row};
 
 use super::{
     lost::require_after_delete,
-    row_calls::{append_rows, delete_rows, send_rows},
+    row_calls::{append_rows, delete_rows, send_changed_curves, send_rows},
     scratch::{rules_out_a_trial, update_keeps_twins},
     series::SeriesHeader,
     stored_rows::{StoredRows, stored_rows},
@@ -16,7 +16,6 @@ use super::{
 use crate::{
     habits::Habit,
     plan::{
-        batch::Batches,
         bounds::Bounds,
         rows::{Planner, Remedy, Round, Step, unseen_ends},
     },
@@ -95,7 +94,12 @@ pub(super) async fn replace_range(
     require_replaceable(store, &target, &first, &comparison).await?;
     store.begin_rewrite(&now.address).await?;
     let is_cosmetic = Round::is_cosmetic(&comparison);
-    if !is_cosmetic && !first.steps.iter().all(|step| matches!(step, Step::Append(_))) {
+    // A 1.4.1 store should move the date itself, and would record a touch as a change of the header.
+    let (old_version, moves_it_itself) = (now.version.clone(), now.object.kind.schema().is_141());
+    if !is_cosmetic
+        && !moves_it_itself
+        && !first.steps.iter().all(|step| matches!(step, Step::Append(_)))
+    {
         move_version(store, &now).await?;
     }
     let earlier_effects = store.journal(|journal| journal.effects);
@@ -104,7 +108,11 @@ pub(super) async fn replace_range(
         mend_and_verify(store, &mut now, &target, planner).await
     };
     match outcome.await {
-        Ok(after) if is_cosmetic && after.rows != before.rows => {
+        Ok(after)
+            if (is_cosmetic || moves_it_itself)
+                && after.rows != before.rows
+                && now.version == old_version =>
+        {
             move_version(store, &now).await?;
             require(store, &now.address, now.scope).await
         }
@@ -117,6 +125,11 @@ pub(super) async fn replace_range(
                 store.journal(|journal| {
                     (journal.effects, journal.last_index) = (earlier_effects, None)
                 });
+            } else if moves_it_itself && effects == Effects::Partial {
+                let after = require(store, &now.address, Scope::Bare).await;
+                if let Some(after) = after.ok().filter(|after| after.version == old_version) {
+                    let _ = move_version(store, &after).await;
+                }
             }
             Err(error)
         }
@@ -159,7 +172,7 @@ async fn run_round(
         let ends = round.ends(rows, run, &stored.around);
         ends.ok_or_else(|| ErrorKind::Internal.error("A step of a write names no rows."))
     };
-    let mut batches = Batches::new();
+    let mut batches = series.batches(store);
     for step in &round.steps {
         match step {
             Step::Delete(run) => delete_rows(store, series, ends(run)?, &[], &stored.rows).await?,
@@ -174,8 +187,16 @@ async fn run_round(
                     if matches!(step, Step::Purge(_)) {
                         delete_rows(store, series, ends(&piece)?, &[], &stored.rows).await?;
                     }
-                    match send_rows(store, series, &stored.clock, &batch, range, &stored.rows).await
-                    {
+                    let sent = match (stored.around.updates_by_curve, round.remedy) {
+                        (true, Remedy::Put) => {
+                            send_changed_curves(store, series, rows, &piece).await
+                        }
+                        _ => {
+                            send_rows(store, series, &stored.clock, &batch, range, &stored.rows)
+                                .await
+                        }
+                    };
+                    match sent {
                         Ok(()) => rest.start = piece.end,
                         Err(error) => batches.shrink(batch.len(), error)?,
                     }
@@ -300,6 +321,11 @@ async fn put_back_lost_rows(
     if lost.is_empty() {
         return Ok(after.rows == before.rows);
     }
-    append_rows(store, target.series, &after.clock, &lost, &mut Batches::new()).await?;
+    // A store may clear what lies between the rows of one update, so none reaches across a stored row.
+    let place = |row: &Row| after.rows.partition_point(|stored| stored.key < row.key);
+    for run in lost.chunk_by(|row, next| place(row) == place(next)) {
+        append_rows(store, target.series, &after.clock, run, &mut target.series.batches(store))
+            .await?;
+    }
     Ok(look().await?.rows == before.rows)
 }

@@ -1,7 +1,7 @@
 //! Objects to experiment on, where a store must prove itself before it is trusted with real data.
 
 use wellgate_resource::{Error, ErrorKind, Result};
-use wellgate_witsml::{Address, Function, Object, Row, dialect::COLUMN_NUMBER};
+use wellgate_witsml::{Address, Function, Layout, Object, Row, dialect};
 use wellgate_xml::Element;
 
 use super::{
@@ -28,7 +28,7 @@ pub(super) fn rules_out_a_trial(error: &Error) -> bool {
 
 /// Adds a well that has a `field`.
 pub(crate) async fn add_scratch_well(store: &StoreSession) -> Result<Address> {
-    let address = scratch_address(store, "well", &[])?;
+    let address = scratch_address(store, "well", &[]).await?;
     let element = address
         .element()
         .with_value("name", "Wellgate scratch well")
@@ -38,7 +38,7 @@ pub(crate) async fn add_scratch_well(store: &StoreSession) -> Result<Address> {
 }
 
 pub(crate) async fn add_scratch_wellbore(store: &StoreSession, well: &Address) -> Result<Address> {
-    let address = scratch_address(store, "wellbore", well.uids())?;
+    let address = scratch_address(store, "wellbore", well.uids()).await?;
     let element = address
         .element()
         .with_value("nameWell", "Wellgate scratch well")
@@ -52,23 +52,25 @@ pub(crate) async fn add_scratch_log(
     wellbore: &Address,
     index_type: &str,
 ) -> Result<Address> {
-    let address = scratch_address(store, "log", wellbore.uids())?;
+    let address = scratch_address(store, "log", wellbore.uids()).await?;
     let log = ["nameWell", "nameWellbore", "name"]
         .into_iter()
         .fold(address.element(), |log, name| log.with_value(name, "Wellgate scratch log"))
         .with_value("indexType", index_type);
-    let index = log.new_child("indexCurve").with_attribute(COLUMN_NUMBER, "1").with_text(CURVES[0]);
-    let curves: Vec<Element> = (CURVES.into_iter().zip(1..))
-        .map(|(name, column): (&str, u8)| {
-            let unit = if column == 1 && index_type == "date time" { "s" } else { "m" };
-            let curve = log.new_child("logCurveInfo").with_attribute("uid", name);
-            curve
-                .with_value("mnemonic", name)
-                .with_value("unit", unit)
-                .with_value(COLUMN_NUMBER, column.to_string())
-        })
-        .collect();
-    add_scratch(store, address, log.with_child(index).with_children(curves)).await
+    let curve = |name: &str| {
+        let is_time = name == CURVES[0] && index_type == "date time";
+        let curve =
+            log.new_child("logCurveInfo").with_attribute("uid", name).with_value("mnemonic", name);
+        let data_type =
+            log.new_child("typeLogData").with_text(if is_time { "date time" } else { "double" });
+        curve
+            .with_value("unit", if is_time { "s" } else { "m" })
+            .with_children(dialect::in_141(&log).then_some(data_type))
+    };
+    let curves = CURVES.map(curve);
+    let mut log = log.with_value("indexCurve", CURVES[0]).with_children(curves);
+    Layout::of_log(&log)?.describe(&mut log, address.kind().shape());
+    add_scratch(store, address, log).await
 }
 
 /// Tries a method of removal on a scratch well, which is then deleted.
@@ -145,8 +147,8 @@ async fn delete_scratch(store: &StoreSession, address: &Address) -> Result<()> {
     })
 }
 
-fn scratch_address(store: &StoreSession, kind: &str, parents: &[String]) -> Result<Address> {
-    let kind = store.schema().kind(kind);
+async fn scratch_address(store: &StoreSession, kind: &str, parents: &[String]) -> Result<Address> {
+    let kind = store.schema().await?.kind(kind);
     let kind = kind.ok_or_else(|| ErrorKind::Internal.error("The schema lacks a basic type."))?;
     let uid = format!("wellgate-scratch-{}", uuid::Uuid::new_v4());
     Ok(Address::new(kind, [parents, &[uid]].concat())?)

@@ -6,7 +6,7 @@ use wellgate_xml::Element;
 
 use crate::{
     clock::Mark,
-    plan::{bounds::Bounds, rows::widened},
+    plan::{batch::Batches, bounds::Bounds, rows::widened},
     read::{RowReader, Scope, require},
     session::StoreSession,
     verify::is_empty_row,
@@ -75,6 +75,13 @@ impl SeriesHeader {
                 )));
             }
         }
+        if let [log] = all.as_slice()
+            && !log.is_block()
+        {
+            let lines = data.iter().map(|row| log.layout.line_from_xml(row.text()));
+            let rows = log.layout.checked_rows(lines.enumerate())?;
+            return Ok(vec![SentRows { series: log.clone(), rows }]);
+        }
         Self::sort_rows(all, || {
             data.iter().map(|row| (dialect::block_named_by(row), row.text().into()))
         })
@@ -82,20 +89,20 @@ impl SeriesHeader {
 
     /// The same for rows that came as lines.
     pub(super) fn receive_lines(all: Vec<Self>, lines: &Lines) -> Result<Vec<SentRows>> {
+        if let [log] = all.as_slice()
+            && !log.is_block()
+        {
+            let rows = log.layout.checked_rows(log.layout.lines(lines).enumerate())?;
+            return Ok(vec![SentRows { series: log.clone(), rows }]);
+        }
         Self::sort_rows(all, || lines.with_blocks())
     }
 
-    /// `rows` gives each row with the block that it names.
+    /// Sorts the rows of a wellLog. `rows` gives each with the block that it names.
     fn sort_rows<'a, I: Iterator<Item = (Option<&'a str>, Line)>>(
         all: Vec<Self>,
         rows: impl Fn() -> I,
     ) -> Result<Vec<SentRows>> {
-        if let [log] = all.as_slice()
-            && !log.is_block()
-        {
-            let rows = log.layout.checked_rows(rows().map(|(_, line)| line).enumerate())?;
-            return Ok(vec![SentRows { series: log.clone(), rows }]);
-        }
         let is_only = all.len() == 1;
         let owns = |series: &Self, block: Option<&str>| match block {
             Some(_) => block == series.block_uid(),
@@ -150,8 +157,14 @@ impl SeriesHeader {
         }
     }
 
-    pub(super) fn data<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Element> + 'a {
-        rows.iter().map(|row| dialect::new_row(&self.header, self.row_id.as_deref(), &row.line))
+    /// Gives `object` a table of `rows`.
+    pub(super) fn put_rows(&self, object: &mut Element, rows: &[Row]) {
+        let data = rows.iter().map(|row| self.row_element(&row.line));
+        self.layout.put_table(object, self.address.kind().shape(), data);
+    }
+
+    pub(super) fn row_element(&self, line: &str) -> Element {
+        dialect::new_row(&self.header, self.row_id.as_deref(), &self.layout.line_in_xml(line))
     }
 
     /// The template that deletes a range of this series, or only a log's cells in `columns`.
@@ -169,6 +182,12 @@ impl SeriesHeader {
 
     /// An update that holds `rows`, and just enough of the header to say what their cells are.
     pub(super) fn update(&self, rows: &[Row], ends: [Option<&str>; 2]) -> Element {
+        // In WITSML 1.4.1, the table says that itself, and a range means nothing.
+        if dialect::in_141(&self.header) {
+            let mut update = self.address.element();
+            self.put_rows(&mut update, rows);
+            return update;
+        }
         let mut header =
             self.header.shell().with_children(self.header.child("indexCurve").cloned());
         let columns = self
@@ -181,7 +200,7 @@ impl SeriesHeader {
             self.layout.describe(&mut header, self.address.kind().block_shape());
         }
         let mut update = self.wrap(header, ends);
-        dialect::put_table(&mut update, self.address.kind().shape(), self.data(rows));
+        self.put_rows(&mut update, rows);
         update
     }
 
@@ -191,6 +210,11 @@ impl SeriesHeader {
             true => self.address.element().with_child(header),
             false => self.address.element().with_children(header.into_elements()),
         }
+    }
+
+    /// How to cut a write of its rows.
+    pub(super) fn batches(&self, store: &StoreSession) -> Batches {
+        store.batches(self.address.kind(), self.layout.curves().len())
     }
 
     /// The stored rows, in all the curves of the header.

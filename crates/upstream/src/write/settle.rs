@@ -13,6 +13,7 @@ use wellgate_xml::{Element, escape_text};
 
 use crate::{
     client::on_object,
+    known_curves::CurveChange,
     read::{Scope, load},
     session::StoreSession,
 };
@@ -40,13 +41,20 @@ pub(crate) async fn send_write(
     element: Element,
     read_back: impl Future<Output = Result<Landed>>,
 ) -> Result<()> {
-    let (kind, version) = (address.kind(), store.data_version().await?);
+    let (kind, version) = (address.kind(), store.revision_for(address.kind()).await?);
+    let curves = CurveChange::of(function, &element);
     let body = on_object(function, kind, "", |out| {
         escape_text(&kind.document(version, [element]).to_string(), out)
     });
     let running_before = store.journal(|journal| journal.running);
     let answer = async { store.result_of(&store.send(function, body).await?).await };
-    let outcome = match answer.await {
+    let answer = answer.await;
+    if let Some(curves) =
+        curves.filter(|_| answer.as_ref().err().is_none_or(|error| error.effects != Effects::None))
+    {
+        store.shared.known_curves.apply(store.credentials(), address, curves);
+    }
+    let outcome = match answer {
         Ok(_) => Ok(()),
         // A store may have kept the first part of a document that it then found fault with.
         Err(error) if error.effects == Effects::None && error.kind != ErrorKind::Invalid => {

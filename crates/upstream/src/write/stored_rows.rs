@@ -1,7 +1,7 @@
 //! Reads the stored rows that a write has to know of, before and after it.
 
 use wellgate_resource::Result;
-use wellgate_witsml::{Key, Row, block_rows, dialect::row_count};
+use wellgate_witsml::{Key, Row, block_rows, dialect, dialect::row_count};
 
 use super::series::SeriesHeader;
 use crate::{
@@ -66,6 +66,7 @@ pub(super) async fn stored_rows(
     let uncounted = row_count(&stored.header).map(|count| count.saturating_sub(visible));
     let mut around = Surroundings {
         is_block: series.is_block(),
+        updates_by_curve: dialect::in_141(&series.header),
         is_whole: range.is_open(),
         is_end_seen: range.end.is_none() || now.holds_rows,
         ..Surroundings::default()
@@ -101,7 +102,8 @@ pub(super) async fn hidden_rows(
     keys: &[Key],
 ) -> Result<Option<Vec<Row>>> {
     let (observed, index) = (&store.shared.observed, stored.layout.narrowed(|_| false));
-    if observed.has(Habit::HidesIndexOnlyRows) {
+    // In WITSML 1.4.1, a row is no more than the values in it.
+    if observed.has(Habit::HidesIndexOnlyRows) || dialect::in_141(&stored.header) {
         return Ok(None);
     }
     let source = stored.source_of(store, index.clone());

@@ -48,10 +48,10 @@ pub(super) async fn update_object(
     if let Some(index) = &index {
         add_curves(store, stored, index, curves).await?;
     }
-    update_nodes(store, stored, &nodes, &mut Batches::new()).await
+    update_nodes(store, stored, &nodes, &mut store.batches(stored.object.kind, 1)).await
 }
 
-/// Adds curves by sending them with the index curve alone. The standard speaks of one at a time,
+/// Adds curves, which 1.3.1 wants sent with the index curve alone. The standard speaks of one at a time,
 /// so those that a store does not take together are sent so.
 async fn add_curves(
     store: &StoreSession,
@@ -60,7 +60,7 @@ async fn add_curves(
     mut curves: Vec<Element>,
 ) -> Result<()> {
     let with_index = |curves: &[Element]| {
-        let mut children = vec![index.clone()];
+        let mut children = Vec::from_iter((!dialect::in_141(index)).then(|| index.clone()));
         for (mut curve, column) in curves.iter().cloned().zip(*first_column..) {
             set_column(&mut curve, &stored.object, column);
             children.push(curve);

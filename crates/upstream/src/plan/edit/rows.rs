@@ -47,7 +47,9 @@ impl RowHashes {
                 ));
             }
             let own = rows(edited).filter(|(own, _)| *own == block && layout.step().is_none());
-            let keys = own.enumerate().map(|(nth, (_, row))| Ok(layout.row(nth, row.text())?.key));
+            let keys = own
+                .enumerate()
+                .map(|(nth, (_, row))| Ok(layout.row(nth, layout.line_from_xml(row.text()))?.key));
             if !keys.collect::<Result<Vec<_>>>()?.is_sorted() {
                 return Err(misplaced());
             }
@@ -88,6 +90,9 @@ fn layouts(object: &Object) -> Result<Vec<Layout>> {
             .children("blockInfo")
             .map(|block| Ok(Layout::of_block(element, block)?))
             .collect(),
-        _ => Ok(vec![Layout::of_log(element)?]),
+        _ => {
+            let (layout, table) = (Layout::of_log(element)?, dialect::table_in(element));
+            Ok(vec![table.map_or(Ok(layout.clone()), |table| layout.of_table(table))?])
+        }
     }
 }

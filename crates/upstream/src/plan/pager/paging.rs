@@ -76,7 +76,7 @@ impl Pager {
         if is_past_the_end || self.is_at_limit() || self.evidence.had_all_at_once {
             self.finish()?;
         } else if is_news {
-            if self.is_vouched_for() && self.last_key() >= self.claims.last && !partial {
+            if self.has_reached_the_end() && !partial {
                 self.state = State::Confirming;
             }
         } else if had_ceiling {

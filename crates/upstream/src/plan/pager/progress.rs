@@ -16,7 +16,7 @@ pub(super) struct Progress {
     pub(super) stretches: Vec<Recount>,
 }
 
-/// A stretch that has been read, to be asked for again by itself. It is half a page at most, so
+/// A stretch that has been read, to be asked for again by itself. It is shorter than its page, so
 /// a reply has room for any row that the store held back the first time.
 #[derive(Debug, Clone)]
 pub(crate) struct Recount {
@@ -87,7 +87,8 @@ impl Progress {
         let (twins, mut rest) =
             rows.split_at(rows.partition_point(|row| Some(row.key) == self.last_key()));
         self.group.extend_from_slice(twins);
-        let half = rest.len().div_ceil(2);
+        let has_room = self.group.len() + rest.len() < page_size;
+        let half = if has_room { rest.len() } else { rest.len().div_ceil(2) };
         while let Some(end) = rest.get(half.min(rest.len()).saturating_sub(1)) {
             let (stretch, later) = rest.split_at(rest.partition_point(|row| row.key <= end.key));
             let (before, group) =

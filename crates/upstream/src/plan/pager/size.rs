@@ -32,7 +32,8 @@ impl Size {
         let most = (PAGE_CELLS / curves.max(1)).clamp(100, PAGE_ROWS);
         let rows = match limit {
             Some(limit) if limit <= PAGE_ROWS + 1 && limit * curves <= LIMITED_CELLS => {
-                limit.max(2)
+                // With a row to spare, a long page can be recounted in one query.
+                limit.max(2) + usize::from(limit > PAGE_ROWS / 2)
             }
             _ => limit.unwrap_or(most).clamp(2, most),
         };
