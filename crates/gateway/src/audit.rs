@@ -1,6 +1,7 @@
 //! The audit trail. No field ever holds a secret.
 
-use wellgate_resource::{Caller, Error};
+use wellgate_resource::{Caller, Error, Operation, Tag, TagRequest};
+use wellgate_witsml::{Address, Draft, Path};
 
 use crate::metrics::outcome;
 
@@ -31,5 +32,23 @@ impl Audit<'_> {
             effects = error.map(|error| error.effects.code()),
             "write",
         );
+    }
+}
+
+/// What a write is aimed at, for the audit log. `None` for a read.
+pub(crate) fn target_of(operation: &Operation) -> Option<String> {
+    match operation {
+        Operation::Delete { address, cascade: true, .. } => Some(format!("{address}?cascade=true")),
+        Operation::Splice { address, range: [start, end], .. } => {
+            let [start, end] = [start, end].map(|index| index.as_deref().unwrap_or_default());
+            Some(format!("{address}/data?start={start}&end={end}"))
+        }
+        Operation::Create { within, draft: Draft { object, .. } } => {
+            Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
+        }
+        Operation::Tags(TagRequest::Define(tags) | TagRequest::Forget(tags)) => {
+            Some(tags.iter().map(Tag::id).collect::<Vec<_>>().join(" "))
+        }
+        other => other.address().filter(|_| other.writes()).map(Address::to_string),
     }
 }

@@ -7,7 +7,6 @@ use axum::Router;
 use wellgate_door::{Door, OpenDoors};
 use wellgate_resource::MemoryBudget;
 use wellgate_upstream::Upstream;
-use wellgate_witsml::Schema;
 
 use crate::{
     admission::Admission,
@@ -127,7 +126,7 @@ impl Gateway {
         store: &Store,
         metrics: &Arc<Metrics>,
     ) -> Result<Arc<ServedStore>> {
-        let Store { mut upstream, account, tags_file } = store.clone();
+        let Store { mut upstream, account, tags_file, schema } = store.clone();
         if let Some(redis) = &self.redis {
             upstream.leases = Some(Arc::new(RedisLeases::new(redis.clone(), name)));
         }
@@ -143,10 +142,12 @@ impl Gateway {
             (None, Some(file)) => Tags::File(file.into()),
             (None, None) => Tags::Memory(String::new().into()),
         };
-        let schema = Schema::v1311();
         let gate = Gate {
-            schema,
-            upstream: Upstream::new(schema, upstream)?,
+            upstream: match schema {
+                Some(schema) => Upstream::new(schema, upstream)?,
+                None => Upstream::of_either_version(upstream)?,
+            },
+            failure: None,
             account,
             tags: Arc::new(tags),
             read_only: self.settings.read_only,

@@ -6,15 +6,16 @@ use axum::http::{Response, StatusCode};
 use futures_util::{TryStreamExt, future::BoxFuture};
 use jiff::tz::TimeZone;
 use wellgate_resource::{
-    Caller, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources, Result,
-    SeriesOperation, SeriesOutcome, Setting, Tag, TagRequest,
+    Caller, Capabilities, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources,
+    Result, SeriesOperation, SeriesOutcome, Setting,
 };
 use wellgate_upstream::{RelayCall, Upstream};
-use wellgate_witsml::{Address, Draft, Function, Path, Schema};
+use wellgate_witsml::{Address, Function, Object, Schema, Template};
 
 use crate::{
-    audit::Audit,
+    audit::{Audit, target_of},
     metrics::Metrics,
+    need::{Need, changed_well},
     sign_in::{Permissions, SignIn},
     tags::Tags,
 };
@@ -22,8 +23,9 @@ use crate::{
 /// The way to one store.
 #[derive(Clone)]
 pub(crate) struct Gate {
-    pub(crate) schema: &'static Schema,
     pub(crate) upstream: Upstream,
+    /// In the gate of one request, why the store's version could not be learnt. The store is not asked twice.
+    pub(crate) failure: Option<Error>,
     pub(crate) tags: Arc<Tags>,
     pub(crate) read_only: bool,
     /// Without this, each caller's own credentials go to the store, which decides.
@@ -31,13 +33,6 @@ pub(crate) struct Gate {
     /// What all who are signed in here are to the store.
     pub(crate) account: Option<Credentials>,
     pub(crate) metrics: Arc<Metrics>,
-}
-
-/// What a request needs to be allowed.
-struct Need {
-    writes: bool,
-    /// The uids of the wells that it names. `None` if it could reach any.
-    wells: Option<Vec<String>>,
 }
 
 impl Gate {
@@ -55,6 +50,12 @@ impl Gate {
             Some(_) => Ok(()),
             None => Box::pin(self.upstream.require_sign_in(caller.clone())).await,
         }
+    }
+
+    /// Asks the store which version of WITSML it speaks, in the name of `caller`.
+    pub(crate) async fn learn_schema(&self, caller: &Caller) -> Result<&'static Schema> {
+        let (as_account, _) = self.admit(caller, &Need::TO_BE_SIGNED_IN).await?;
+        self.upstream.learn_schema(as_account).await.map_err(|error| self.blame_account(error))
     }
 
     /// What a caller may do. `None` if that is left to the store.
@@ -98,9 +99,19 @@ impl Gate {
         Ok((as_account, user.wells))
     }
 
+    /// The same for an operation, which needs the store's version to be known.
+    async fn admit_operation(
+        &self,
+        caller: &Caller,
+        need: &Need,
+    ) -> Result<(Caller, Option<Vec<String>>)> {
+        let admitted = self.admit(caller, need).await?;
+        self.failure.clone().map_or(Ok(admitted), Err)
+    }
+
     async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
-        let need = Need { writes: operation.writes(), wells: wells_of(&operation) };
-        let (as_account, allowed) = self.admit(caller, &need).await?;
+        let need = Need::of(&operation);
+        let (as_account, allowed) = self.admit_operation(caller, &need).await?;
         let outcome = match operation {
             // Without local users, only the store can say whether the caller is anybody.
             Operation::Tags(request) => {
@@ -114,7 +125,7 @@ impl Gate {
         Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
             (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
                 entries.retain(|entry| {
-                    entry.address.uids().first().is_some_and(|well| allowed.contains(well))
+                    entry.address.well().is_some_and(|well| allowed.iter().any(|own| own == well))
                 });
                 Outcome::Listed(entries)
             }
@@ -183,6 +194,19 @@ impl Gate {
         reply
     }
 
+    /// Runs a read that is no [`Operation`], and counts it as one.
+    async fn counted<T>(
+        &self,
+        caller: Caller,
+        name: &'static str,
+        read: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let start = Instant::now();
+        let outcome = read.await.map_err(|error| self.blame_account(error));
+        self.record(&caller, name, start, None, outcome.as_ref().err());
+        outcome
+    }
+
     /// Counts an operation that has ended, and audits one that has a `target`.
     fn record(
         &self,
@@ -219,6 +243,36 @@ impl Resources for Gate {
         self.upstream.zone()
     }
 
+    fn capabilities(&self, caller: Caller) -> BoxFuture<'_, Result<Capabilities>> {
+        Box::pin(self.counted(caller.clone(), "describe", async move {
+            let (as_account, _) = self.admit_operation(&caller, &Need::TO_BE_SIGNED_IN).await?;
+            let may_write =
+                self.admit(&caller, &Need { writes: true, ..Need::TO_BE_SIGNED_IN }).await.is_ok();
+            let mut capabilities = self.upstream.capabilities(as_account).await?;
+            capabilities.functions.retain(|(function, _)| may_write || !function.writes());
+            Ok(capabilities)
+        }))
+    }
+
+    fn change_logs(
+        &self,
+        caller: Caller,
+        template: Template,
+        with_history: bool,
+    ) -> BoxFuture<'_, Result<Vec<Object>>> {
+        Box::pin(self.counted(caller.clone(), "list", async move {
+            let (as_account, allowed) =
+                self.admit_operation(&caller, &Need::TO_BE_SIGNED_IN).await?;
+            let mut logs = self.upstream.change_logs(as_account, template, with_history).await?;
+            if let Some(allowed) = allowed {
+                logs.retain(|log| {
+                    changed_well(log).is_some_and(|well| allowed.iter().any(|own| own == well))
+                });
+            }
+            Ok(logs)
+        }))
+    }
+
     fn execute(&self, caller: Caller, operation: Operation) -> BoxFuture<'_, Result<Outcome>> {
         Box::pin(async move {
             let (name, start, mut target) =
@@ -239,10 +293,9 @@ impl Resources for Gate {
     ) -> BoxFuture<'_, Result<SeriesOutcome>> {
         Box::pin(async move {
             let (name, start, address) = (operation.name(), Instant::now(), operation.address());
-            let well = address.uids().first().cloned();
-            let need = Need { writes: operation.writes(), wells: Some(Vec::from_iter(well)) };
+            let need = Need::at(address, operation.writes());
             let target = need.writes.then(|| address.to_string());
-            let outcome = match self.admit(&caller, &need).await {
+            let outcome = match self.admit_operation(&caller, &need).await {
                 Ok((as_account, _)) => {
                     match self.upstream.execute_on_series(as_account, operation).await {
                         Ok(SeriesOutcome::Following(following, statuses)) => {
@@ -259,43 +312,5 @@ impl Resources for Gate {
             self.record(&caller, name, start, target, outcome.as_ref().err());
             outcome
         })
-    }
-}
-
-/// The wells that an operation names. A list across wells names none, and is filtered instead.
-fn wells_of(operation: &Operation) -> Option<Vec<String>> {
-    let well = |address: &Address| address.uids().first().cloned();
-    match operation {
-        Operation::Create { within, draft: Draft { object, .. } } => {
-            let in_document = object
-                .kind
-                .identifiers()
-                .next()
-                .and_then(|name| object.element.attribute(name))
-                .map(str::to_owned);
-            let named: Vec<String> =
-                within.holder().and_then(well).into_iter().chain(in_document).collect();
-            Some(named).filter(|named| !named.is_empty())
-        }
-        Operation::Tags(_) if operation.writes() => None,
-        other => Some(other.address().and_then(well).into_iter().collect()),
-    }
-}
-
-/// What a write is aimed at, for the audit log. `None` for a read.
-fn target_of(operation: &Operation) -> Option<String> {
-    match operation {
-        Operation::Delete { address, cascade: true, .. } => Some(format!("{address}?cascade=true")),
-        Operation::Splice { address, range: [start, end], .. } => {
-            let [start, end] = [start, end].map(|index| index.as_deref().unwrap_or_default());
-            Some(format!("{address}/data?start={start}&end={end}"))
-        }
-        Operation::Create { within, draft: Draft { object, .. } } => {
-            Some(object.address().map(Path::Object).as_ref().unwrap_or(within).to_string())
-        }
-        Operation::Tags(TagRequest::Define(tags) | TagRequest::Forget(tags)) => {
-            Some(tags.iter().map(Tag::id).collect::<Vec<_>>().join(" "))
-        }
-        other => other.address().filter(|_| other.writes()).map(Address::to_string),
     }
 }

@@ -16,6 +16,8 @@ use wellgate_resource::{Caller, Credentials};
 pub(crate) const REALM: &str = "Wellgate";
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const LEFT_OUT: HeaderName = HeaderName::from_static("wellgate-left-out");
+const SUPPLIED: HeaderName = HeaderName::from_static("wellgate-supplied");
 
 /// Lets a browser show XML in its own viewer, and lets no script in a document run.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'";
@@ -84,6 +86,16 @@ pub(crate) fn finish(
         (header::CACHE_CONTROL, "private, no-cache".to_owned()),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
     ];
+    let notes = caller.conversions.take();
+    let lists =
+        [(LEFT_OUT, notes.left_out().collect::<Vec<_>>()), (SUPPLIED, notes.supplied().collect())];
+    let is_told = |items: &[&str]| !items.is_empty() && response.status().as_u16() < 400;
+    added.extend(
+        lists
+            .into_iter()
+            .filter(|(_, items)| is_told(items))
+            .map(|(name, items)| (name, items.join(", "))),
+    );
     response
         .headers_mut()
         .entry(header::CONTENT_SECURITY_POLICY)

@@ -14,6 +14,7 @@ mod headers;
 mod health;
 mod linger;
 mod metrics;
+mod need;
 mod origins;
 mod pipeline;
 mod public_routes;
@@ -27,6 +28,7 @@ mod strangers;
 mod tags;
 mod tls;
 mod toml_text;
+mod version;
 
 pub use builder::Gateway;
 pub use relay::Relay;

@@ -23,7 +23,7 @@ use crate::{
     settings::Settings,
     sign_in::{Proof, SignIn},
     stores::{ServedStore, Stores},
-    strangers,
+    strangers, version,
 };
 
 pub(crate) struct Pipeline {
@@ -83,7 +83,7 @@ impl Pipeline {
         let context = Context {
             session: Session::new(Arc::clone(&store.gate) as _, caller)
                 .cascading_by_default(self.settings.cascade_deletes),
-            schema: store.gate.schema,
+            schema: version::presumed(&store.gate, &request),
             base_url: root_url + &store.path_prefix(),
             limits: self.settings.body,
             open: self.open,
@@ -144,11 +144,16 @@ impl Pipeline {
         let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
         self.admission.check_rate(caller, peer)?;
         let body = strangers::screen(&store.gate, door, context, request, body).await?;
-        let place = self.admission.take_place()?;
+        let (place, mut context, mut body) = (self.admission.take_place()?, context.clone(), body);
+        match store.gate.upstream.schema() {
+            Some(schema) => context.schema = schema,
+            None if !door.needs_version(request) => {}
+            None => body = Box::pin(version::settle(&store.gate, door, &mut context, body)).await?,
+        }
         let mut request = Request::from_parts(request.clone(), body);
         // The relay needs more of a store than its resources.
         request.extensions_mut().insert(Arc::clone(&store.gate));
-        let response = door.answer(context.clone(), request).await;
-        self.admission.hold(place, context.memory(), response).await
+        let response = door.answer(context, request).await;
+        self.admission.hold(place, &caller.memory, response).await
     }
 }

@@ -9,7 +9,7 @@ use axum::{
 use wellgate_door::{Context, Door, other_method, problem_response};
 use wellgate_resource::ErrorKind;
 
-use crate::{metrics::Metrics, stores::ServedStore};
+use crate::{metrics::Metrics, stores::ServedStore, version};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
@@ -25,6 +25,11 @@ pub(crate) async fn answer(
         "readyz" => Some(store.health.readiness(&store.gate, &context.session.caller).await),
         "metrics" => Some(text(OPEN_METRICS, metrics.render())),
         path => {
+            let names_types = path == "openapi.json" || path.starts_with("wsdl/");
+            let context = &match store.gate.upstream.schema() {
+                None if names_types => version::for_description(&store.gate, context).await,
+                _ => context.clone(),
+            };
             let of_a_door = doors.iter().find_map(|door| door.public_file(context, path));
             of_a_door.or_else(|| wsdl_file(context, path.strip_prefix("wsdl/")?))
         }

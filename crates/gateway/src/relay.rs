@@ -40,6 +40,10 @@ impl Door for Relay {
         request.uri.path().trim_matches('/') == PATH && !request.method.is_safe()
     }
 
+    fn needs_version(&self, _: &Parts) -> bool {
+        false
+    }
+
     fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
         Box::pin(async move {
             forward(&context, request).await.unwrap_or_else(|error| fault(&context, &error))

@@ -4,6 +4,7 @@ use std::{collections::HashMap, path::PathBuf, sync::Arc};
 
 use axum::http::Uri;
 use wellgate_resource::Credentials;
+use wellgate_witsml::Schema;
 
 use crate::{gate::Gate, health::Health};
 
@@ -20,12 +21,14 @@ pub struct Store {
     pub account: Option<Credentials>,
     /// The file of its tag definitions. Redis comes before this, and memory after it.
     pub tags_file: Option<PathBuf>,
+    /// The version of WITSML to speak to it. `None` is 1.3.1 if it offers that, and otherwise 1.4.1.1.
+    pub schema: Option<&'static Schema>,
 }
 
 impl Store {
     /// A store with no account, whose tags are kept in memory.
     pub fn new(upstream: wellgate_upstream::Settings) -> Self {
-        Self { upstream, account: None, tags_file: None }
+        Self { upstream, account: None, tags_file: None, schema: None }
     }
 }
 

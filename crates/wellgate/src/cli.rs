@@ -13,8 +13,9 @@ use clap::{Args, Parser, Subcommand, ValueEnum, builder::BoolishValueParser};
 use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
 use url::Url;
 use wellgate_upstream::Removal;
+use wellgate_witsml::Schema;
 
-/// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
+/// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 and 1.4.1.1 stores.
 ///
 /// Settings come from flags, then from WELLGATE_* variables, then from the --config file.
 #[derive(Parser)]
@@ -63,7 +64,7 @@ pub(crate) enum Command {
     /// Serve the gateway in front of a WITSML store
     Serve {
         #[command(flatten)]
-        upstream: UpstreamArgs,
+        upstream: Box<UpstreamArgs>,
         #[command(flatten)]
         gateway: GatewayArgs,
     },
@@ -287,6 +288,10 @@ pub(crate) struct UpstreamArgs {
     /// Use OpenSSL towards the store, for old IIS; needs a build with the feature `openssl`
     #[arg(long, value_parser = BoolishValueParser::new())]
     pub(crate) store_openssl: bool,
+    /// The version of WITSML to speak [default: 1.3.1 if the store offers it, and otherwise 1.4.1.1]
+    #[arg(long, value_name = "VERSION", value_parser = schema)]
+    pub(crate) witsml_version: Option<&'static Schema>,
+
     /// How to remove an ordinary element from an object
     #[arg(long, default_value = "update", value_name = "METHOD")]
     pub(crate) removal: RemovalArg,
@@ -315,7 +320,7 @@ pub(crate) struct UpstreamArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum RemovalArg {
-    /// An empty element in UpdateInStore, which is harmless where it does not work
+    /// An empty element in UpdateInStore, which is harmless where it does not work; a 1.4.1.1 store gets its standard partial delete
     Update,
     /// A partial DeleteFromStore, for stores known to support it
     Delete,
@@ -367,6 +372,10 @@ fn zone(text: &str) -> Result<TimeZone, String> {
     DateTimeParser::new()
         .parse_time_zone(text)
         .map_err(|_| "give a name such as Europe/Oslo, or an offset such as -05:00".to_owned())
+}
+
+fn schema(text: &str) -> Result<&'static Schema, String> {
+    Schema::named(text).ok_or_else(|| "give 1.3.1 or 1.4.1.1".to_owned())
 }
 
 fn size(text: &str) -> Result<usize, String> {

@@ -1,4 +1,4 @@
-//! Wellgate: a gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 stores.
+//! Wellgate: a gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 and 1.4.1.1 stores.
 
 mod cli;
 mod commands;
@@ -36,7 +36,7 @@ async fn run() -> anyhow::Result<()> {
     logging::start(&cli.log, cli.log_format)?;
     match cli.command {
         Command::Demo { gateway, store } => serve::demo(gateway, store).await,
-        Command::Serve { gateway, upstream } => serve::serve(gateway, upstream).await,
+        Command::Serve { gateway, upstream } => serve::serve(gateway, *upstream).await,
         Command::Store { server, store } => serve::store(server, store).await,
         Command::Check { upstream, write } => check::check(&upstream, write).await,
         Command::User(command) => user::user(command),

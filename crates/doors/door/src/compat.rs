@@ -30,7 +30,9 @@ impl Payload {
     /// The objects in an XML or JSON document.
     #[deprecated(note = "use `Payload::into_drafts`, which waits for memory")]
     pub fn drafts(self, context: &Context, expected: Option<Kind>) -> Result<Vec<Draft>> {
-        without_waiting(self.into_drafts(context, expected))
+        without_waiting(async {
+            self.into_sent(context, expected).await?.into_drafts(context, None).await
+        })
     }
 
     /// Rows or nodes for a growing object.

@@ -4,10 +4,10 @@
 
 use wellgate_format::{Json, TableFile, from_json};
 use wellgate_resource::{MemoryUse, Result, invalid, without_holding_up};
-use wellgate_witsml::{Draft, Kind, Lines, SplitDocument};
+use wellgate_witsml::{Draft, Kind, Lines, Path, Schema, SplitDocument};
 use wellgate_xml::Element;
 
-use crate::{context::Context, cost, payload::Payload, versions::Sent};
+use crate::{context::Context, cost, payload::Payload, sent::Sent};
 
 impl Payload {
     /// The body as an XML document.
@@ -54,16 +54,14 @@ impl Payload {
         without_holding_up(text.len(), || Json::parse(&text))
     }
 
-    /// The objects in an XML or JSON document. JSON that does not name its type is an `expected`.
-    pub async fn into_drafts(
-        self,
-        context: &Context,
-        expected: Option<Kind>,
-    ) -> Result<Vec<Draft>> {
-        Ok(self.into_sent(context, expected).await?.drafts)
+    /// The objects in an XML or JSON document that is sent to `within`, in the store's version.
+    pub async fn into_drafts(self, context: &Context, within: &Path) -> Result<Vec<Draft>> {
+        let expected =
+            if let Path::Collection(collection) = within { Some(collection.kind) } else { None };
+        self.into_sent(context, expected).await?.into_drafts(context, within.holder()).await
     }
 
-    /// The same, for a door that needs to know whether they came in the store's version.
+    /// The same as they were sent. JSON that does not name its type is an `expected`.
     pub async fn into_sent(self, context: &Context, expected: Option<Kind>) -> Result<Sent> {
         let size = self.bytes.len();
         if TableFile::is_workbook_or_las(&self.bytes) {
@@ -73,13 +71,17 @@ impl Payload {
         }
         if self.is_json() {
             let json = self.json(context).await?;
+            let read = |schema: &'static Schema| {
+                let expected = expected.and_then(|kind| schema.kind(kind.name()));
+                from_json(schema, expected, &json, context.parser())
+            };
+            // JSON names no version, so it is of the other only if it does not fit the store's.
+            let mut others = Schema::all().into_iter().filter(|schema| !schema.is(context.schema));
             let objects = without_holding_up(size, || {
-                from_json(context.schema, expected, &json, context.parser())
+                read(context.schema)
+                    .or_else(|error| others.find_map(|schema| read(schema).ok()).ok_or(error))
             })?;
-            return Ok(Sent {
-                drafts: objects.into_iter().map(Draft::from).collect(),
-                other_version: None,
-            });
+            return Ok(Sent(objects.into_iter().map(Draft::from).collect()));
         }
         let (root, lines) = self.xml_and_rows(context, |root| Some(root)).await?;
         drop(self);

@@ -2,7 +2,7 @@
 
 use axum::body::Body;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
-use wellgate_resource::{Error, Result, Series};
+use wellgate_resource::{Block, Error, ErrorKind, Result, Series};
 use wellgate_witsml::{Object, Row, dialect};
 use wellgate_xml::{DECLARATION, Element, escape_text};
 
@@ -18,15 +18,15 @@ pub fn xml_body(root: &Element) -> Body {
 /// failure among them aborts the body: it never ends as a tidy, shorter document.
 pub fn series_body(series: Series, wrap: impl FnOnce(Element) -> Element) -> Body {
     let Series { mut object, blocks, batches, .. } = series;
-    if blocks.is_empty() {
-        return xml_body(&wrap(indented(object)));
-    }
+    let Some(first) = blocks.first() else { return xml_body(&wrap(indented(object))) };
     let name = object.element.name.sibling(dialect::TABLE);
-    dialect::put_table(&mut object.element, object.kind.shape(), []);
+    first.put_table(&mut object, []);
     let (head, tail) = wrap(indented(object))
         .split_at(|element| element.name == name && element.child(dialect::ROW).is_none());
-    let pieces = batches.map_ok(move |(block, rows)| {
-        lines(blocks.get(block).and_then(|block| block.uid.as_deref()), &rows)
+    let pieces =
+        batches.map_ok(move |(block, rows)| blocks.get(block).map(|block| lines(block, &rows)));
+    let pieces = pieces.and_then(async |text| {
+        text.ok_or_else(|| ErrorKind::Internal.error("Rows came for no block."))
     });
     streamed(format!("{DECLARATION}{head}"), pieces, format!("\n    {tail}\n"))
 }
@@ -58,13 +58,13 @@ fn indented(object: Object) -> Element {
     document
 }
 
-fn lines(block: Option<&str>, rows: &[Row]) -> String {
-    let [opening, closing] = dialect::row_tags(block);
+fn lines(block: &Block, rows: &[Row]) -> String {
+    let [opening, closing] = dialect::row_tags(block.uid.as_deref());
     let markup = ROW_INDENT.len() + opening.len() + closing.len();
     let mut text = String::with_capacity(rows.iter().map(|row| row.line.len() + markup).sum());
     for row in rows {
         text.extend([ROW_INDENT, &opening]);
-        escape_text(&row.line, &mut text);
+        escape_text(&block.layout.line_in_xml(&row.line), &mut text);
         text.push_str(&closing);
     }
     text

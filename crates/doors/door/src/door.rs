@@ -1,6 +1,10 @@
 //! What a gateway needs to know of a door.
 
-use axum::{extract::Request, http::request::Parts, response::Response};
+use axum::{
+    extract::Request,
+    http::{Method, request::Parts},
+    response::Response,
+};
 use futures_util::future::BoxFuture;
 use wellgate_resource::{Credentials, Error};
 
@@ -40,6 +44,11 @@ pub trait Door: Send + Sync {
     fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
         let _ = (context, path);
         None
+    }
+
+    /// Whether it reads this request by [`Context::schema`], for which the store may have to be asked first.
+    fn needs_version(&self, request: &Parts) -> bool {
+        request.method != Method::OPTIONS
     }
 
     /// Whether credentials may come inside a request's body.

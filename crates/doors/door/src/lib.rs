@@ -20,6 +20,7 @@ mod problem;
 mod quality;
 mod query;
 mod receive;
+mod sent;
 mod upload;
 mod versions;
 mod zones;
@@ -42,6 +43,7 @@ pub use problem::{
 pub use quality::QualityCheck;
 pub use query::{Page, Query};
 pub use receive::BodyStart;
+pub use sent::Sent;
 pub use upload::{NewLog, RowUpload, Warnings};
-pub use versions::{Sent, in_version, version_asked};
+pub use versions::{in_version, version_asked};
 pub use zones::Zones;

@@ -11,7 +11,9 @@ use wellgate_resource::{
 use wellgate_witsml::{Address, Draft, Growth, Lines, Object, dialect};
 use wellgate_xml::Element;
 
-use crate::{context::Context, cost, creation::name_parents, payload::Payload};
+use crate::{
+    context::Context, cost, creation::name_parents, payload::Payload, sent::NodeConversion,
+};
 
 const WARNING: HeaderName = HeaderName::from_static("wellgate-warning");
 const ESCAPED: &AsciiSet = &CONTROLS.add(b'%');
@@ -28,7 +30,7 @@ pub struct RowUpload(Rows);
 enum Rows {
     Table(Box<TableFile>),
     Lines(Lines),
-    Elements(Vec<Element>),
+    Elements(Vec<Element>, NodeConversion),
 }
 
 /// What was assumed or changed in reading an upload. It is known once the upload has been fitted.
@@ -60,7 +62,11 @@ impl Payload {
         if self.is_xml() {
             let text = self.shared_text()?;
             let Some(lines) = without_holding_up(text.len(), || Lines::of_fragment(&text)) else {
-                return Ok(RowUpload(Rows::Elements(self.xml_fragment(context).await?)));
+                let elements = self.xml_fragment(context).await?;
+                return Ok(RowUpload(Rows::Elements(
+                    elements,
+                    NodeConversion::for_request(context),
+                )));
             };
             memory.hold_more(MemoryUse::Body, cost::of_rows(lines.iter().len())).await?;
             return Ok(RowUpload(Rows::Lines(lines)));
@@ -163,10 +169,10 @@ impl Rows {
                 Addition::Elements(vec![Element::new("", dialect::ROW)])
             }
             (Self::Lines(lines), _) => Addition::Lines(std::mem::take(lines)),
-            (Self::Elements(elements), Growth::Nodes { .. }) => {
-                Addition::Elements(elements.clone())
+            (Self::Elements(elements, conversion), Growth::Nodes { .. }) => {
+                Addition::Elements(conversion.apply(stored.kind, elements.clone())?)
             }
-            (Self::Elements(elements), _) => Addition::Elements(std::mem::take(elements)),
+            (Self::Elements(elements, _), _) => Addition::Elements(std::mem::take(elements)),
         };
         Ok((addition, Understanding::default()))
     }

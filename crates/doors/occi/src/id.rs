@@ -11,7 +11,7 @@ pub(crate) fn of(address: &Address) -> String {
         "." | ".." => uid.replace('.', "~2E"),
         _ => utf8_percent_encode(uid, ESCAPED).to_string().replace('%', "~"),
     });
-    let kind = address.kind().parent().map(|_| address.kind().name().to_owned());
+    let kind = (address.kind().name() != "well").then(|| address.kind().name().to_owned());
     kind.into_iter().chain(uids).collect::<Vec<_>>().join(":")
 }
 
@@ -19,7 +19,7 @@ pub(crate) fn of(address: &Address) -> String {
 pub(crate) fn parse(schema: &'static Schema, id: &str) -> Option<Address> {
     let (kind, uids): (Kind, &str) = match id.split_once(':') {
         Some((kind, uids)) => (schema.kind(kind)?, uids),
-        None => (schema.kinds().find(|kind| kind.parent().is_none())?, id),
+        None => (schema.kind("well")?, id),
     };
     let uid = |text: &str| {
         percent_decode_str(&text.replace('%', "%25").replace('~', "%"))

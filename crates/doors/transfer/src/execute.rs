@@ -1,6 +1,6 @@
 //! Turns a request into resource operations.
 
-use wellgate_door::{Context, Description, Item, REPOSITORY, name_parents};
+use wellgate_door::{Context, Description, Item, REPOSITORY, in_version, name_parents};
 use wellgate_resource::{
     Conditions, Detail, Error, ErrorKind, Fidelity, IfMissing, Listing, Selection, Series, Version,
     Written,
@@ -26,7 +26,16 @@ pub(crate) async fn execute(
     conditions: Conditions,
 ) -> Result<Reply, Failure> {
     let session = &context.session;
+    let version = target.version.filter(|version| !version.is(context.schema));
     match (target.resource, request) {
+        (Resource::Path(Path::Object(address)), Request::Get(None)) if let Some(to) = version => {
+            let mut series = session.read_series(address.clone(), Selection::default()).await?;
+            series.version.tag += &format!(".xml-{}", to.version());
+            Ok(Reply::Object(in_version(context, &address, series, to).await?.into()))
+        }
+        _ if version.is_some() => Err(ErrorKind::Invalid
+            .error("The address names a version, which only a Get of a whole object takes.")
+            .into()),
         (Resource::Path(Path::Object(address)), Request::Get(None)) => {
             Ok(Reply::Object(session.read_series(address, Selection::default()).await?.into()))
         }
@@ -74,7 +83,9 @@ pub(crate) async fn execute(
         }
         (Resource::Path(within), Request::Create(document)) => {
             let draft = match document {
-                Some(document) => document.into_sent(context.schema)?.into_only()?,
+                Some(document) => {
+                    document.into_sent(context.schema)?.into_only(context, within.holder()).await?
+                }
                 None => defaults(context, &within).await?.into(),
             };
             let written = session.create(within, draft).await?;

@@ -86,6 +86,10 @@ impl Door for Transfer {
         })
     }
 
+    fn needs_version(&self, request: &Parts) -> bool {
+        request.method == Method::POST
+    }
+
     fn takes_credentials_in_body(&self) -> bool {
         true
     }

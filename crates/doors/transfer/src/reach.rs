@@ -2,7 +2,9 @@
 
 use wellgate_resource::{Detail, Selection};
 use wellgate_witsml::{
-    Content, Growth, Kind, Shape, dialect::COLUMN_NUMBER, dialect::TABLE, is_maintained,
+    Content, Growth, Kind, Shape,
+    dialect::{COLUMN_NUMBER, ROW, TABLE},
+    is_maintained,
 };
 use wellgate_xml::Name;
 
@@ -72,7 +74,8 @@ impl Reach {
 
     /// What must be read to evaluate `expression`: no row after the one that it names.
     pub(crate) fn selection(&self, expression: &Expression) -> Selection {
-        let names_a_row = self.parent().is_some_and(|parent| parent.name == TABLE);
+        let is_row = self.target().is_some_and(|target| target.name == ROW);
+        let names_a_row = is_row && self.parent().is_some_and(|parent| parent.name == TABLE);
         let position =
             expression.steps.last().and_then(|step| step.position).filter(|_| names_a_row);
         Selection {

@@ -3,7 +3,7 @@
 use axum::http::Uri;
 use wellgate_door::Context;
 use wellgate_resource::{Error, ErrorKind};
-use wellgate_witsml::{Address, Collection, Kind, Path};
+use wellgate_witsml::{Address, Collection, Kind, Path, Schema};
 use wellgate_xml::{Element, Name};
 
 use crate::{addressing::Addressing, failure::Failure, management, route::ROUTE};
@@ -23,6 +23,8 @@ pub(crate) struct Target {
     pub(crate) resource: Resource,
     /// What the address says by `?cascade=`.
     pub(crate) cascade: Option<bool>,
+    /// What it says by `?version=`.
+    pub(crate) version: Option<&'static Schema>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -54,17 +56,20 @@ impl Target {
         let addresses =
             [posted_to, addressing.to.as_deref().and_then(|to| below_the_door(context, to))];
         let mut named = vec![by_parameters(context, headers)?, by_selectors(context, headers)?];
-        let mut cascade = None;
+        let (mut cascade, mut version) = (None, None);
         for address in addresses.into_iter().flatten() {
             let (path, query) = address.split_once('?').unwrap_or((address, ""));
             match query {
                 "" | "wsdl" => {}
                 "cascade=false" | "cascade=0" => cascade = cascade.or(Some(false)),
                 "cascade=true" | "cascade=1" => cascade = Some(true),
+                _ if let Some(asked) = query.strip_prefix("version=").and_then(Schema::named) => {
+                    version = Some(asked)
+                }
                 // To ignore a range here would turn the Delete of some rows into that of the log.
                 _ => {
                     return Err(unreachable(format!(
-                        "the only query that an address takes is cascade=true, not {query:?}"
+                        "an address takes only the query cascade=true, version=1.3.1.1 or version=1.4.1.1, not {query:?}"
                     )));
                 }
             }
@@ -76,9 +81,11 @@ impl Target {
         named.retain(|resource| *resource != Resource::Path(Path::Root));
         named.dedup();
         match (named.pop(), named.is_empty()) {
-            (resource, true) => {
-                Ok(Self { resource: resource.unwrap_or(Resource::Path(Path::Root)), cascade })
-            }
+            (resource, true) => Ok(Self {
+                resource: resource.unwrap_or(Resource::Path(Path::Root)),
+                cascade,
+                version,
+            }),
             _ => Err(unreachable(
                 "the URL, the To header and the reference parameters do not name the same resource",
             )),
@@ -129,7 +136,8 @@ fn by_selectors(context: &Context, headers: &[Element]) -> Result<Resource, Fail
         uri => uri.map_or("", |uri| uri.text().trim()),
     };
     let namespace = context.schema.namespace();
-    match uri.strip_prefix(namespace).map(|name| name.trim_matches('/')) {
+    let name = Schema::all().into_iter().find_map(|schema| uri.strip_prefix(schema.namespace()));
+    match name.map(|name| name.trim_matches('/')) {
         Some("") if uids.is_empty() => Ok(Resource::Path(Path::Root)),
         name => {
             let unknown = || {

@@ -28,7 +28,7 @@ const SOAP: [(&str, &str); 2] = [
 
 const VERBS: [Verb; 4] = [Verb::Get, Verb::Put, Verb::Delete, Verb::Create];
 
-const ABOUT: &str = "WITSML 1.3.1 objects by WS-Transfer 2004/09, with a port for each type. Name a resource by \
+const ABOUT: &str = "WITSML objects by WS-Transfer 2004/09, with a port for each type. Name a resource by \
     adding its path to the address, as in /transfer/well/W-1, or by the ResourceURI and SelectorSet of \
     WS-Management. The reply to a Put or Create may also hold the stored document, which WSDL cannot say.";
 

@@ -42,6 +42,7 @@ impl Role {
         match (self, name) {
             (Self::Shaped(_), VENDOR_ELEMENT) => Some(Self::VendorElement),
             (Self::Shaped(_), VENDOR_ATTRIBUTE) => Some(Self::VendorAttribute),
+            (Self::Shaped(shape), _) if shape.name == ROWS && name != ROW => None,
             (Self::Shaped(shape), _) => shape.child(name).map(Self::Shaped).or_else(|| {
                 (shape.has_attribute(name) || (name == VALUE && shape.content != Content::Elements))
                     .then_some(Self::Leaf)
@@ -53,7 +54,8 @@ impl Role {
 
     pub(crate) fn recurs(self) -> bool {
         match self {
-            Self::Shaped(shape) => shape.recurring,
+            // A 1.4.1 document may have several tables, but a log has one.
+            Self::Shaped(shape) => shape.recurring && shape.name != ROWS,
             Self::Leaf => false,
             Self::VendorElement | Self::VendorAttribute => true,
         }
@@ -90,12 +92,14 @@ pub(crate) fn to_item(address: &Address, mut object: Object) -> Result<Item> {
     let mut item = from_json(object_name(address), to_untyped_json(&object));
     if is_log {
         let lines: Vec<&str> =
-            data.iter().flat_map(|data| data.elements()).map(|row| row.text()).collect();
+            data.iter().flat_map(|data| data.children(ROW)).map(|row| row.text()).collect();
         let mut rows = Item::new(name(ROWS, None));
         if !lines.is_empty() {
             let layout = Layout::of_log(&object.element)?;
-            let all =
-                lines.into_iter().enumerate().map(|(position, line)| layout.row(position, line));
+            let all = lines
+                .into_iter()
+                .enumerate()
+                .map(|(position, line)| layout.row(position, layout.line_from_xml(line)));
             rows.children = row_items(&layout, all.collect::<std::result::Result<_, _>>()?)
                 .map(|(_, row)| row)
                 .collect();
@@ -117,7 +121,10 @@ pub(crate) fn row_items(layout: &Layout, rows: Vec<Row>) -> impl Iterator<Item =
     rows.into_iter().map(move |row| {
         (
             place.pass(row.key),
-            Item { text: row.line.into(), ..Item::new(name(ROW, Some(place.text(axis)))) },
+            Item {
+                text: layout.line_in_xml(&row.line).into_owned(),
+                ..Item::new(name(ROW, Some(place.text(axis))))
+            },
         )
     })
 }
@@ -205,7 +212,7 @@ fn lines_of(layout: &Layout, rows: Vec<Item>) -> Result<Vec<String>> {
         rows.into_iter().map(|row| Ok((place(&row)?, row))).collect::<Result<_>>()?;
     placed.sort_by_key(|(place, _)| (place.is_none(), *place));
     let line = |(nth, (place, row)): (usize, (Option<Position>, Item))| {
-        let key = layout.row(nth, row.text.as_str())?.key;
+        let key = layout.row(nth, layout.line_from_xml(row.text.as_str()))?.key;
         match place.is_none_or(|place| place.key() == Some(key)) {
             true => Ok(row.text),
             false => Err(invalid(format!(

@@ -17,8 +17,7 @@ use wellgate_witsml::{Address, Collection, Growth, Layout, Position};
 
 use crate::{
     infoset::{FullName, Item, Rest},
-    mapping::bound_at,
-    mapping::{ROWS, Role, local, name, object_name, row_items, to_item},
+    mapping::{ROWS, Role, bound_at, local, name, object_name, row_items, to_item},
     media_types::{PAGED, PLAIN},
     route::ROUTE,
     target::Target,
@@ -111,15 +110,12 @@ impl Reader<'_> {
         let Some(address) = &target.object else {
             let mut entries = Vec::new();
             for kind in self.context.schema.kinds().filter(|kind| kind.parent().is_none()) {
-                entries.extend(
-                    self.context
-                        .session
-                        .list(
-                            Listing::Members(Collection { kind, parent: None }),
-                            self.keys.clone(),
-                        )
-                        .await?,
-                );
+                let listing = Listing::Members(Collection { kind, parent: None });
+                match self.context.session.list(listing, self.keys.clone()).await {
+                    // Few stores have the types that belong to no well.
+                    Err(error) if error.kind == ErrorKind::Unsupported && !kind.is_container() => {}
+                    listed => entries.extend(listed?),
+                }
             }
             return Ok((
                 Item { children: self.child_objects(entries).await?, ..Item::new(target.name()) },

@@ -267,7 +267,7 @@ async fn read_back(context: &Context, address: Address, row: &mut Item) -> Resul
     let key = if layout.step().is_some() {
         layout.extent(&header.object.element)[1]
     } else {
-        Some(layout.row(0, row.text.as_str())?.key)
+        Some(layout.row(0, layout.line_from_xml(row.text.as_str()))?.key)
     };
     row.name.id = key.map(|key| layout.axis().text(key));
     let index = key.map(|key| bound_at(layout.axis(), key));
@@ -277,7 +277,7 @@ async fn read_back(context: &Context, address: Address, row: &mut Item) -> Resul
     if let Some(rows) = context.session.read(address, selection).await?.rows
         && let Some(stored) = rows.pages.try_concat().await?.pop()
     {
-        row.text = stored.line.into();
+        row.text = layout.line_in_xml(&stored.line).into_owned();
     }
     Ok(header.version)
 }

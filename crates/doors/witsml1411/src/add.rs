@@ -16,7 +16,7 @@ use crate::{
 
 pub(crate) async fn add(context: &Context, mut call: Call) -> Result<Answer> {
     let mut element = call.take_only()?;
-    let tables = SentTables::take(&mut element)?;
+    let tables = SentTables::take(&mut element, call.stored_kind)?;
     prepare(&mut element, call.kind, Code::AddedWithoutUid)?;
     let has_uid = uid_of(&element).is_some();
     let parent = parent_of(&call, &element)?;

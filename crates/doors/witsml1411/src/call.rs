@@ -40,7 +40,8 @@ impl Call {
             return Err(Code::NoType.because("WMLtypeIn is empty."));
         }
         let root = parse(context, message.into_part(function.document_part()), &options).await?;
-        let in_root = root.local().strip_suffix('s').and_then(|singular| schema().kind(singular));
+        let in_root =
+            root.local().strip_suffix('s').and_then(|singular| kind_in(schema(), singular));
         if in_root.is_some_and(|kind| !kind.name().eq_ignore_ascii_case(&name)) {
             return Err(Code::OtherType.because(format!(
                 "WMLtypeIn is {}, but the document is <{}>.",
@@ -48,9 +49,16 @@ impl Call {
                 root.local()
             )));
         }
-        let Some((kind, stored_kind)) = schema().kind(&name).zip(context.schema.kind(&name)) else {
-            let cause =
-                format!("{} is no type that both WITSML 1.3.1 and 1.4.1.1 have.", excerpt(&name));
+        let kinds = kind_in(schema(), &name).zip(kind_in(context.schema, &name));
+        let Some((kind, stored_kind)) =
+            kinds.filter(|(kind, _)| !(is_change_log(*kind) && function.writes()))
+        else {
+            let cause = format!(
+                "{} takes no {} in front of a WITSML {} store.",
+                function.name(),
+                excerpt(&name),
+                context.schema.version()
+            );
             return Err(ErrorKind::Unsupported.error(cause).into());
         };
         if in_root.is_none() {
@@ -94,6 +102,14 @@ impl Call {
             .and_then(Conversion::into_whole)
             .map_err(cannot_hold)
     }
+}
+
+fn kind_in(schema: &'static Schema, name: &str) -> Option<Kind> {
+    schema.kind(name).or(schema.change_log().filter(|kind| kind.name().eq_ignore_ascii_case(name)))
+}
+
+pub(crate) fn is_change_log(kind: Kind) -> bool {
+    kind.schema().change_log() == Some(kind)
 }
 
 pub(crate) fn cannot_hold(cause: wellgate_witsml::Error) -> Refusal {

@@ -31,9 +31,7 @@ pub(crate) async fn of_store(context: &Context, options: &str) -> Result<Answer>
         }
         Some(_) => {}
     }
-    let stored = context.session.describe().await?;
-    let kinds: Vec<Kind> = stored.iter().filter_map(|kind| schema().kind(kind.name())).collect();
-
+    let stored = context.session.capabilities().await?;
     let root = Element::new(NAMESPACE, "capServers").with_attribute("version", "1.4.1");
     let data_object = |kind: &Kind, has_limits: bool| {
         let mut object = root.new_child("dataObject").with_text(kind.name());
@@ -45,23 +43,37 @@ pub(crate) async fn of_store(context: &Context, options: &str) -> Result<Answer>
         }
         object
     };
-    let functions = Function::ON_OBJECTS.map(|function| {
-        let objects =
-            kinds.iter().map(|kind| data_object(kind, function != Function::DeleteFromStore));
+    let functions = stored.functions.iter().map(|(function, kinds)| {
+        let change_log =
+            schema().change_log().filter(|_| stored.has_change_log && !function.writes());
+        let kinds = kinds.iter().filter_map(|kind| schema().kind(kind.name())).chain(change_log);
+        let objects = kinds.map(|kind| data_object(&kind, *function != Function::DeleteFromStore));
         root.new_child("function")
             .with_attribute("name", function.operation())
             .with_children(objects)
     });
+    let timeouts = stored.growing_timeouts.iter().map(|(kind, seconds)| {
+        root.new_child("growingTimeoutPeriod")
+            .with_attribute("dataObject", kind.name())
+            .with_text(seconds.to_string())
+    });
     let server = root
         .new_child("capServer")
         .with_attribute("apiVers", "1.4.1")
-        .with_value("description", "A gateway in front of a WITSML 1.3.1 store")
+        .with_value(
+            "description",
+            format!("A gateway in front of a WITSML {} store", context.schema.version()),
+        )
         .with_value("name", "Wellgate")
         .with_value("vendor", "Wellgate")
         .with_value("version", env!("CARGO_PKG_VERSION"))
         .with_value("schemaVersion", schema().version())
         // The gateway keeps no copy, so a change shows as soon as the store shows it.
-        .with_value("changeDetectionPeriod", "1")
+        .with_value(
+            "changeDetectionPeriod",
+            stored.change_detection_period.unwrap_or(1).to_string(),
+        )
+        .with_children(timeouts)
         .with_value("maxRequestLatestValues", MAX_LATEST_VALUES.to_string())
         .with_value("cascadedDelete", "true")
         .with_value("supportUomConversion", "false")
@@ -78,17 +90,18 @@ pub(crate) fn of_selection(stored_kind: Kind) -> Result<Element> {
     fill(&mut element, stored_kind.shape());
     // Other parts hold alternatives, and with all of those the object would not be valid.
     element.retain(|child| {
-        child.elements().next().is_none() || matches!(child.local(), "commonData" | "logCurveInfo")
+        child.elements().next().is_none()
+            || matches!(child.local(), "commonData" | "logCurveInfo" | "changeHistory")
     });
     Ok(Conversion::of_part(Object { kind: stored_kind, element }, schema(), None)?.object.element)
 }
 
 fn fill(element: &mut Element, shape: &Shape) {
     for attribute in shape.attributes.iter().filter(|attribute| attribute.name != "uom") {
-        element.set_attribute(attribute.name, dummy(attribute.content));
+        element.set_attribute(attribute.name, dummy(attribute.name, attribute.content));
     }
     if shape.content != Content::Elements {
-        element.set_text(if shape.name == "timeZone" { "Z" } else { dummy(shape.content) });
+        element.set_text(dummy(shape.name, shape.content));
     }
     for inner in shape.children.iter().filter(|inner| inner.content != Content::Any) {
         let mut child = element.new_child(inner.name);
@@ -97,8 +110,14 @@ fn fill(element: &mut Element, shape: &Shape) {
     }
 }
 
-fn dummy(content: Content) -> &'static str {
+fn dummy(name: &str, content: Content) -> &'static str {
     match content {
+        _ if name == "dTim" => "1900-01-01T00:00:00.000Z",
+        // The schema has a pattern for these.
+        _ if matches!(name, "timeZone" | "acquisitionTimeZone") => "Z",
+        _ if name == "dataDelimiter" => ",",
+        _ if name == "yearEntService" => "1000",
+        _ if name == "content" => "abcd",
         Content::Number | Content::Integer => "1",
         Content::Boolean => "false",
         Content::Timestamp => "1900-01-01T00:00:00.000Z",

@@ -26,7 +26,7 @@ impl Cells {
         let (layout, mut rows) = (layout_of(log)?, BTreeMap::new());
         let width = layout.curves().len();
         for (position, line) in dialect::rows_in(&log.element).enumerate() {
-            let row = layout.row(position, line.text())?;
+            let row = layout.row(position, layout.line_from_xml(line.text()))?;
             let mut cells: Vec<String> = layout.cells(&row).map(str::to_owned).collect();
             if cells.len() > width {
                 let cause = format!(
@@ -116,7 +116,8 @@ impl Cells {
             })
         };
         let kept = rows.into_values().filter(|row| !row.has_lost_a_value || has_value(row));
-        kept.map(|row| dialect::new_row(log, None, &row.cells.join(","))).collect()
+        kept.map(|row| dialect::new_row(log, None, &layout.line_in_xml(&row.cells.join(","))))
+            .collect()
     }
 
     /// Makes them the rows of `log`.

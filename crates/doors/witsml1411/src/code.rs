@@ -53,6 +53,7 @@ codes! {
     SeveralObjects = -444: "The document must hold one object",
     NewAndEmpty = -445: "A new item must not be empty",
     UnitWithoutValue = -446: "A uom must come with a value",
+    CurveTwice = -447: "Two curves have the same mnemonic",
     UpdatedWithoutUid = -448: "A child that has a uid must be updated by it",
     NoIndex = -449: "The mnemonicList lacks the index curve",
     CurveTwiceInList = -450: "The mnemonicList has a curve twice",
@@ -78,7 +79,7 @@ codes! {
     LosesMandatory = -484: "The update would leave out a mandatory item",
     OtherType = -486: "WMLtypeIn differs from the type of the document",
     UnsupportedAdd = -487: "The store does not take this type of object",
-    CannotHold = -1001: "The WITSML 1.3.1 store behind the gateway cannot hold or do this",
+    CannotHold = -1001: "The store behind the gateway cannot hold or do this",
     Unavailable = -1002: "The store behind the gateway is busy, or cannot be reached",
     Failed = -1003: "The store behind the gateway has failed",
 }
@@ -86,7 +87,7 @@ codes! {
 pub(crate) type Result<T> = std::result::Result<T, Refusal>;
 
 pub(crate) struct Answer {
-    pub(crate) code: Code,
+    pub(crate) code: i32,
     pub(crate) document: Document,
     pub(crate) message: String,
 }
@@ -114,7 +115,7 @@ impl Code {
 
 impl Answer {
     pub(crate) fn success() -> Self {
-        Self { code: Code::Success, document: Document::default(), message: String::new() }
+        Self { code: Code::Success as i32, document: Document::default(), message: String::new() }
     }
 }
 
@@ -132,11 +133,17 @@ impl Refusal {
         }
     }
 
-    pub(crate) fn into_answer(self, function: Function) -> Answer {
+    /// A store of the `same_version` has its own word passed on, where that is the standard's.
+    pub(crate) fn into_answer(self, function: Function, same_version: bool) -> Answer {
         let (code, message) = match self {
-            Self::Broken(code, cause) => (code, cause),
+            Self::Broken(code, cause) => (code as i32, cause),
             Self::Failed(error) => {
-                (code_of(error.kind, function == Function::AddToStore), error.to_string())
+                let own = code_of(error.kind, function == Function::AddToStore) as i32;
+                let stores = error.verdict.as_ref().map(|verdict| verdict.code);
+                let is_fitting = |code: &i32| {
+                    same_version && error.kind == ErrorKind::Invalid && (-499..=-401).contains(code)
+                };
+                (stores.filter(is_fitting).unwrap_or(own), error.to_string())
             }
         };
         Answer { code, document: Document::default(), message }

@@ -12,7 +12,7 @@ use wellgate_xml::Element;
 
 use self::{query::Query, reader::Reader};
 use crate::{
-    call::{Call, schema},
+    call::{Call, is_change_log, schema},
     capabilities,
     code::{Answer, Code, Result},
 };
@@ -26,23 +26,23 @@ pub(crate) async fn get(context: &Context, mut call: Call) -> Result<Answer> {
         let templates = std::mem::take(&mut call.elements).into_iter();
         let queries: Vec<Query> =
             templates.map(|template| Query::new(&call, template)).collect::<Result<_>>()?;
-        // A 1.3.1 store has no private objects.
-        if !call.options.flag("requestPrivateGroupOnly")? {
-            for query in &queries {
-                found.extend(run(&mut reader, query).await?);
-            }
+        for query in &queries {
+            found.extend(run(&mut reader, query).await?);
         }
     }
     found.retain(|object| !(object.attributes.is_empty() && object.nodes.is_empty()));
     reader.document.text = call.kind.document(schema().version(), found).to_string();
     Ok(Answer {
-        code: if reader.is_cut { Code::Partial } else { Code::Success },
+        code: if reader.is_cut { Code::Partial } else { Code::Success } as i32,
         document: reader.document,
         message: message(&reader.notes),
     })
 }
 
 async fn run(reader: &mut Reader<'_>, query: &Query) -> Result<Vec<Element>> {
+    if is_change_log(query.kind) {
+        return objects::change_logs(reader, query).await;
+    }
     if !query.wants_nodes {
         return Ok(objects::headers(reader, query)
             .await?

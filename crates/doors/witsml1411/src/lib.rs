@@ -1,8 +1,9 @@
-//! `/witsml/1411`: a WITSML 1.4.1.1 store in front of a 1.3.1 one.
+//! `/witsml/1411`: a WITSML 1.4.1.1 store, whichever version the one behind speaks.
 //!
 //! No call is passed on as it is, since the same words mean other things to the two versions: a
-//! partial delete of 1.4.1.1 can take the whole well in 1.3.1. A query is answered from what the
-//! gateway reads, and an update or a delete becomes an edit of the stored object.
+//! partial delete of 1.4.1.1 can take the whole well in 1.3.1. And a 1.4.1.1 store may cut corners.
+//! So a query is answered from what the gateway reads, and an update or a delete becomes an edit
+//! of the stored object.
 
 mod add;
 mod call;
@@ -117,7 +118,17 @@ async fn serve(context: &Context, request: Request) -> wellgate_resource::Result
             with_result(call::schema().version())
         }
         Function::GetBaseMsg => with_result(Code::text_of(message.part("ReturnValueIn"))),
-        _ => with_answer(reply, function, execute(context, function, message).await)?,
+        _ => match execute(context, function, message).await {
+            Ok(answer) => with_answer(reply, function, answer)?,
+            Err(Refusal::Failed(error)) if error.kind == ErrorKind::NotSignedIn => {
+                return Err(error);
+            }
+            Err(refusal) => with_answer(
+                reply,
+                function,
+                refusal.into_answer(function, context.schema.is_141()),
+            )?,
+        },
     };
     Ok(([(header::CONTENT_TYPE, Version::Soap11.content_type())], body).into_response())
 }
@@ -138,14 +149,9 @@ async fn execute(context: &Context, function: Function, message: RpcMessage) -> 
 fn with_answer(
     reply: RpcMessage,
     function: Function,
-    outcome: Result<Answer>,
+    Answer { code, document, message }: Answer,
 ) -> wellgate_resource::Result<String> {
-    let Answer { code, document, message } = match outcome {
-        Ok(answer) => answer,
-        Err(Refusal::Failed(error)) if error.kind == ErrorKind::NotSignedIn => return Err(error),
-        Err(refusal) => refusal.into_answer(function),
-    };
-    let reply = reply.short("Result", code as i32);
+    let reply = reply.short("Result", code);
     let part = match function {
         Function::GetCap => "CapabilitiesOut",
         Function::GetFromStore => "XMLout",

@@ -67,7 +67,7 @@ fn merge_child(stored: &mut Element, item: Element, shape: &Shape, inner: &Shape
             if uid_of(twin).zip(uid_of(&item)).is_some_and(|(own, sent)| !same_name(own, sent)) =>
         {
             Err(Code::CannotHold.because(format!(
-                "In WITSML 1.3.1, a <{}> has only one <{}>.",
+                "In the store's version, a <{}> has only one <{}>.",
                 shape.name, inner.name
             )))
         }

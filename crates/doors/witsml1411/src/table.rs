@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use wellgate_witsml::{
-    Key, Layout, Unit, cell_for_text,
-    dialect::{ROW, TABLE},
+    Key, Kind, Layout, Unit, cell_for_text,
+    dialect::{ROW, TABLE, entries},
     excerpt, split_cells,
 };
 use wellgate_xml::Element;
@@ -16,10 +16,13 @@ use crate::{
     stored_log::Clock,
 };
 
+const DELIMITER: &str = "dataDelimiter";
+
 /// The `logData` elements of a write, as they were sent.
 pub(crate) struct SentTables {
     tables: Vec<Element>,
-    delimiter: String,
+    /// What parts their cells, if the write says so.
+    delimiter: Option<String>,
 }
 
 /// One of them, with the index in its first column.
@@ -31,13 +34,19 @@ pub(crate) struct Table {
 }
 
 impl SentTables {
-    /// Takes them out of `log`.
-    pub(crate) fn take(log: &mut Element) -> Result<Self> {
-        let delimiter =
-            log.take("dataDelimiter").pop().map(Element::into_text).filter(|text| !text.is_empty());
+    /// Takes them out of `log`, which is to be stored as `stored_kind`.
+    pub(crate) fn take(log: &mut Element, stored_kind: Kind) -> Result<Self> {
+        let delimiter = log
+            .child(DELIMITER)
+            .map(Element::text)
+            .filter(|text| !text.is_empty())
+            .map(str::to_owned);
+        if stored_kind.shape().child(DELIMITER).is_none() {
+            log.take(DELIMITER);
+        }
         let mut tables = log.take(TABLE);
         tables.retain(|table| table.child(ROW).is_some());
-        let sent = Self { tables, delimiter: delimiter.unwrap_or_else(|| ",".to_owned()) };
+        let sent = Self { tables, delimiter };
         let rows: usize = sent.tables.iter().map(|table| table.children(ROW).count()).sum();
         if rows > MAX_NODES || sent.points() > MAX_POINTS {
             return Err(Code::TooManyNodes.because(format!(
@@ -77,14 +86,16 @@ impl SentTables {
         let mnemonics = columns(table, layout)?;
         let (mut rows, mut keys) = (Vec::new(), HashSet::new());
         for row in table.children(ROW).map(Element::text) {
-            let mut cells: Vec<String> = match self.delimiter.as_str() {
-                "," => {
-                    split_cells(row, mnemonics.len()).map(|cell| cell.trim().to_owned()).collect()
-                }
-                other => {
-                    row.split(other).map(|cell| cell_for_text(cell.trim()).into_owned()).collect()
-                }
-            };
+            let mut cells: Vec<String> =
+                match self.delimiter.as_deref().unwrap_or(layout.delimiter()) {
+                    "," => split_cells(row, mnemonics.len())
+                        .map(|cell| cell.trim().to_owned())
+                        .collect(),
+                    other => row
+                        .split(other)
+                        .map(|cell| cell_for_text(cell.trim()).into_owned())
+                        .collect(),
+                };
             let count = cells.len();
             let Some(index) = cells.first_mut().filter(|_| count == mnemonics.len()) else {
                 return Err(Code::Invalid.because(format!(
@@ -109,11 +120,6 @@ impl SentTables {
         }
         Ok(Table { mnemonics, rows })
     }
-}
-
-/// The entries of a table's `mnemonicList` or `unitList`.
-pub(crate) fn entries<'a>(table: &'a Element, list: &str) -> Vec<&'a str> {
-    table.value(list).map(|list| list.split(',').map(str::trim).collect()).unwrap_or_default()
 }
 
 /// The mnemonics of a table, as the log spells them.

@@ -18,7 +18,7 @@ use crate::{
 pub(crate) async fn update(context: &Context, mut call: Call) -> Result<Answer> {
     let mut element = call.take_only()?;
     let address = call.address_of(&element)?;
-    let tables = SentTables::take(&mut element)?;
+    let tables = SentTables::take(&mut element, call.stored_kind)?;
     let has_range = log::has_range(&element);
     prepare(&mut element, call.kind, Code::UpdatedWithoutUid)?;
     let sent = call.in_stored_version(element)?.element;

@@ -16,7 +16,7 @@ const ROW_INDENT: &str = "\n      ";
 pub(crate) fn json_body(Series { mut object, blocks, batches, .. }: Series) -> Result<Body> {
     let Some(first) = blocks.first() else { return Ok(format!("{:#}\n", to_json(&object)).into()) };
     let row = dialect::new_row(&object.element, first.uid.as_deref(), GAP);
-    dialect::put_table(&mut object.element, object.kind.shape(), [row]);
+    first.put_table(&mut object, [row]);
     let [head, tail] = around(&format!("{:#}\n", to_json(&object)), &empty_row(&object, first))?;
     let gap = Json::from(GAP).to_string();
     let frames = blocks.iter().map(|block| around(&empty_row(&object, block), &gap));
@@ -24,9 +24,10 @@ pub(crate) fn json_body(Series { mut object, blocks, batches, .. }: Series) -> R
     let mut separator = "";
     let pieces = batches.map_ok(move |(block, rows)| {
         let mut text = String::new();
-        for (row, [before, after]) in rows.iter().zip(frames.get(block).into_iter().cycle()) {
+        let own = frames.get(block).zip(blocks.get(block));
+        for (row, ([before, after], block)) in rows.iter().zip(own.into_iter().cycle()) {
             text.extend([std::mem::replace(&mut separator, ","), before]);
-            push_json_string(&row.line, &mut text);
+            push_json_string(&block.layout.line_in_xml(&row.line), &mut text);
             text.push_str(after);
         }
         text

@@ -35,8 +35,8 @@ async fn get_converted(call: Call<'_>, address: Address, to: &'static Schema) ->
     let Some(series) = series else {
         return Ok((StatusCode::NOT_MODIFIED, validators).into_response());
     };
-    let (series, notes) = in_version(context, &address, *series, to).await?;
-    Ok((validators, notes, render::document(series, call.format)?).into_response())
+    let series = in_version(context, &address, *series, to).await?;
+    Ok((validators, render::document(series, call.format)?).into_response())
 }
 
 pub(crate) async fn put(mut call: Call<'_>, address: Address) -> Result<Response> {

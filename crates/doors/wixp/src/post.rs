@@ -19,15 +19,14 @@ use crate::{
 };
 
 pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
-    let expected = match &path {
+    match &path {
         _ if call.documents.is_empty() => return form(call, path).await,
-        Path::Root => None,
         Path::Collection(Collection { kind, parent: Some(wellbore) })
             if kind.growth() == Growth::Rows && call.documents.iter().any(Payload::is_table) =>
         {
             return create_log(call, wellbore.clone()).await;
         }
-        Path::Collection(collection) => Some(collection.kind),
+        Path::Root | Path::Collection(_) => {}
         Path::Object(address) => match (address.kind().is_container(), address.kind().growth()) {
             (false, Growth::None) => {
                 return Err(ErrorKind::WrongMediaType.error(format!(
@@ -35,16 +34,16 @@ pub(crate) async fn post(mut call: Call<'_>, path: Path) -> Result<Response> {
                     address.kind()
                 )));
             }
-            (true, Growth::None) => None,
+            (true, Growth::None) => {}
             // A trajectory both grows by stations and holds the objects of the type trajectoryStation.
-            (true, _) if holds_objects(&call, &call.documents).await? => None,
+            (true, _) if holds_objects(&call, &call.documents).await? => {}
             _ => return append(call, address.clone()).await,
         },
-    };
+    }
     refuse_table_parameters(&call)?;
     let mut objects = Vec::new();
     for document in std::mem::take(&mut call.documents) {
-        objects.extend(document.into_drafts(call.context, expected).await?);
+        objects.extend(document.into_drafts(call.context, &path).await?);
     }
     create(&call, path, objects).await
 }

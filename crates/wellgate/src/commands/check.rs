@@ -3,7 +3,6 @@
 use anyhow::{Result, ensure};
 use wellgate_resource::Caller;
 use wellgate_upstream::{Finding, Upstream};
-use wellgate_witsml::Schema;
 
 use super::{announce, printable, store_account, upstream_settings};
 use crate::cli::UpstreamArgs;
@@ -13,7 +12,10 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
     let url = printable(&settings.url);
     let mut caller = Caller::new("check", uuid::Uuid::new_v4().to_string());
     caller.credentials = store_account(arguments)?;
-    let upstream = Upstream::new(Schema::v1311(), settings)?;
+    let upstream = match arguments.witsml_version {
+        Some(schema) => Upstream::new(schema, settings)?,
+        None => Upstream::of_either_version(settings)?,
+    };
 
     announce(&format!("Checking {url}\n\n"));
     let diagnosis = upstream.diagnose(caller, write).await;
@@ -30,9 +32,13 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
     }
     ensure!(diagnosis.findings.iter().all(|finding| finding.advice.is_none()), "the check failed");
     let zone = diagnosis.zone.map(|zone| format!(" --store-zone={zone}")).unwrap_or_default();
+    let version = arguments
+        .witsml_version
+        .map(|schema| format!(" --witsml-version {}", schema.version()))
+        .unwrap_or_default();
     announce(&match diagnosis.removal {
         Some(removal) => format!(
-            "\nThe scratch well is gone. Use these settings:\n\n  wellgate serve --upstream {url}{zone} --removal {}\n",
+            "\nThe scratch well is gone. Use these settings:\n\n  wellgate serve --upstream {url}{version}{zone} --removal {}\n",
             removal.name()
         ),
         None => {

@@ -35,6 +35,7 @@ pub(crate) async fn serve(mut gateway: GatewayArgs, mut upstream: UpstreamArgs) 
     let about = format!("in front of {store}, {sign_in}.");
     let mut store = wellgate_gateway::Store::new(settings);
     store.account = store_account(&upstream)?;
+    store.schema = upstream.witsml_version;
     run_gateway(&gateway, store, &about, |_| String::new()).await
 }
 
@@ -65,7 +66,9 @@ pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Resul
         if gateway.access.users.is_some() { "for local users" } else { "with no sign-in" },
         whereabouts(&settings)
     );
-    run_gateway(&gateway, wellgate_gateway::Store::new(upstream), &about, suggestions).await
+    let mut store = wellgate_gateway::Store::new(upstream);
+    store.schema = Some(Schema::v1311());
+    run_gateway(&gateway, store, &about, suggestions).await
 }
 
 pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()> {

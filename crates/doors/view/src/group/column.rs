@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use wellgate_resource::Entry;
-use wellgate_witsml::{Axis, Unit, parse_instant};
+use wellgate_witsml::{Axis, Conversion, Unit, parse_instant};
 use wellgate_xml::Element;
 
 use crate::{
@@ -13,9 +13,9 @@ use crate::{
 
 /// What the store is asked for, as far as a type has it.
 #[rustfmt::skip]
-pub(crate) const ITEMS: [&str; 24] = [
+pub(crate) const ITEMS: [&str; 25] = [
     "nameWell", "nameWellbore", "field", "country", "operator", "statusWell", "typeWellbore", "shape",
-    "statusWellbore", "mdCurrent", "mdTopSample", "tvdTopSample", "indexType", "serviceCompany", "objectGrowing",
+    "statusWellbore", "mdCurrent", "md", "mdTopSample", "tvdTopSample", "indexType", "serviceCompany", "objectGrowing",
     "startIndex", "endIndex", "startDateTimeIndex", "endDateTimeIndex", "mdMn", "mdMx", "startMd", "endMd",
     "logCurveInfo/mnemonic",
 ];
@@ -83,8 +83,12 @@ impl Column {
 
     pub(super) fn cell(self, entry: &Entry) -> Cell {
         let summary = &entry.summary;
-        let item = |name: &str| summary.child(name).filter(|item| !item.text().trim().is_empty());
-        let end = |names: [&str; 3]| names.into_iter().find_map(item).map(Cell::of_measure);
+        // WITSML 1.4.1 has another name for a wellbore's depth.
+        let named = |name| {
+            Conversion::counterpart(entry.address.kind(), name).map_or(name, |shape| shape.name)
+        };
+        let item = |name| summary.child(named(name)).filter(|item| !item.text().trim().is_empty());
+        let end = |names: [&'static str; 3]| names.into_iter().find_map(item).map(Cell::of_measure);
         let [start_name, end_name] = Axis::of(summary).range_names();
         let cell = match self {
             Self::Name => Some(Cell::of_text(&entry.name)),

@@ -66,14 +66,9 @@ impl Files {
                 Ok(Upload::Log(wellbore.clone(), Box::new(log)))
             }
             _ => {
-                let expected = if let Path::Collection(collection) = path {
-                    Some(collection.kind)
-                } else {
-                    None
-                };
                 let mut objects = Vec::new();
                 for file in self.files {
-                    objects.extend(file.into_drafts(context, expected).await?);
+                    objects.extend(file.into_drafts(context, path).await?);
                 }
                 // Parents first, in whatever order the files were picked.
                 objects.sort_by_key(|draft| {

@@ -5,7 +5,7 @@ use wellgate_resource::{Addition, Conditions, Detail, Selection};
 use wellgate_witsml::{
     Address, Object,
     dialect::{COLUMN_NUMBER, RANGE_ENDS, TABLE},
-    excerpt,
+    excerpt, is_maintained,
 };
 use wellgate_xml::Element;
 
@@ -45,9 +45,12 @@ impl Removal {
         let mut curves = Vec::new();
         for mut curve in template.take(CURVE) {
             let own_range = Range::take_of_curve(&mut curve)?;
-            curve.retain(|child| {
-                !(child.local().ends_with("Index") && child.local().starts_with('m'))
-            });
+            let items = curve.elements().count();
+            curve.retain(|child| !is_maintained(CURVE, child.local()));
+            // To pass over an empty end would leave the name of the curve, which deletes all of it.
+            if curve.elements().count() < items && own_range.is_open() && range.is_open() {
+                return Err(Code::DeletesMandatory.because("The store maintains the range of a curve. Give it values to delete cells, or leave it out to delete the curve."));
+            }
             let (mnemonic, uid) =
                 (curve.value("mnemonic").map(str::to_owned), uid_of(&curve).map(str::to_owned));
             if mnemonic.is_some() {

@@ -1,8 +1,10 @@
 //! A log with a page of its rows.
 
+use std::borrow::Cow;
+
 use futures_util::TryStreamExt;
 use wellgate_resource::{ErrorKind, Selection, Series};
-use wellgate_witsml::{Address, Conversion, Layout, Object, Row, dialect::TABLE, select};
+use wellgate_witsml::{Address, Conversion, Layout, Object, Row, dialect::TABLE};
 use wellgate_xml::Element;
 
 use super::{
@@ -35,7 +37,7 @@ pub(super) async fn with_rows(
         if query.needs_nodes || !query.mnemonics.is_empty() {
             return Ok(None);
         }
-        return Ok(select(&query.template, &reader.convert(address, page.header).await?, shape));
+        return Ok(query.select(&query.template, &reader.convert(address, page.header).await?));
     }
     page.describe_rows()?;
 
@@ -51,18 +53,28 @@ pub(super) async fn with_rows(
     let index = &layout.index_curve().mnemonic;
     let has_index =
         query.mnemonics.is_empty() || query.mnemonics.iter().any(|name| same_name(name, index));
-    let without_index = |line: &str| line.split_once(',').map_or("", |(_, rest)| rest).to_owned();
+    let after_first = |line: &str, delimiter: &str| {
+        line.split_once(delimiter).map_or("", |(_, rest)| rest).to_owned()
+    };
     if !has_index {
         log.retain(|child| {
             child.local() != "logCurveInfo" || child.value("mnemonic") != Some(index)
         });
-        table.elements_mut().for_each(|list| list.set_text(without_index(list.text())));
+        table.elements_mut().for_each(|list| list.set_text(after_first(list.text(), ",")));
     }
-    let Some(mut reply) = select(&query.template, &log, shape) else { return Ok(None) };
+    let Some(mut reply) = query.select(&query.template, &log) else { return Ok(None) };
     let mut converted = Vec::with_capacity(rows.len());
     for row in &rows {
         let line = lines.line(row, &mut notes).map_err(cannot_hold)?;
-        converted.push(if has_index { line } else { without_index(&line).into() });
+        let line = match layout.line_in_xml(&line) {
+            Cow::Borrowed(_) => line,
+            Cow::Owned(respelled) => respelled.into(),
+        };
+        converted.push(if has_index {
+            line
+        } else {
+            after_first(&line, layout.delimiter()).into()
+        });
     }
     table.push(reader.add_table(&log, converted).await?);
     shape.put(&mut reply, TABLE, [table]);

@@ -1,17 +1,17 @@
 //! Finds the objects that a query selects, and the stations or intervals of one.
 
 use wellgate_resource::{Detail, Listing, Selection};
-use wellgate_witsml::{Address, Collection, Conversion, NodeType, Object, select};
+use wellgate_witsml::{Address, Collection, Conversion, NodeType, Object, Template, select};
 use wellgate_xml::Element;
 
 use super::{
-    query::Query,
+    query::{HISTORY, Query},
     reader::{Reader, unless_missing},
 };
 use crate::{code::Result, nodes::Depths};
 
-/// What a conversion goes by, as far as a type has it.
-const NEEDED: [&str; 3] = ["timeZone", "indexType", "indexCurve"];
+/// What a conversion and a match go by, as far as a type has it.
+const NEEDED: [&str; 4] = ["timeZone", "indexType", "indexCurve", "commonData"];
 
 /// The objects whose headers match, each with what the query asks for of that.
 pub(super) async fn headers(
@@ -23,9 +23,24 @@ pub(super) async fn headers(
         unless_missing(candidates(reader, query, &template).await)?.unwrap_or_default()
     {
         let converted = reader.convert(&address, object).await?;
-        if let Some(reply) = select(&template, &converted, query.kind.shape()) {
+        if let Some(reply) = query.select(&template, &converted) {
             reader.hold(&reply).await?;
             found.push((address, reply));
+        }
+    }
+    Ok(found)
+}
+
+/// The store's own changeLogs. It gets the template, since it may have very many.
+pub(super) async fn change_logs(reader: &mut Reader<'_>, query: &Query) -> Result<Vec<Element>> {
+    let with_history = query.template.child(HISTORY).is_some();
+    let template = Template::of(query.stored_kind, query.template.clone());
+    let mut found = Vec::new();
+    for log in reader.context.session.change_logs(template, with_history).await? {
+        if let Some(mut reply) = query.select(&query.template, &log.element) {
+            reply.retain(|child| !(query.wants_latest_change && child.local() == HISTORY));
+            reader.hold(&reply).await?;
+            found.push(reply);
         }
     }
     Ok(found)
@@ -89,7 +104,7 @@ pub(super) async fn with_nodes(
     let mut object = object.with_children(nodes);
     shape.sort(&mut object);
 
-    let Some(reply) = select(&query.template, &object, shape) else { return Ok(None) };
+    let Some(reply) = query.select(&query.template, &object) else { return Ok(None) };
     reader.is_cut |= is_cut;
     reader.spend(count, 1);
     reader.hold(&reply).await?;

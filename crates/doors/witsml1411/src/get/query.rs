@@ -3,21 +3,23 @@
 use std::collections::HashSet;
 
 use wellgate_witsml::{
-    Address, Content, Growth, Kind, Shape, dialect::TABLE, excerpt, is_blank, spell_out,
+    Address, Content, Growth, Kind, Shape,
+    dialect::{TABLE, entries},
+    excerpt, is_blank, select, spell_out,
 };
 use wellgate_xml::Element;
 
 use crate::{
-    call::Call,
+    call::{Call, is_change_log},
     capabilities::MAX_LATEST_VALUES,
     code::{Code, Result},
     options::{Inclusion, Returned},
     range::Range,
-    table::entries,
 };
 
 const CURVE: &str = "logCurveInfo";
-const NAMES: [&str; 3] = ["nameWell", "nameWellbore", "name"];
+const NAMES: [&str; 4] = ["nameWell", "nameWellbore", "name", "nameObject"];
+pub(super) const HISTORY: &str = "changeHistory";
 const LOCATION: [&str; 7] = ["dTimStn", "typeTrajStation", "md", "tvd", "incl", "azi", "location"];
 
 pub(super) struct Query {
@@ -34,6 +36,10 @@ pub(super) struct Query {
     pub(super) max_nodes: Option<usize>,
     pub(super) latest_values: Option<usize>,
     pub(super) inclusion: Inclusion,
+    /// Whether it is for the objects that are private to a group, in place of the others.
+    is_private: bool,
+    /// Whether it leaves out a changeLog's history.
+    pub(super) wants_latest_change: bool,
 }
 
 impl Query {
@@ -69,7 +75,16 @@ impl Query {
             max_nodes: options.max_nodes()?,
             latest_values: options.latest_values()?.map(|count| count.min(MAX_LATEST_VALUES)),
             inclusion: options.inclusion()?,
+            is_private: options.flag("requestPrivateGroupOnly")?,
+            wants_latest_change: returned == Returned::LatestChange,
         })
+    }
+
+    /// What it asks for of `object`, if that matches.
+    pub(super) fn select(&self, template: &Element, object: &Element) -> Option<Element> {
+        let flag = object.child("commonData").and_then(|common| common.value("privateGroupOnly"));
+        select(template, object, self.kind.shape())
+            .filter(|_| matches!(flag, Some("true" | "1")) == self.is_private)
     }
 
     /// The object that it names, if it gives all the uids.
@@ -104,7 +119,7 @@ fn require_fitting(returned: Returned, kind: Kind) -> Result<()> {
         Returned::StationLocations if kind.name() != "trajectory" => {
             Err(Code::NotGrowing.because(format!("A {kind} has no stations.")))
         }
-        Returned::LatestChange => {
+        Returned::LatestChange if !is_change_log(kind) => {
             Err(Code::NotChangeLog.because(format!("A {kind} is no changeLog.")))
         }
         _ => Ok(()),
@@ -182,7 +197,7 @@ fn add_returned(template: &mut Element, kind: Kind, returned: Returned) {
     if returned == Returned::Requested {
         return;
     }
-    for name in kind.identifiers() {
+    for name in kind.shape().attributes.iter().map(|attribute| attribute.name) {
         if template.attribute(name).is_none() {
             template.set_attribute(name, "");
         }
@@ -191,6 +206,7 @@ fn add_returned(template: &mut Element, kind: Kind, returned: Returned) {
         let grows = kind.growth().elements().contains(&inner.name);
         let is_wanted = match returned {
             Returned::All => true,
+            Returned::LatestChange => inner.name != HISTORY,
             Returned::Header => !grows,
             Returned::Data | Returned::StationLocations => grows,
             _ => NAMES.contains(&inner.name),

@@ -87,9 +87,14 @@ fn merge_header(log: &mut Object, mut sent: Element) -> Result<()> {
             continue;
         };
         let name = own.value("mnemonic").unwrap_or_default();
-        if curve.take("mnemonic").iter().any(|sent| !same_name(sent.text().trim(), name)) {
+        if curve.value("mnemonic").is_none_or(|sent| same_name(sent, name)) {
+            curve.take("mnemonic");
+        } else if by_mnemonic.is_some() {
+            return Err(Code::CurveTwice
+                .because(format!("Another curve has the name that {} is to get.", excerpt(name))));
+        } else if !log.kind.schema().is_141() || log.element.value("indexCurve") == Some(name) {
             return Err(Code::CannotHold.because(format!(
-                "The curve {} cannot be renamed, since a 1.3.1 store keeps its values under its mnemonic.",
+                "The curve {} cannot be renamed, since the store keeps its values under its mnemonic.",
                 excerpt(name)
             )));
         }
