@@ -72,8 +72,10 @@ fn bare_rows_follow_the_columns_that_get_shows() {
     );
     let path =
         site.create(object("log", "L", &format!("{header}<logData><data>61,1,7</data></logData>")));
-    site.post(&path, data(&["62,2,8"])).expect(204);
-    assert_eq!(site.rows(&path), ["61,1,7", "62,2,8"]);
+    // In WITSML 1.4.1.1, the index is always first.
+    let rows = if store_is_1411() { ["1,61,7", "2,62,8"] } else { ["61,1,7", "62,2,8"] };
+    site.post(&path, data(&rows[1..])).expect(204);
+    assert_eq!(site.rows(&path), rows);
 }
 
 #[test]
@@ -107,8 +109,7 @@ fn stations_and_intervals_are_appended_once() {
         return;
     }
     let path = site.create(object("mudLog", "M", &interval("a", 0, 1)));
-    site.post(&path, interval("b", 1, 2) + "<parameter><type>unknown</type></parameter>")
-        .expect(204);
+    site.post(&path, interval("b", 1, 2) + &parameter(1).replace(" uid='p1'", "")).expect(204);
     let mud_log = site.object(&path);
     assert_eq!(
         (uids(&mud_log, "geologyInterval").len(), uids(&mud_log, "parameter").len()),

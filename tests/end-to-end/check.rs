@@ -77,7 +77,7 @@ fn each_failure_is_named_with_advice() {
         (|_| Meddle::Http(404, "text/html", "<html>".into()), ["FAILED Reachable", "--upstream"]),
         (|_| Meddle::Http(401, "text/html", String::new()), ["FAILED Sign-in", "--store-user"]),
         (
-            |_| Meddle::EditReply(Box::new(|reply| reply.replace(">1.3.1.1<", ">1.4.1.1<"))),
+            |_| Meddle::EditReply(Box::new(|reply| reply.replace(">1.3.1.1<", ">2.0<"))),
             ["FAILED Versions", "another endpoint"],
         ),
         (

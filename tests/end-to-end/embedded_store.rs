@@ -4,12 +4,11 @@ use wellgate_soap::{Envelope, RpcMessage};
 use wellgate_witsml::{Function, MESSAGE_NAMESPACE};
 use wellgate_xml::{Element, parse};
 
-use crate::harness::{Client, Process, Site, documents::*, fixture};
+use crate::harness::{Client, Process, Site, documents::*, fixture, known::*};
 
 pub fn store_call(function: Function, kind: &str, document: &str) -> String {
-    let document = format!(
-        "<{kind}s xmlns='http://www.witsml.org/schemas/131' version='1.3.1.1'>{document}</{kind}s>"
-    );
+    let (namespace, version) = (store_schema().namespace(), store_schema().version());
+    let document = format!("<{kind}s xmlns='{namespace}' version='{version}'>{document}</{kind}s>");
     let call = RpcMessage::new(MESSAGE_NAMESPACE, &function.operation())
         .string("WMLtypeIn", kind)
         .string(function.document_part(), document);

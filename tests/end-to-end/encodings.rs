@@ -6,7 +6,7 @@ use wellgate_witsml::Function;
 
 use crate::{
     embedded_store::store_call,
-    harness::{Site, documents::*, soap::*},
+    harness::{Site, documents::*, known::*, soap::*},
 };
 
 const NAME: &str = "Blåbær & Søn – 5 €";
@@ -102,7 +102,7 @@ fn what_cannot_be_read_is_told_its_cause_and_place() {
         (b"<well>\n\n<name>A & B</name></well>", ["entity", "line 3"]),
         (
             b"<wells xmlns='http://www.witsml.org/schemas/120' version='1.2.0'><well/></wells>",
-            ["WITSML 1.2.0", "1.3.1.1"],
+            ["WITSML 1.2.0", store_schema().version()],
         ),
         (b"name: A", ["not usable XML", "line 1, column 1"]),
         (b"{\"name\": A}", ["not usable JSON", "line 1 column 10"]),

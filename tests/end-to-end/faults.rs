@@ -38,7 +38,9 @@ fn spoil_each_call(stored: &[String], status: u16, write: impl Fn(&Site) -> Answ
 /// `stored` is put into the wellbore before each try of `write`, which unspoilt gives `status`.
 fn spoil_on(site: &Site, stored: &[String], status: u16, write: impl Fn(&Site) -> Answer) {
     let pass = |call: &Call| {
-        if call.document.matches("<data").count() > 4 {
+        if ["<data>", "<data "].map(|tag| call.document.matches(tag).count()).iter().sum::<usize>()
+            > 4
+        {
             Meddle::Result(-456, "too many rows")
         } else {
             Meddle::Pass

@@ -122,8 +122,12 @@ fn a_dry_run_writes_nothing_and_says_what_it_understood() {
     let path = site.create(log(&["1,2,3"]));
     site.tap.take();
     let file = b"Kj\xf8ring 7\nmd;Gamma\n2,5;7\n2,5;8\n3;\n".to_vec();
-    let report =
-        site.post(&format!("{path}/data?dryRun=true&map=Gamma:GR"), file).expect(200).json();
+    let url = format!("{path}/data?dryRun=true&map=Gamma:GR");
+    if !store_keeps_twins() {
+        let problem = site.post(&url, file).problem(400, "invalid");
+        return assert!(problem["detail"].as_str().unwrap().contains("index 2.5"));
+    }
+    let report = site.post(&url, file).expect(200).json();
     assert_eq!(
         [
             &report["encoding"],

@@ -30,6 +30,7 @@ pub struct Site {
     pub bore: String,
     store: Option<Process>,
     wrapper: Option<Wrapper>,
+    bridge: Option<Process>,
     /// Where its gateways run, and keep their tags.
     pub folder: tempfile::TempDir,
 }
@@ -56,6 +57,18 @@ impl Site {
     /// In front of an embedded store whatever the environment says, for what not every store can do.
     pub fn embedded(max_rows: usize, flags: &[&str]) -> Self {
         Self::embedded_empty(max_rows, flags).with_wellbore()
+    }
+
+    /// In front of a WITSML 1.4.1.1 store: that under test if it is one, and else another gateway's `/witsml/1411`.
+    pub fn modern(flags: &[&str]) -> Self {
+        if known::store_is_1411() {
+            return Self::with(flags);
+        }
+        let store = Process::start(&["store"]);
+        let bridge = Process::start(&["serve", "--upstream", &store.url, "--removal", "delete"]);
+        let mut site = Self::start(&format!("{}/witsml/1411", bridge.url), Some(store), flags);
+        site.bridge = Some(bridge);
+        site.with_wellbore()
     }
 
     /// In front of a store with these habits whatever the environment says.
@@ -96,6 +109,7 @@ impl Site {
             uid,
             store,
             wrapper: None,
+            bridge: None,
             folder,
         }
     }

@@ -2,9 +2,10 @@
 
 use std::io::Read;
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Site, documents::*, known::*};
 
-const RICH: &str = "<pcInterest uom='%'>12.50</pcInterest><wellDatum uid='KB' defaultElevation='1'><name>7</name></wellDatum>\
+const RICH: &str = "<pcInterest uom='%'>12.50</pcInterest><wellDatum uid='KB'><name>7</name></wellDatum>\
+                    <wellCRS uid='L'><name>L</name><localCRS><usesWellAsOrigin>1</usesWellAsOrigin></localCRS></wellCRS>\
                     <customData><v:rig xmlns:v='urn:v' on='a'>Ægir &amp; co</v:rig></customData>";
 
 #[test]
@@ -13,8 +14,9 @@ fn an_object_goes_from_xml_to_json_and_back() {
     let sent = site.put(&site.well, well(RICH)).expect(200).object();
     let json = site.send("GET", &site.well, &[("accept", "application/json")], "").expect(200);
     assert!(json.body.contains(r#""value": 12.50"#) && json.header("vary").contains("accept"));
-    let datum = &json.json()["wellDatum"][0];
-    assert_eq!((&datum["name"], &datum["defaultElevation"]), (&"7".into(), &true.into()));
+    let members = json.json();
+    assert_eq!(members["wellDatum"][0]["name"], "7");
+    assert_eq!(members["wellCRS"][0]["localCRS"]["usesWellAsOrigin"], true);
 
     site.delete(&format!("{}?cascade=true", site.well)).expect(200);
     assert_eq!(
@@ -23,7 +25,7 @@ fn an_object_goes_from_xml_to_json_and_back() {
     );
     assert_eq!(
         values(&site.object(&site.well)).concat(),
-        values(&sent).concat().replace("Elevation = 1", "Elevation = true")
+        values(&sent).concat().replace("Origin = 1", "Origin = true")
     );
 }
 
@@ -32,7 +34,8 @@ fn a_log_is_streamed_and_created_as_json() {
     let site = Site::new();
     let path = site.create(log(&rows(0..1500)));
     let mut json = site.get(&format!("{path}?format=json")).expect(200).json();
-    assert_eq!(json["logData"]["data"], serde_json::json!(site.rows(&path)));
+    let table = if store_is_1411() { &json["logData"][0] } else { &json["logData"] };
+    assert_eq!(table["data"], serde_json::json!(site.rows(&path)));
     json["uid"] = "copy".into();
     site.send_json("POST", &site.bore, &json.to_string()).problem(400, "invalid");
     site.send_json("POST", &site.bore, &format!(r#"{{"logs": [{json}]}}"#)).expect(201);

@@ -1,6 +1,6 @@
 //! Filters and pages of collections.
 
-use crate::harness::Site;
+use crate::harness::{Site, known::*};
 
 fn uids(site: &Site, url: &str) -> Vec<String> {
     let list = site.send("GET", url, &[("accept", "application/json")], "").expect(200).json();
@@ -37,7 +37,7 @@ fn a_collection_is_filtered_by_any_simple_element_and_by_date() {
     let (site, list) = with_wellbores();
     for (query, expected) in [
         ("shape=Vertical", "ce"),
-        ("shape=vertical&mdCurrent=2e2", "e"),
+        (&format!("shape=vertical&{}=2e2", wellbore_depth()), "e"),
         ("wellbore.number=1&wellbore.number=2", "cd"),
         ("shape=", "b"),
         ("changedSince=2001-01-01T00:00:00+02:00", "bcde"),

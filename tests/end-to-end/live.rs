@@ -61,7 +61,8 @@ fn rows_come_as_they_arrive_and_resume_without_gap_or_repeat() {
     let url = format!("{path}/data?mnemonic=ROP");
     let mut first = Follower::new(&site, &url, "");
     // Two rows share an index, unless the store would merge them.
-    let twin = if store_has("per-curve-clearing") { json!(2.5) } else { json!(2) };
+    let merges = store_has("per-curve-clearing") || !store_keeps_twins();
+    let twin = if merges { json!(2.5) } else { json!(2) };
     append(&site, &path, &format!("2,0,2\n{twin},0,3\n"));
     assert_eq!(first.rows(2), json!([[2, 2], [twin, 3]]));
     let Follower { last_id, .. } = first;

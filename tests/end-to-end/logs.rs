@@ -45,8 +45,9 @@ fn a_time_log_keeps_its_spelling_and_compares_instants() {
 #[test]
 fn sparse_columns_and_repeated_indexes_survive_page_boundaries() {
     let site = Site::new();
+    let index = |n| if store_keeps_twins() { n / 7 } else { n };
     let rows: Vec<String> = (0..3300)
-        .map(|n| if n < 1500 { format!("{},{n},", n / 7) } else { format!("{},,{n}", n / 7) })
+        .map(|n| if n < 1500 { format!("{},{n},", index(n)) } else { format!("{},,{n}", index(n)) })
         .collect();
     let path = site.create(log(&rows));
     assert_eq!(site.rows(&path), rows);
@@ -66,11 +67,11 @@ fn an_empty_log_or_range_is_a_header_and_not_404() {
             "{query}"
         );
     }
-    assert_eq!(
-        site.object(&site.create(object("log", "bare", "<indexType>other</indexType>")))
-            .value("name"),
-        Some("Test")
-    );
+    // WITSML 1.4.1.1 requires an index curve.
+    if !store_is_1411() {
+        let bare = site.create(object("log", "bare", "<indexType>other</indexType>"));
+        assert_eq!(site.object(&bare).value("name"), Some("Test"));
+    }
 }
 
 #[test]
@@ -85,9 +86,12 @@ fn a_read_is_narrowed_by_range_limit_and_mnemonic() {
     let header = site.object(&narrow);
     let columns: Vec<_> = header
         .children("logCurveInfo")
-        .map(|curve| (curve.value("mnemonic").unwrap(), curve.value("columnIndex").unwrap()))
+        .map(|curve| (curve.value("mnemonic").unwrap(), curve.value("columnIndex")))
         .collect();
-    assert_eq!(columns, [("MD", "1"), ("ROP", "2")]);
+    let numbered = |number| Some(number).filter(|_| !store_is_1411());
+    assert_eq!(columns, [("MD", numbered("1")), ("ROP", numbered("2"))]);
+    let list = header.child("logData").unwrap().value("mnemonicList");
+    assert_eq!(list, store_is_1411().then_some("MD,ROP"));
     for query in
         ["mnemonic=NONE", "limit=-1", "start=deep", "start=1&start=2", "data=no", "strat=1"]
     {
@@ -110,9 +114,7 @@ fn trajectories_and_mud_logs_are_paged_and_narrowed() {
     if !store_holds("mudLog") {
         return;
     }
-    let parameters = (0..500).map(|n| {
-        format!("<parameter uid='p{n}'><type>unknown</type><mdTop uom='m'>{n}</mdTop></parameter>")
-    });
+    let parameters = (0..500).map(parameter);
     let intervals = (0..500).map(|n| interval(&format!("i{n}"), n * 2, n * 2 + 2));
     let path = site.create(object("mudLog", "M", &parameters.chain(intervals).collect::<String>()));
     let mud_log = site.object(&path);

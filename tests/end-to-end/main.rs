@@ -38,6 +38,7 @@ mod lists;
 mod live;
 mod logs;
 mod long_series;
+mod modern;
 mod mud_logs;
 mod occi;
 mod odd_stores;

@@ -2,7 +2,7 @@
 
 use crate::{
     habits::Habit,
-    harness::{Site, documents::*, soap::*},
+    harness::{Site, documents::*, known::*, soap::*},
     web3s::{at, send},
 };
 
@@ -84,8 +84,12 @@ fn a_fragment_that_no_store_could_keep_is_refused_before_any_write() {
         (&site.well, "Delete", "well/wellDatum/@uid", "", "uid"),
         (&site.well, "Put", "well/wellDatum/@uid", "kb", "may not tell"),
         (&site.well, "Create", "well/field", "<field/>", "empty"),
-        (&site.well, "Create", "well/waterDepth/@datum", "", "empty"),
+        (&site.well, "Create", "well/groundElevation/@datum", "", "empty"),
     ] {
+        // In WITSML 1.4.1.1 a column has no number, and a curve can be renamed.
+        if store_is_1411() && expression.starts_with("log/logCurveInfo[2]") {
+            continue;
+        }
         let fault = soap.fragment(verb, path, expression, value);
         assert!(
             fault.answer.status == 400 && fault.text("detail").contains(cause),
@@ -193,7 +197,8 @@ fn web3s_adds_an_element_at_its_address_or_not_at_all() {
         ("PUT", at(&path, "logCurveInfo(GR)/columnIndex"), "<columnIndex>3</columnIndex>", 400),
         ("DELETE", at(&path, "logCurveInfo(GR)/columnIndex"), "<none/>", 400),
     ] {
-        send(&site, method, &url, &[], body).expect(status);
+        let is_unknown = store_is_1411() && url.contains("org.witsml.log(");
+        send(&site, method, &url, &[], body).expect(if is_unknown { 404 } else { status });
         assert!(site.tap.writes().is_empty(), "{url}");
     }
     let created = send(

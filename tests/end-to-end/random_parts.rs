@@ -11,19 +11,28 @@ mod values;
 use std::collections::BTreeMap;
 
 use self::{doors::Door, edit::Edit, values::Values};
-use crate::harness::Site;
+use crate::harness::{Site, known::store_is_1411};
 
 const DEFAULT_SEEDS: u64 = 28;
 const STEPS: usize = 25;
 
 #[test]
 fn a_write_to_a_part_reads_back_there_or_changes_nothing() {
+    run_seeds(["update", "delete"].map(|removal| Site::embedded(400, &["--removal", removal])));
+}
+
+#[test]
+#[ignore = "needs a simulated 1.4.1.1 store"]
+fn so_does_one_on_a_1411_store() {
+    run_seeds([Site::new(), Site::new()]);
+}
+
+fn run_seeds(sites: [Site; 2]) {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let seeds = match number("WELLGATE_TEST_SEED") {
         Some(seed) => seed..seed + 1,
         None => 0..number("WELLGATE_TEST_SEEDS").unwrap_or(DEFAULT_SEEDS),
     };
-    let sites = ["update", "delete"].map(|removal| Site::embedded(400, &["--removal", removal]));
     let (mut tally, mut failures) = (BTreeMap::new(), Vec::new());
     for seed in seeds.clone() {
         failures.extend(sequence(&sites[seed as usize % 2], seed, &mut tally).err());
@@ -67,6 +76,12 @@ fn sequence(
         faults.retain(|fault| {
             !(fault.contains("dTimLastChange") && answer.body.contains("removal-failed"))
         });
+        // A 1.4.1.1 store ends an object's growth whenever it likes, and dates that.
+        if before.element.value("objectGrowing") == Some("true") && store_is_1411() {
+            faults.retain(|fault| {
+                !(fault.contains("dTimLastChange") || fault.contains("objectGrowing"))
+            });
+        }
         if answer.status >= 500 || (!has_succeeded && edit.is_ordinary(&before)) {
             faults.push("it should have been done".to_owned());
         }

@@ -63,7 +63,7 @@ fn a_removal_takes_or_nothing_changes() {
             let answer = site.put(&site.well, wanted.clone());
             let after = values(&site.object(&site.well));
             // An empty element that has a uid is an update of nothing.
-            let is_spared = method == "update" && gone == DATUM;
+            let is_spared = method == "update" && gone == DATUM && !store_is_1411();
             if store_removes_by(method) && !is_spared {
                 answer.expect(200);
                 assert_eq!(

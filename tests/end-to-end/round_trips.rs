@@ -30,17 +30,21 @@ fn as_kept(sent: &Element) -> Vec<String> {
 /// writes nothing.
 fn check(site: &Site, path: &str, sent: &Element) -> String {
     let document = site.get(path).expect(200);
-    let owns_growing = sent.local() == "log" && store_has("own-object-growing");
+    let owns_growing =
+        store_is_1411() || (sent.local() == "log" && store_has("own-object-growing"));
     let [stored, sent] = [values(&document.object()), as_kept(sent)].map(|mut values| {
         values.retain(|value| !(owns_growing && value.starts_with("/objectGrowing =")));
         values
     });
+    let is_spelling = |value: &str| value.contains("List = ") || value.contains("/typeLogData = ");
     let lost: Vec<&String> =
         sent.iter().filter(|value| stored.binary_search(value).is_err()).collect();
     assert!(lost.is_empty(), "{path} lost {lost:#?}");
-    let gained = stored.iter().filter(|value| {
-        sent.binary_search(value).is_err() && !value.contains("/@uid") && !value.contains("/@id")
-    });
+    let is_supplied = |value: &str| {
+        value.contains("/@uid") || value.contains("/@id") || (store_is_1411() && is_spelling(value))
+    };
+    let gained =
+        stored.iter().filter(|value| sent.binary_search(value).is_err() && !is_supplied(value));
     assert_eq!(gained.collect::<Vec<_>>(), [""; 0], "{path}");
     let count_rows = |values: &[String]| {
         values.iter().filter(|value| value.starts_with("/logData/data =")).count()
@@ -90,7 +94,7 @@ fn fill(element: &mut Element, shape: &Shape, counter: &mut usize) {
 #[test]
 fn every_value_of_every_type_survives() {
     let site = Site::empty(&[]);
-    let mut kinds: Vec<Kind> = Schema::v1311()
+    let mut kinds: Vec<Kind> = store_schema()
         .kinds()
         .filter(|kind| !kind.is_snapshot() && site.supports(kind.name()))
         .collect();
@@ -103,7 +107,11 @@ fn every_value_of_every_type_survives() {
         let mut element = Address::new(kind, uids).unwrap().element();
         fill(&mut element, kind.shape(), &mut 0);
         let created = site.post("/repository", element.to_string()).expect(201);
-        check(&site, &created.header("location"), &element);
+        let location = created.header("location");
+        check(&site, &location, &element);
+        if kind.parent().is_none() && !kind.is_container() {
+            site.delete(&location).expect(200);
+        }
     }
 }
 
@@ -120,7 +128,16 @@ fn logs_with_rows_survive() {
     }
 }
 
-/// Each WITSML 1.3.1 file in the folders under `WELLGATE_TEST_SAMPLES`. One that is valid against the
+/// The samples that break their standard, why, and whether that is refused even if the store does not check.
+const FLAWED: [(&str, &str, bool); 5] = [
+    ("energistics-1.4.1.1/log.xml", "unitList", true),
+    ("energistics-1.4.1.1/opsReport.xml", "-464", false),
+    ("energistics-1.4.1.1/stimJob.xml", "-464", false),
+    ("energistics-1.4.1.1/toolErrorModel.xml", "-464", false),
+    ("energistics-1.4.1.1/toolErrorTermSet.xml", "-464", false),
+];
+
+/// Each file of the store's version in the folders under `WELLGATE_TEST_SAMPLES`. One that is valid against the
 /// XSDs in `WELLGATE_TEST_XSDS` must come back valid.
 #[test]
 #[ignore = "needs WELLGATE_TEST_SAMPLES, WELLGATE_TEST_XSDS and xmllint"]
@@ -133,22 +150,23 @@ fn sample_files_survive() {
     let mut checked = 0;
     for file in files {
         let bytes = std::fs::read(&file).unwrap();
-        if !String::from_utf8_lossy(&bytes).contains("http://www.witsml.org/schemas/131") {
+        if !String::from_utf8_lossy(&bytes).contains(store_schema().namespace()) {
             continue;
         }
         let (site, text) = (Site::empty(&[]), String::from_utf8(bytes).unwrap());
-        let kind = Schema::v1311()
-            .kind(wellgate_xml::parse(&text).unwrap().local().strip_suffix('s').unwrap())
-            .unwrap();
-        if kind.is_snapshot() || !site.supports(kind.name()) {
+        let root = wellgate_xml::parse(&text).unwrap();
+        let kind = store_schema().kind(root.local().strip_suffix('s').unwrap());
+        let Some(kind) = kind.filter(|kind| !kind.is_snapshot() && site.supports(kind.name()))
+        else {
             continue;
-        }
+        };
         // Each file gets a well of its own, so that the test can be run again on the same store.
         let mut document = wellgate_xml::parse(&text).unwrap();
+        let prefix = &site.uid[..20];
         let (mut wells, mut parents) = (Vec::new(), HashSet::new());
         for object in document.children_mut(kind.name()) {
             let name = kind.identifiers().next().unwrap();
-            object.set_attribute(name, format!("{}-{}", site.uid, object.attribute(name).unwrap()));
+            object.set_attribute(name, format!("{prefix}{}", object.attribute(name).unwrap()));
             let address = Address::of(kind, object).unwrap();
             for parent in address.ancestors() {
                 let mut filler =
@@ -161,14 +179,26 @@ fn sample_files_survive() {
             }
             wells.push(address.uids()[0].clone());
         }
-        site.post("/repository", document.to_string()).expect(201);
-        for object in document.children(kind.name()) {
+        let answer = site.post("/repository", document.to_string());
+        let name = file.strip_prefix(file.ancestors().nth(2).unwrap()).unwrap().to_str().unwrap();
+        let cause = FLAWED.iter().find(|(own, _, is_for_all)| {
+            *own == name && (*is_for_all || store_has("checks-values"))
+        });
+        match cause {
+            Some((_, cause, _)) => assert!(
+                answer.status != 201 && answer.body.contains(cause),
+                "{name}: {}",
+                answer.body
+            ),
+            None => assert_eq!(answer.status, 201, "{name}: {}", answer.body),
+        }
+        for object in document.children(kind.name()).filter(|_| cause.is_none()) {
             let stored = check(
                 &site,
                 &format!("/repository/{}", Address::of(kind, object).unwrap()),
                 object,
             );
-            let stored = stored.replace(&format!("{}-", site.uid), "");
+            let stored = stored.replace(prefix, "");
             assert!(
                 is_valid(kind, &stored) || !is_valid(kind, &text),
                 "{} came back invalid",
@@ -176,9 +206,10 @@ fn sample_files_survive() {
             );
             checked += 1;
         }
-        wells
-            .iter()
-            .for_each(|well| drop(site.delete(&format!("/repository/well/{well}?cascade=true"))));
+        let outermost = kind.ancestors().next().unwrap_or(kind);
+        wells.iter().for_each(|uid| {
+            drop(site.delete(&format!("/repository/{outermost}/{uid}?cascade=true")))
+        });
     }
     assert!(checked > 0);
 }

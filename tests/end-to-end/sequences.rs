@@ -15,12 +15,14 @@ mod model;
 mod run;
 mod steps;
 mod values;
+mod witness;
 
 use fastrand::Rng;
 
+use self::witness::Witness;
 use crate::{
     habits::{Habit, Habits},
-    harness::Site,
+    harness::{Site, documents::wellbore},
 };
 
 const DEFAULT_SEEDS: u64 = 32;
@@ -74,18 +76,50 @@ fn mud_logs_are_read_and_written_truly() {
     run_seeds(Subject::MudLog);
 }
 
+#[test]
+#[ignore = "needs a simulated 1.4.1.1 store"]
+fn a_1411_store_is_read_and_written_truly() {
+    use Habit::{EmptyNan, NoIndexOnlyRows, NodeUidsIgnoreCase, NullRowsDropped, OwnObjectGrowing};
+    let site = Site::new();
+    let witness = Witness::of_the_store_under_test(&site.uid);
+    let habits = Habits::of(&[
+        EmptyNan,
+        NoIndexOnlyRows,
+        NodeUidsIgnoreCase,
+        NullRowsDropped,
+        OwnObjectGrowing,
+    ]);
+    judge_seeds(
+        |subject| subject != Subject::WellLog,
+        |seed| {
+            let outcome = run::sequence(&site, &witness, seed, habits.clone());
+            // Each look at the store gets all that it holds.
+            site.delete(&format!("{}?cascade=true", site.bore)).expect(200);
+            site.put(&site.bore, wellbore()).expect(201);
+            outcome
+        },
+    );
+}
+
 fn run_seeds(subject: Subject) {
+    let site = Site::with_habits(&[], &[]);
+    judge_seeds(
+        |own| own == subject,
+        |seed| {
+            site.wrapper().switch(habits_for(seed));
+            run::sequence(&site, &Witness::Wrapper(site.wrapper()), seed, habits_for(seed))
+        },
+    );
+}
+
+fn judge_seeds(is_wanted: impl Fn(Subject) -> bool, run: impl Fn(u64) -> Result<(), run::Failure>) {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     let seeds = match number("WELLGATE_TEST_SEED") {
         Some(seed) => seed..seed + 1,
         None => 0..number("WELLGATE_TEST_SEEDS").unwrap_or(DEFAULT_SEEDS),
     };
-    let seeds: Vec<u64> = seeds.filter(|seed| Subject::of(*seed) == subject).collect();
-    let site = Site::with_habits(&[], &[]);
-    let failures: Vec<run::Failure> = seeds
-        .iter()
-        .filter_map(|seed| run::sequence(&site, *seed, habits_for(*seed)).err())
-        .collect();
+    let seeds: Vec<u64> = seeds.filter(|seed| is_wanted(Subject::of(*seed))).collect();
+    let failures: Vec<run::Failure> = seeds.iter().filter_map(|seed| run(*seed).err()).collect();
     let summaries: Vec<&str> = failures.iter().map(|failure| &*failure.summary).collect();
     let details = failures.iter().take(FAILURES_IN_DETAIL).map(|failure| &*failure.detail);
     assert!(

@@ -3,7 +3,13 @@
 use std::time::Duration;
 
 use crate::{
-    harness::{Meddle, Site, documents::*, eventually, known::store_has, soap::Soap},
+    harness::{
+        Meddle, Site,
+        documents::*,
+        eventually,
+        known::{store_has, *},
+        soap::Soap,
+    },
     web3s::{at, send},
 };
 
@@ -16,7 +22,7 @@ fn uneven(index: impl Fn(u32) -> String) -> Vec<String> {
         if n % 900 == 899 {
             step = rng.choice([1, 2, 3, 9]).unwrap();
         }
-        at += if rng.u8(..40) == 0 { 0 } else { step };
+        at += if rng.u8(..40) == 0 && store_keeps_twins() { 0 } else { step };
         let rate = if (1500..3200).contains(&n) {
             ["-999.25", ""][n % 2].to_owned()
         } else {

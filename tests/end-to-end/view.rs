@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use crate::harness::{Meddle, Site, documents::*, known::store_holds};
+use crate::harness::{
+    Meddle, Site,
+    documents::*,
+    known::{store_holds, *},
+};
 
 fn page(site: &Site, path: &str) -> String {
     let answer = site.get(&path.replacen("/repository", "/view", 1)).expect(200);
@@ -19,9 +23,11 @@ fn users_text_stays_text_on_every_page() {
     let site = Site::new();
     let evil = "&lt;script>alert(1)&lt;/script>&quot;'";
     let spoiled = |xml: String| {
-        xml.replace("Test", evil)
-            .replace(">GR<", &format!(">{evil}<"))
-            .replace(">m<", &format!(">{evil}<"))
+        // A 1.4.1.1 store takes no such mnemonic or unit.
+        let curves = if store_is_1411() { &[][..] } else { &[">GR<", ">m<"] };
+        curves
+            .iter()
+            .fold(xml.replace("Test", evil), |xml, text| xml.replace(text, &format!(">{evil}<")))
     };
     site.put(
         &site.well,

@@ -88,7 +88,7 @@ fn what_is_got_can_be_put_back_or_put_elsewhere() {
     let more = "<logParam index='1' uom='m'>b</logParam><logParam index='2'>a</logParam><customData><v:x xmlns:v='urn:v' a='1'>é</v:x></customData>";
     let path = site.create(log_with(
         &format!("<indexType>measured depth</indexType>{more}"),
-        &["1.0,1,1", "1.0,2,2", "2,3,3"],
+        &["1.0,1,1", if store_keeps_twins() { "1.0,2,2" } else { "1.5,2,2" }, "2,3,3"],
     ));
     let (got, copy) =
         (site.get(&at(&path, "")).expect(200).body, format!("{}/log/copy", site.bore));
@@ -135,7 +135,11 @@ fn a_post_makes_an_object_an_element_or_a_row_and_says_where() {
     for (parent, body, value) in [
         (at(&site.well, ""), "<wellbore><s:ID/><name>Side</name></wellbore>", "<nameWell>Test<"),
         (at(&site.well, ""), "<wellDatum><s:ID/><name>Deck</name></wellDatum>", ">Deck<"),
-        (at(&path, ""), "<logParam><s:ID/><value>7</value><index>1</index></logParam>", ">~1<"),
+        (
+            at(&path, ""),
+            "<logParam><s:ID/><value>7</value><index>1</index></logParam>",
+            if store_is_1411() { ">7<" } else { ">~1<" },
+        ),
         (at(&path, "logData"), "<data><s:ID/>2.50,2,2</data>", &format!(">{}<", kept("2.50,2,2"))),
     ] {
         let created = send(&site, "POST", &parent, &[], body).expect(201);
@@ -240,7 +244,8 @@ fn an_element_is_deleted_at_any_depth() {
 #[test]
 fn objects_are_deferred_and_long_lists_are_paged() {
     let site = Site::new();
-    let all: Vec<String> = (0..1300).map(|n| format!("{},{n},1", n / 3)).collect();
+    let twins = if store_keeps_twins() { 3 } else { 1 };
+    let all: Vec<String> = (0..1300).map(|n| format!("{},{n},1", n / twins)).collect();
     let (rows_path, stations_path) = (site.create(log(&all)), site.create(trajectory(0..600)));
     let bore = site.send("GET", &at(&site.bore, ""), &[PAGED], "").expect(200);
     assert!(
@@ -258,7 +263,11 @@ fn objects_are_deferred_and_long_lists_are_paged() {
     };
     let first = |path: &str| site.send("GET", &at(path, ""), &[PAGED], "").expect(200).xml();
     let expected = (0..1300).map(|n| {
-        if n % 3 == 0 { format!("{}", n / 3) } else { format!("{};{}", n / 3, n % 3 + 1) }
+        if n % twins == 0 {
+            format!("{}", n / twins)
+        } else {
+            format!("{};{}", n / twins, n % twins + 1)
+        }
     });
     assert_eq!(
         follow(first(&rows_path).take("logData").remove(0), "data"),
@@ -295,21 +304,22 @@ fn too_much_for_a_client_that_takes_no_pages_is_511() {
 #[test]
 fn children_are_sorted_by_the_keys_that_apply() {
     let site = Site::new();
+    let name = wellbore_depth();
     for (uid, depth) in [("c", "100"), ("d", "20"), ("e", "3e1")] {
-        send(&site, "PUT", &at(&site.well, &format!("wellbore({uid})")), &[], &format!("<wellbore><name>N</name><mdCurrent><value>{depth}</value><uom>m</uom></mdCurrent></wellbore>")).expect(201);
+        send(&site, "PUT", &at(&site.well, &format!("wellbore({uid})")), &[], &format!("<wellbore><name>N</name><{name}><value>{depth}</value><uom>m</uom></{name}></wellbore>")).expect(201);
     }
     let sorted = site
         .send(
             "GET",
             &(at(&site.well, "")
-                + "?com.live.web3s.sort=org.witsml.mdCurrent,%20org.example.other"),
+                + &format!("?com.live.web3s.sort=org.witsml.{name},%20org.example.other")),
             &[PAGED],
             "",
         )
         .expect(200);
     assert_eq!(
         (ids(&sorted.xml(), "wellbore").concat(), sorted.header("web3ssorted")),
-        ("bdec".to_owned(), "org.witsml.mdCurrent".to_owned())
+        ("bdec".to_owned(), format!("org.witsml.{name}"))
     );
 }
 

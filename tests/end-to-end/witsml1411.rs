@@ -1,6 +1,6 @@
 //! The WITSML 1.4.1.1 door.
 
-mod client;
+pub mod client;
 mod explorer;
 mod reading;
 mod writing;

@@ -126,7 +126,7 @@ impl Client {
     pub fn rows(&self, path: &str) -> Vec<String> {
         let log = self.object(path);
         log.children("logData")
-            .flat_map(Element::elements)
+            .flat_map(|table| table.children("data"))
             .map(|row| row.text().to_owned())
             .collect()
     }

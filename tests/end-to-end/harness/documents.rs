@@ -63,6 +63,12 @@ pub fn trajectory(stations: std::ops::Range<usize>) -> String {
     object("trajectory", "T", &stations.map(station).collect::<String>())
 }
 
+pub fn parameter(n: usize) -> String {
+    format!(
+        "<parameter uid='p{n}'><type>unknown</type><mdTop uom='m'>{n}</mdTop><mdBottom uom='m'>{n}</mdBottom></parameter>"
+    )
+}
+
 pub fn interval(uid: &str, top: usize, bottom: usize) -> String {
     format!(
         "<geologyInterval uid='{uid}'><typeLithology>unknown</typeLithology><mdTop uom='m'>{top}</mdTop><mdBottom uom='m'>{bottom}</mdBottom></geologyInterval>"

@@ -5,9 +5,11 @@
 
 use std::sync::LazyLock;
 
+use wellgate_witsml::Schema;
+
 use crate::habits::{Habit, Habits, spelling};
 
-const NAMES: [&str; 24] = [
+const NAMES: [&str; 27] = [
     // The habits that the simulated stores list. Some change no outcome, as the gateway hides them.
     "bad-quote-dropped",
     "chunked-reads",
@@ -31,10 +33,16 @@ const NAMES: [&str; 24] = [
     "self-closing-delete",
     // Uids that differ only in case name two objects.
     "case-sensitive-uids",
+    // It refuses a value that its schema does not allow.
+    "checks-values",
     // A delete that names an element takes the whole object, so `--removal delete` cannot work.
     "delete-takes-whole-object",
     // An empty element in an update is ignored, so `--removal update` cannot work.
     "empty-element-ignored",
+    // A header leaves out the curves that have no value, once the log has rows.
+    "empty-curves-hidden",
+    // It speaks only WITSML 1.4.1.1.
+    "version-1411",
     // The rows of a wellLog can be appended to, but not changed or deleted.
     "well-log-rows-stay",
 ];
@@ -56,10 +64,31 @@ pub fn store_has(habit: &str) -> bool {
     DECLARED.contains(&listed(habit))
 }
 
+pub fn store_is_1411() -> bool {
+    store_has("version-1411")
+}
+
+pub fn store_schema() -> &'static Schema {
+    if store_is_1411() { Schema::v1411() } else { Schema::v1311() }
+}
+
 /// Whether it is declared able to hold this type.
 pub fn store_holds(kind: &str) -> bool {
+    if store_is_1411() {
+        return store_schema().kind(kind).is_some();
+    }
     !store_has("five-types")
         || ["well", "wellbore", "log", "trajectory", "fluidsReport"].contains(&kind)
+}
+
+/// Whether two rows of a log can share an index there.
+pub fn store_keeps_twins() -> bool {
+    !store_is_1411()
+}
+
+/// What it calls a wellbore's depth.
+pub fn wellbore_depth() -> &'static str {
+    if store_is_1411() { "md" } else { "mdCurrent" }
 }
 
 /// A type that it holds, which lies in a wellbore and does not grow.
@@ -70,7 +99,8 @@ pub fn simple_kind() -> &'static str {
 /// Whether it lets an element be removed under this `--removal`.
 pub fn store_removes_by(method: &str) -> bool {
     match method {
-        "update" => !store_has("empty-element-ignored"),
+        // A 1.4.1.1 store gets a partial delete by default.
+        "update" => !store_has("empty-element-ignored") || store_is_1411(),
         "delete" => !store_has("delete-takes-whole-object"),
         _ => false,
     }

@@ -36,9 +36,10 @@ impl<'a> Soap<'a> {
     /// Posts an envelope with exactly these headers to the transfer address for a WIXP path.
     pub fn raw(&self, path: &str, http: &[(&str, &str)], headers: &str, body: &str) -> Answer {
         let Self { soap, wsa, wst, .. } = self;
+        let witsml = super::known::store_schema().namespace();
         let envelope = format!(
             "<s:Envelope xmlns:s='{soap}' xmlns:a='{wsa}' xmlns:t='{wst}' xmlns:f='{WSF}' xmlns:r='urn:wellgate:resource' \
-             xmlns:m='http://schemas.dmtf.org/wbem/wsman/1/wsman.xsd' xmlns:w='http://www.witsml.org/schemas/131'>\
+             xmlns:m='http://schemas.dmtf.org/wbem/wsman/1/wsman.xsd' xmlns:w='{witsml}'>\
              <s:Header>{headers}</s:Header><s:Body>{body}</s:Body></s:Envelope>"
         );
         let content_type = [(

@@ -177,9 +177,11 @@ fn by_web3s(site: &Site, path: &str, object: &Object, edit: &Edit) -> Option<Ans
 
 fn web3s_name(step: &Step, object: &Object) -> Option<String> {
     let id = match step.element.attribute("uid") {
-        _ if !step.shape.recurring => return Some(step.shape.name.to_owned()),
+        _ if !step.shape.recurring || step.shape.name == "logData" => {
+            return Some(step.shape.name.to_owned());
+        }
         _ if step.shape.name == "data"
-            && object.element.child("indexCurve")?.attribute("columnIndex")? == "0" =>
+            && object.element.child("indexCurve")?.attribute("columnIndex") == Some("0") =>
         {
             step.position.to_string()
         }

@@ -4,6 +4,8 @@ use fastrand::Rng;
 use wellgate_witsml::{Content, Object, Shape, is_maintained};
 use wellgate_xml::{Element, Node};
 
+use crate::harness::known::store_has;
+
 /// Values that mean nothing to the rest of their object.
 const ORDINARY: [&str; 8] =
     ["field", "code", "owner", "model", "description", "incl", "sourceName", "comments"];
@@ -102,7 +104,10 @@ impl Edit {
 
     pub fn is_ordinary(&self, object: &Object) -> bool {
         let shape = self.steps(object).pop().unwrap().shape;
-        ORDINARY.contains(&shape.name) && matches!(self.action, Action::SetText(_) | Action::Remove)
+        let is_checked = shape.content == Content::Term && store_has("checks-values");
+        !is_checked
+            && ORDINARY.contains(&shape.name)
+            && matches!(self.action, Action::SetText(_) | Action::Remove)
     }
 
     /// As XPath Level 1, to the element.

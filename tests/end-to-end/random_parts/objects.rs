@@ -1,9 +1,9 @@
 //! Random objects to write to.
 
 use fastrand::Rng;
-use wellgate_witsml::{Object, Schema};
+use wellgate_witsml::Object;
 
-use crate::harness::{Site, documents::*};
+use crate::harness::{Site, documents::*, known::store_schema};
 
 const COMMON: &str = "<commonData><sourceName>S</sourceName><comments>C</comments></commonData>";
 
@@ -12,7 +12,7 @@ pub fn create(site: &Site, rng: &mut Rng, seed: u64) -> String {
     let (uid, count) = (format!("o{seed}"), rng.usize(2..5));
     let (kind, content) = match seed / 2 % 7 {
         0 => {
-            let path = format!("/repository/well/{uid}");
+            let path = format!("{}-{uid}", site.well);
             site.put(&path, well(&(datums(count) + COMMON))).expect(201);
             return path;
         }
@@ -30,7 +30,7 @@ pub fn create(site: &Site, rng: &mut Rng, seed: u64) -> String {
 }
 
 pub fn read(site: &Site, path: &str) -> Object {
-    Object::only_one_in(Schema::v1311(), site.get(path).expect(200).xml()).unwrap()
+    Object::only_one_in(store_schema(), site.get(path).expect(200).xml()).unwrap()
 }
 
 fn datums(count: usize) -> String {
@@ -49,10 +49,10 @@ fn datums(count: usize) -> String {
 fn rig(count: usize) -> String {
     let pump = |n| {
         format!(
-            "<pump uid='p{n}'><index>{n}</index><model>M{n}</model><idLiner uom='in'>6</idLiner></pump>"
+            "<pump uid='p{n}'><index>{n}</index><model>M{n}</model><idLiner uom='in'>6</idLiner><displacement uom='L'>9</displacement></pump>"
         )
     };
-    let bop = "<bop><model>B</model><sizeConnectionBop uom='in'>13</sizeConnectionBop></bop>";
+    let bop = "<bop><model>B</model><sizeConnectionBop uom='in'>13</sizeConnectionBop><presBopRating uom='psi'>5</presBopRating><sizeBopSys uom='in'>9</sizeBopSys></bop>";
     format!(
         "<owner>O</owner><isOffshore>true</isOffshore>{bop}{}",
         (0..count).map(pump).collect::<String>()

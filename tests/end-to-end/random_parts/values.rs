@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use wellgate_witsml::{Object, is_maintained};
 use wellgate_xml::Element;
 
+use crate::harness::known::store_is_1411;
+
 #[derive(Default)]
 pub struct Values {
     own: BTreeMap<String, String>,
@@ -57,7 +59,8 @@ impl Values {
                     child,
                     &format!("{path}/{name}[{id}]"),
                     by_position,
-                    is_maintained(element.local(), name),
+                    is_maintained(element.local(), name)
+                        || (store_is_1411() && name == "objectGrowing"),
                 ),
             }
         }
@@ -65,11 +68,22 @@ impl Values {
 
     /// Each cell by its row's index and its curve, so that none can move to another unseen.
     fn add_rows(&mut self, log: &Element, rows: &Element, by_position: bool) {
-        let column =
-            |curve: &Element| curve.value("columnIndex")?.parse::<usize>().ok()?.checked_sub(1);
+        let column = |curve: &Element| match rows.value("mnemonicList") {
+            Some(list) => list.split(',').position(|name| Some(name) == curve.value("mnemonic")),
+            None => curve.value("columnIndex")?.parse::<usize>().ok()?.checked_sub(1),
+        };
         let is_implied =
             log.child("indexCurve").and_then(|index| index.attribute("columnIndex")) == Some("0");
-        for (position, row) in rows.elements().enumerate() {
+        // In WITSML 1.4.1.1, a row goes with its last value.
+        let has_value = |row: &&Element| {
+            let cells: Vec<&str> = row.text().split(',').collect();
+            log.children("logCurveInfo")
+                .filter_map(column)
+                .any(|at| at > 0 && cells.get(at).is_some_and(|cell| !cell.is_empty()))
+        };
+        for (position, row) in
+            rows.children("data").filter(|row| !store_is_1411() || has_value(row)).enumerate()
+        {
             let cells: Vec<&str> = row.text().split(',').collect();
             let id =
                 if by_position || is_implied { position.to_string() } else { cells[0].to_owned() };

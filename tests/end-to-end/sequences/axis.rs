@@ -4,9 +4,12 @@
 use fastrand::Rng;
 use jiff::{SignedDuration, Timestamp, civil::date};
 
-use crate::habits::{
-    Habit, Habits,
-    spelling::{self, FOOT, LOCAL_ZONE},
+use crate::{
+    habits::{
+        Habit, Habits,
+        spelling::{self, FOOT, LOCAL_ZONE},
+    },
+    harness::known::store_is_1411,
 };
 
 #[derive(Debug, Clone, Copy)]
@@ -39,7 +42,9 @@ impl Axis {
 
     pub fn time(rng: &mut Rng) -> Self {
         let fraction = rng.choice(["", "", ".250", ".123456789", ".123456712"]).unwrap();
-        let zone = rng.choice(["Z", "Z", "+02:00", ""]).unwrap();
+        // WITSML 1.4.1.1 has no time without a zone.
+        let zone =
+            rng.choice(["Z", "Z", "+02:00", if store_is_1411() { "-06:00" } else { "" }]).unwrap();
         Self { style: Style::Time { fraction, zone }, decreasing: rng.u8(..5) == 0, unit: "" }
     }
 

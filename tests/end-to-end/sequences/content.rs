@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 use wellgate_xml::Element;
 
-use super::model::NULL;
+use super::{model::NULL, witness::numbered};
 use crate::habits::{
     Habits, Stored, node_types,
     spelling::{self, FOOT, Key, depth_key},
@@ -165,7 +165,7 @@ impl Content {
 pub fn parse_document(habits: &Habits, text: &str) -> Result<Stored, String> {
     let root = wellgate_xml::parse(text).map_err(|error| error.to_string())?;
     let object = if root.local().ends_with('s') { root.elements().next() } else { Some(&root) };
-    Stored::of(habits, object.ok_or("it holds no object")?)
+    Stored::of(habits, &numbered(object.ok_or("it holds no object")?.clone()))
         .map_err(|refusal| format!("{refusal:?}"))
 }
 

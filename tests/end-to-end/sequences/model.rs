@@ -222,7 +222,7 @@ impl Model {
         let (name, value) = (item.group, item.cell(NODE_VALUE));
         let span = depth("mdTop", item.tick) + &depth("mdBottom", item.tick + 1);
         let content = match name {
-            "parameter" => format!("<type>mud comment</type>{span}<text>{value}</text>"),
+            "parameter" => format!("<type>unknown</type>{span}<text>{value}</text>"),
             "geologyInterval" => {
                 format!(
                     "<typeLithology>unknown</typeLithology>{span}<ropAv uom='m/h'>{value}</ropAv>"

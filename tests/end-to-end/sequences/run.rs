@@ -11,10 +11,11 @@ use super::{
     model::Model,
     steps::{Format, Read, Request, Step, Steps, Write},
     values::Values,
+    witness::Witness,
 };
 use crate::{
     habits::{Habit, Habits},
-    harness::{Client, Process, Site, command},
+    harness::{Client, Process, Site, command, known::store_is_1411},
 };
 
 const STEPS: usize = 12;
@@ -66,7 +67,7 @@ impl Answer {
 }
 
 struct Run<'a> {
-    site: &'a Site,
+    witness: &'a Witness<'a>,
     client: Client,
     habits: &'a Habits,
     path: String,
@@ -81,16 +82,15 @@ struct Run<'a> {
     calls: Vec<String>,
 }
 
-pub fn sequence(site: &Site, seed: u64, habits: Habits) -> Result<(), Failure> {
-    site.wrapper().switch(habits.clone());
+pub fn sequence(site: &Site, witness: &Witness, seed: u64, habits: Habits) -> Result<(), Failure> {
     // A gateway of its own, so that nothing it learnt of other habits carries over. It goes past
     // the tap, which would take as long as the store and has nothing to do here.
-    let mut serve = command(&["serve", "--upstream", &site.wrapper().url]);
+    let mut serve = command(&["serve", "--upstream", witness.url()]);
     let gateway = Process::spawn(serve.current_dir(&site.folder));
     let (mut rng, uid) = (Rng::with_seed(seed), format!("seed-{seed}"));
     let model = Model::new(&mut rng, Subject::of(seed), &habits);
     let mut run = Run {
-        site,
+        witness,
         client: Client::new(&gateway.url),
         habits: &habits,
         path: format!("{}/{}/{uid}", site.bore, model.kind),
@@ -108,7 +108,7 @@ pub fn sequence(site: &Site, seed: u64, habits: Habits) -> Result<(), Failure> {
 impl Run<'_> {
     fn all(&mut self, mut steps: Steps, mut model: Model) -> Result<(), Breach> {
         for number in 0..STEPS {
-            let step = match self.site.wrapper().stored(&self.path) {
+            let step = match self.witness.stored(&self.path) {
                 None => Step::Write(Box::new(steps.create(model.clone()))),
                 Some(_) if number == STEPS - 1 => Step::Read(Read::whole(Format::Xml)),
                 Some(stored) => steps.next(&model, &stored),
@@ -130,7 +130,7 @@ impl Run<'_> {
     }
 
     fn stored(&self) -> Content {
-        self.site.wrapper().stored(&self.path).as_ref().map(Content::of).unwrap_or_default()
+        self.witness.stored(&self.path).as_ref().map(Content::of).unwrap_or_default()
     }
 
     fn read(&mut self, model: &Model, read: &Read) -> Result<(), Breach> {
@@ -167,7 +167,7 @@ impl Run<'_> {
             judge::shortfalls(self.habits, [&self.known, before], &wanted, &after, is_document);
         self.known = wanted;
         require("a 2xx does not hold", shortfalls)?;
-        let tag = self.current_tag();
+        let (was_growing, tag) = (self.is_growing(), self.current_tag());
         if tag.is_some() && tag == self.tag {
             require(
                 "the ETag stood still",
@@ -183,7 +183,9 @@ impl Run<'_> {
         }
         self.tag = self.current_tag();
         match tag.zip(self.tag.clone()) {
-            Some((old, new)) if old != new && answer.is_success() => {
+            Some((old, new))
+                if old != new && answer.is_success() && self.is_growing() == was_growing =>
+            {
                 Err(("a repeat moved the ETag", vec![format!("from {old} to {new}")]))
             }
             _ => Ok(true),
@@ -200,12 +202,16 @@ impl Run<'_> {
     ) -> Result<(), Breach> {
         let is_visible_failure = matches!(answer.status, None | Some(500..)) && !answer.timed_out;
         let is_refusal = matches!(answer.status, Some(400 | 409));
-        if (is_visible_failure && self.site.wrapper().take_misled())
-            || (is_refusal && is_impossible)
-        {
+        if (is_visible_failure && self.witness.take_misled()) || (is_refusal && is_impossible) {
             return Ok(());
         }
         Err((rule, vec![answer.describe()]))
+    }
+
+    /// A 1.4.1.1 store moves an object's tag by itself when that stops growing.
+    fn is_growing(&self) -> bool {
+        let header = || self.send(&Request::bare("GET", "?data=false".to_owned())).body;
+        store_is_1411() && header().contains("<objectGrowing>true<")
     }
 
     fn current_tag(&self) -> Option<String> {
@@ -214,11 +220,10 @@ impl Run<'_> {
 
     /// Sends a request, and keeps what the report would say of it.
     fn step(&mut self, request: &Request) -> Answer {
-        let wrapper = self.site.wrapper();
-        wrapper.take_calls();
-        wrapper.take_misled();
+        self.witness.take_calls();
+        self.witness.take_misled();
         let answer = self.send(request);
-        self.calls = wrapper.take_calls();
+        self.calls = self.witness.take_calls();
         let Request { method, suffix, body, .. } = request;
         // A document's names are always the same, and would crowd out what differs.
         let body = body.split_once("</nameWellbore>").map_or(body.as_str(), |(_, rest)| rest);

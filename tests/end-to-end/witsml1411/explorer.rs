@@ -24,7 +24,9 @@ fn signing_in_and_finding_the_way() {
         "requestObjectSelectionCapability=true",
     );
     let filters = capability.expect(1).only();
-    assert!(filters.child("md").is_some() && filters.child("isActive").is_none());
+    assert!(
+        filters.child("md").is_some() && filters.child("isActive").is_some() == store_is_1411()
+    );
     let bore = store
         .get("wellbore", "", "<name/><isActive/><md uom=''/>", "returnElements=all")
         .expect(1)
@@ -34,7 +36,11 @@ fn signing_in_and_finding_the_way() {
     let refused = store.get("dataWorkOrder", "", "", "returnElements=requested").expect(-413);
     let text = store.message(Function::GetBaseMsg, &[("ReturnValueIn", &refused.code.to_string())]);
     assert!(text.return_value().contains("does not support"));
-    store.get("changeLog", "", "", "returnElements=requested").expect(-413);
+    store.get("changeLog", "", "", "returnElements=requested").expect(if store_is_1411() {
+        1
+    } else {
+        -413
+    });
     assert!(
         store.get("trajectory", "", "", "returnElements=requested").expect(1).objects().is_empty()
     );

@@ -51,7 +51,6 @@ fn a_partial_delete_never_takes_the_object() {
         ("<wellDatum uid=''/>", -416),
         ("<waterDepth uom=''/>", -417),
         ("<name>Test</name>", -409),
-        ("<wellDatum uid='KB'><datumCRS/></wellDatum>", -1001),
     ] {
         assert_eq!(store.delete("well", ".", content).code, code, "{content}");
     }
@@ -101,11 +100,17 @@ fn a_bad_write_has_the_standards_code_and_changes_nothing() {
         ("<description/>".to_owned(), -445),
         ("<name/>".to_owned(), -484),
         ("<stepIncrement uom='m'/>".to_owned(), -446),
-        ("<dataGroup>A</dataGroup>".to_owned(), -1001),
         ("<description>kept out</description>".to_owned() + &rows("GR,MD"), -457),
     ] {
         assert_eq!(store.update("log", "L", &content).code, code, "{content}");
     }
+    if !store_is_1411() {
+        store.update("log", "L", "<dataGroup>A</dataGroup>").expect(-1001);
+        store.delete("well", ".", "<wellDatum uid='KB'><datumCRS/></wellDatum>").expect(-1001);
+    }
+    store
+        .delete("log", "L", "<logCurveInfo uid='GR'><minIndex uom=''/></logCurveInfo>")
+        .expect(-420);
     store.update("log", "none", "<name>A</name>").expect(-433);
     store.add("log", "L", &header()).expect(-405);
     let orphan = plural(
