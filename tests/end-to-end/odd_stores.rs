@@ -104,14 +104,13 @@ fn the_gateway_starts_while_the_store_is_down_and_passes_credentials_on() {
 #[test]
 fn a_store_of_another_version_is_named_as_such() {
     let site = Site::embedded(400, &[]);
-    site.tap
-        .meddle(|_| Meddle::EditReply(Box::new(|reply| reply.replace(">1.3.1.1<", ">1.4.1.1<"))));
+    site.tap.meddle(|_| Meddle::EditReply(Box::new(|reply| reply.replace(">1.3.1.1<", ">2.0<"))));
     let gateway = Process::start(&["serve", "--upstream", &site.tap.url]);
     assert!(
         Client::new(&gateway.url).get("/repository").problem(501, "unsupported")["detail"]
             .as_str()
             .unwrap()
-            .contains("1.4.1.1")
+            .contains("2.0")
     );
 }
 

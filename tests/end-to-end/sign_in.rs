@@ -121,7 +121,7 @@ fn expect_no_writes(site: &Site, client: &Client) {
             .map(|function| relay(client, function, &site.uid)),
         [403; 3]
     );
-    assert!(site.tap.take().is_empty());
+    assert!(site.tap.take().iter().all(|call| call.is(Function::GetVersion)));
 }
 
 #[test]
