@@ -16,7 +16,8 @@ fn a_store_is_served_under_its_name_with_the_doors_that_were_chosen() {
     let mut listening = ServerSettings::default();
     listening.listen.set_port(0);
     let server = runtime.block_on(Server::bind(&listening)).unwrap();
-    let gateway = Gateway::new(Settings::default(), store_behind(&root))
+    let gateway = Gateway::new(Settings::default())
+        .with_root_store(store_behind(&root))
         .with_store("north", store_behind(&north))
         .with_door(Wixp::default());
     let (client, router) = (Client::new(&server.url()), gateway.into_router(&server).unwrap());

@@ -53,6 +53,7 @@ mod sequences;
 mod sign_in;
 mod sparing;
 mod store_habits;
+mod stores;
 mod tables;
 mod telemetry;
 mod tls;

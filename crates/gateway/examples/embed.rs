@@ -21,7 +21,8 @@ use wellgate_wixp::Wixp;
 async fn main() -> anyhow::Result<()> {
     let mut arguments = std::env::args().skip(1);
     let root = arguments.next().context("give the address of a WITSML store")?;
-    let mut gateway = Gateway::new(Settings::default(), store_at(&root)?)
+    let mut gateway = Gateway::new(Settings::default())
+        .with_root_store(store_at(&root)?)
         .with_door(Wixp::default())
         .with_door(Types)
         .with_sign_in(Guests);

@@ -25,6 +25,7 @@ impl Audit<'_> {
             target: "audit",
             request_id = caller.request_id,
             user = user.unwrap_or_default(),
+            store = caller.store.name(),
             door = caller.door,
             operation,
             path = target,

@@ -1,11 +1,11 @@
 //! Puts a gateway together from its stores, doors and sign-in.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{collections::BTreeMap, sync::Arc};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use axum::Router;
 use wellgate_door::{Door, OpenDoors};
-use wellgate_resource::MemoryBudget;
+use wellgate_resource::{MemoryBudget, StoreName};
 use wellgate_upstream::Upstream;
 
 use crate::{
@@ -28,7 +28,7 @@ use crate::{
 #[must_use]
 pub struct Gateway {
     settings: Settings,
-    root: Store,
+    root: Option<Store>,
     named: Vec<(String, Store)>,
     doors: Vec<Arc<dyn Door>>,
     sign_in: Option<Arc<dyn SignIn>>,
@@ -36,12 +36,11 @@ pub struct Gateway {
 }
 
 impl Gateway {
-    /// A gateway with no doors yet, which serves `store` at its root and passes each caller's
-    /// credentials on to it.
-    pub fn new(settings: Settings, store: Store) -> Self {
+    /// A gateway with no stores and no doors yet, which passes each caller's credentials on.
+    pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            root: store,
+            root: None,
             named: Vec::new(),
             doors: Vec::new(),
             sign_in: None,
@@ -49,7 +48,13 @@ impl Gateway {
         }
     }
 
-    /// Serves another store, with all the doors, under `/stores/{name}`.
+    /// Serves a store at the root.
+    pub fn with_root_store(mut self, store: Store) -> Self {
+        self.root = Some(store);
+        self
+    }
+
+    /// Serves a store, with all the doors, under `/stores/{name}`.
     pub fn with_store(mut self, name: &str, store: Store) -> Self {
         self.named.push((name.to_owned(), store));
         self
@@ -88,7 +93,7 @@ impl Gateway {
     pub fn into_router(self, server: &Server) -> Result<Router> {
         let memory = MemoryBudget::new(self.settings.max_memory);
         let metrics = Arc::new(Metrics::new(memory.clone()));
-        let stores = self.stores(&metrics)?;
+        let stores = self.stores(&metrics, server)?;
         let names: Vec<&str> = self.doors().map(|door| door.name()).collect();
         let pipeline = Pipeline {
             stores,
@@ -96,6 +101,7 @@ impl Gateway {
             doors: self.doors,
             sign_in: self.sign_in,
             admission: Admission::new(&self.settings, metrics.in_flight.clone(), server.stopping()),
+            redis: self.redis,
             origins: Origins::new(&self.settings.cors_origins),
             settings: self.settings,
             memory,
@@ -106,39 +112,47 @@ impl Gateway {
         Ok(compressing(Router::new().fallback(handle).with_state(Arc::new(pipeline))))
     }
 
-    fn stores(&self, metrics: &Arc<Metrics>) -> Result<Stores> {
-        let mut named = HashMap::new();
+    fn stores(&self, metrics: &Arc<Metrics>, server: &Server) -> Result<Stores> {
+        ensure!(self.root.is_some() || !self.named.is_empty(), "a gateway needs a store");
+        let mut stores = Stores { root: None, named: BTreeMap::new() };
         for (name, store) in &self.named {
             let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
             ensure!(
                 !name.is_empty() && name.chars().all(is_plain),
                 "a store's name is made of letters, digits, - and _, unlike {name:?}"
             );
-            let earlier = named.insert(name.clone(), self.serve(Some(name), store, metrics)?);
+            let served = self.serve(StoreName::Named(name.as_str().into()), store, metrics, server);
+            let earlier = stores
+                .named
+                .insert(name.clone(), served.with_context(|| format!("in the store {name}"))?);
             ensure!(earlier.is_none(), "two stores are called {name:?}");
         }
-        Ok(Stores { root: self.serve(None, &self.root, metrics)?, named })
+        let root =
+            self.root.as_ref().map(|store| self.serve(stores.root_name(), store, metrics, server));
+        Ok(Stores { root: root.transpose()?, ..stores })
     }
 
     fn serve(
         &self,
-        name: Option<&str>,
+        name: StoreName,
         store: &Store,
         metrics: &Arc<Metrics>,
+        server: &Server,
     ) -> Result<Arc<ServedStore>> {
         let Store { mut upstream, account, tags_file, schema } = store.clone();
         if let Some(redis) = &self.redis {
-            upstream.leases = Some(Arc::new(RedisLeases::new(redis.clone(), name)));
+            upstream.leases = Some(Arc::new(RedisLeases::new(redis.clone(), name.name())));
         }
-        let (observed, observer) = (Arc::clone(metrics), upstream.observer.take());
+        let (observed, label, observer) =
+            (Arc::clone(metrics), name.clone(), upstream.observer.take());
         upstream.observer = Some(Arc::new(move |function, status, duration| {
-            observed.store_call(function, status, duration);
+            observed.store_call(&label, function, status, duration);
             if let Some(observe) = &observer {
                 observe(function, status, duration);
             }
         }));
         let tags = match (&self.redis, tags_file) {
-            (Some(redis), _) => Tags::in_redis(redis.clone(), name),
+            (Some(redis), _) => Tags::in_redis(redis.clone(), name.name()),
             (None, Some(file)) => Tags::File(file.into()),
             (None, None) => Tags::Memory(String::new().into()),
         };
@@ -154,7 +168,13 @@ impl Gateway {
             sign_in: self.sign_in.clone(),
             metrics: Arc::clone(metrics),
         };
-        let (name, health) = (name.map(str::to_owned), Health::new(self.redis.clone()));
-        Ok(Arc::new(ServedStore { name, gate: Arc::new(gate), health }))
+        let admission =
+            Admission::new(&self.settings, metrics.in_flight.clone(), server.stopping());
+        Ok(Arc::new(ServedStore {
+            name,
+            gate: Arc::new(gate),
+            health: Health::default(),
+            admission,
+        }))
     }
 }

@@ -216,7 +216,7 @@ impl Gate {
         target: Option<String>,
         error: Option<&Error>,
     ) {
-        self.metrics.operation(caller.door, operation, error, start.elapsed());
+        self.metrics.operation(caller, operation, error, start.elapsed());
         if let Some(target) = &target {
             Audit { caller, operation, target, error }.log();
         }

@@ -1,4 +1,4 @@
-//! `/readyz`: whether the store answers.
+//! Whether a store answers, and the readiness that follows from it.
 
 use std::time::{Duration, Instant};
 
@@ -16,51 +16,52 @@ use crate::{gate::Gate, redis::Redis};
 const FRESH_FOR: Duration = Duration::from_secs(1);
 const TIMEOUT: Duration = Duration::from_secs(5);
 
+#[derive(Default)]
 pub(crate) struct Health {
-    redis: Option<Redis>,
-    last: Mutex<Option<(Instant, StatusCode, String)>>,
+    last: Mutex<Option<(Instant, Option<ErrorKind>)>>,
 }
 
 impl Health {
-    pub(crate) fn new(redis: Option<Redis>) -> Self {
-        Self { redis, last: Mutex::default() }
-    }
-
-    pub(crate) async fn readiness(&self, gate: &Gate, asker: &Caller) -> Response {
+    /// Why the store does not answer, if it does not.
+    pub(crate) async fn outage(&self, gate: &Gate, asker: &Caller) -> Option<ErrorKind> {
         let mut last = self.last.lock().await;
-        let (at, status, body) = match last.take().filter(|(at, ..)| at.elapsed() < FRESH_FOR) {
-            Some(fresh) => fresh,
-            None => {
-                let (status, body) = self.probe(gate, asker).await;
-                (Instant::now(), status, body)
+        match *last {
+            Some((at, outage)) if at.elapsed() < FRESH_FOR => outage,
+            _ => {
+                let outage = probe(gate, asker).await;
+                *last = Some((Instant::now(), outage));
+                outage
             }
-        };
-        *last = Some((at, status, body.clone()));
-        (status, [(header::CONTENT_TYPE, "application/json")], body).into_response()
+        }
     }
+}
 
-    async fn probe(&self, gate: &Gate, asker: &Caller) -> (StatusCode, String) {
-        let mut caller = Caller::new(asker.door, asker.request_id.clone());
-        caller.credentials = gate.account.clone();
-        let store = match tokio::time::timeout(TIMEOUT, gate.upstream.ping(caller))
-            .await
-            .map(|answer| answer.map_err(|error| error.kind))
-        {
-            // With no account of our own, to be asked for a sign-in is all that can be hoped for.
-            Ok(Err(ErrorKind::NotSignedIn | ErrorKind::Forbidden)) if gate.sign_in.is_none() => {
-                "ok"
-            }
-            Ok(Ok(())) => "ok",
-            Ok(Err(kind)) => kind.code(),
-            Err(_) => ErrorKind::StoreTooSlow.code(),
-        };
-        // Reads go on without Redis, so its state is told but does not count.
-        let redis = match &self.redis {
-            Some(redis) if redis.is_up().await => "ok",
-            Some(_) => "unavailable",
-            None => "unused",
-        };
-        let status = if store == "ok" { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
-        (status, format!("{}\n", json!({ "ready": store == "ok", "store": store, "redis": redis })))
+/// The word for a store's state.
+pub(crate) fn state(outage: Option<ErrorKind>) -> &'static str {
+    outage.map_or("ok", ErrorKind::code)
+}
+
+/// The answer to `/readyz`. Reads go on without Redis, so its state is told but does not count.
+pub(crate) async fn readiness(is_ready: bool, store: &str, redis: Option<&Redis>) -> Response {
+    let redis = match redis {
+        Some(redis) if redis.is_up().await => "ok",
+        Some(_) => "unavailable",
+        None => "unused",
+    };
+    let status = if is_ready { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
+    let body = format!("{}\n", json!({ "ready": is_ready, "store": store, "redis": redis }));
+    (status, [(header::CONTENT_TYPE, "application/json")], body).into_response()
+}
+
+async fn probe(gate: &Gate, asker: &Caller) -> Option<ErrorKind> {
+    let mut caller = Caller::new(asker.door, asker.request_id.clone());
+    caller.credentials = gate.account.clone();
+    let Ok(answer) = tokio::time::timeout(TIMEOUT, gate.upstream.ping(caller)).await else {
+        return Some(ErrorKind::StoreTooSlow);
+    };
+    match answer.err()?.kind {
+        // With no account of our own, to be asked for a sign-in is all that can be hoped for.
+        ErrorKind::NotSignedIn | ErrorKind::Forbidden if gate.sign_in.is_none() => None,
+        kind => Some(kind),
     }
 }

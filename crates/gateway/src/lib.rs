@@ -6,7 +6,9 @@
 //! `pipeline` shows the life of a request, and `gate` that of an operation.
 
 mod admission;
+mod arrival;
 mod audit;
+mod browsers;
 mod builder;
 mod compression;
 mod gate;
@@ -16,6 +18,7 @@ mod linger;
 mod metrics;
 mod need;
 mod origins;
+mod overview;
 mod pipeline;
 mod public_routes;
 mod redis;

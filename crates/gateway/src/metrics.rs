@@ -11,7 +11,7 @@ use prometheus_client::{
     },
     registry::Registry,
 };
-use wellgate_resource::{Error, MemoryBudget};
+use wellgate_resource::{Caller, Error, MemoryBudget, StoreName};
 use wellgate_witsml::Function;
 
 type Labels = Vec<(&'static str, String)>;
@@ -47,12 +47,14 @@ impl Measure {
 
     fn record(
         &self,
+        store: &StoreName,
         labels: &[(&'static str, &str)],
         outcome: (&'static str, String),
         duration: Duration,
     ) {
         let mut labels: Labels =
             labels.iter().map(|(name, value)| (*name, (*value).to_owned())).collect();
+        labels.extend(store.name().map(|name| ("store", name.to_owned())));
         self.seconds.get_or_create(&labels).observe(duration.as_secs_f64());
         labels.push(outcome);
         self.counts.get_or_create(&labels).inc();
@@ -83,19 +85,25 @@ impl Metrics {
         }
     }
 
-    pub(crate) fn request(&self, door: &str, status: u16, duration: Duration) {
-        self.requests.record(&[("door", door)], ("status", status.to_string()), duration);
+    pub(crate) fn request(&self, caller: &Caller, status: u16, duration: Duration) {
+        self.requests.record(
+            &caller.store,
+            &[("door", caller.door)],
+            ("status", status.to_string()),
+            duration,
+        );
     }
 
     pub(crate) fn operation(
         &self,
-        door: &str,
+        caller: &Caller,
         operation: &str,
         error: Option<&Error>,
         duration: Duration,
     ) {
         self.operations.record(
-            &[("door", door), ("operation", operation)],
+            &caller.store,
+            &[("door", caller.door), ("operation", operation)],
             ("outcome", outcome(error).to_owned()),
             duration,
         );
@@ -109,9 +117,20 @@ impl Metrics {
         }
     }
 
-    pub(crate) fn store_call(&self, function: Function, status: Option<u16>, duration: Duration) {
+    pub(crate) fn store_call(
+        &self,
+        store: &StoreName,
+        function: Function,
+        status: Option<u16>,
+        duration: Duration,
+    ) {
         let status = status.map_or_else(|| "none".to_owned(), |status| status.to_string());
-        self.store_calls.record(&[("function", function.name())], ("status", status), duration);
+        self.store_calls.record(
+            store,
+            &[("function", function.name())],
+            ("status", status),
+            duration,
+        );
     }
 
     /// All metrics, in the OpenMetrics text format.

@@ -6,23 +6,28 @@ use std::{net::SocketAddr, sync::Arc, time::Instant};
 use axum::{
     body::Body,
     extract::{Request, State},
-    http::{Uri, request::Parts},
+    http::{Method, StatusCode, request::Parts},
     response::Response,
 };
 use tokio_util::task::TaskTracker;
 use tracing::Instrument;
-use wellgate_door::{Context, Door, OpenDoors, problem_response};
-use wellgate_resource::{Caller, Effects, Error, ErrorKind, MemoryBudget, Result, Session};
+use wellgate_door::{Context, Door, OpenDoors, other_method, problem_response};
+use wellgate_resource::{
+    Caller, Effects, Error, ErrorKind, MemoryBudget, Resources, Result, Session,
+};
+use wellgate_witsml::Schema;
 
 use crate::{
     admission::Admission,
-    headers, linger,
+    arrival::{Arrival, Destination},
+    browsers, headers, linger,
     metrics::Metrics,
     origins::Origins,
-    public_routes,
+    overview, public_routes,
+    redis::Redis,
     settings::Settings,
     sign_in::{Proof, SignIn},
-    stores::{ServedStore, Stores},
+    stores::{NoStore, Stores},
     strangers, version,
 };
 
@@ -32,7 +37,9 @@ pub(crate) struct Pipeline {
     pub(crate) doors: Vec<Arc<dyn Door>>,
     pub(crate) open: OpenDoors,
     pub(crate) sign_in: Option<Arc<dyn SignIn>>,
+    /// For the requests that are for no one store.
     pub(crate) admission: Admission,
+    pub(crate) redis: Option<Redis>,
     pub(crate) memory: MemoryBudget,
     pub(crate) origins: Origins,
     pub(crate) metrics: Arc<Metrics>,
@@ -41,22 +48,13 @@ pub(crate) struct Pipeline {
     pub(crate) tasks: TaskTracker,
 }
 
-/// A request on its way to a door.
-struct Arrival {
-    store: Arc<ServedStore>,
-    door: Option<Arc<dyn Door>>,
-    context: Context,
-    /// The address as the client wrote it. That in `request` lacks the name of a store.
-    address: Uri,
-    request: Parts,
-}
-
 pub(crate) async fn handle(State(pipeline): State<Arc<Pipeline>>, request: Request) -> Response {
     let (request, body) = request.into_parts();
     let body = linger::lingering(&request, body);
     let arrival = pipeline.arrival_of(request);
     // At the level of errors, so that every line that is logged has the id.
-    let span = tracing::error_span!("request", id = arrival.context.session.caller.request_id);
+    let caller = &arrival.context.session.caller;
+    let span = tracing::error_span!("request", id = caller.request_id, store = caller.store.name());
     if arrival.request.method.is_safe() {
         return pipeline.serve(arrival, body).instrument(span).await;
     }
@@ -75,20 +73,26 @@ impl Pipeline {
             headers::base_url(&request, self.settings.public_url.as_ref(), &self.own_url);
         let (store, within_store) = self.stores.route(&request.uri);
         let address = std::mem::replace(&mut request.uri, within_store);
-        let door = self.doors.iter().find(|door| door.claims(&request)).cloned();
-        let door_name = door.as_ref().map_or("none", |door| door.name());
+        let destination = Destination::of(&address, &request, &self.stores, &self.doors);
+        let door_name = destination.door().map_or("none", Door::name);
         let mut caller = Caller::new(door_name, headers::request_id(&request.headers));
         caller.credentials = headers::basic_credentials(&request.headers);
         caller.memory = self.memory.share();
+        caller.store =
+            store.as_ref().map_or_else(|| self.stores.root_name(), |store| store.name.clone());
+        let (resources, schema): (Arc<dyn Resources>, _) = match &store {
+            Some(store) => (Arc::clone(&store.gate) as _, version::presumed(&store.gate, &request)),
+            None => (Arc::new(NoStore), Schema::v1311()),
+        };
         let context = Context {
-            session: Session::new(Arc::clone(&store.gate) as _, caller)
+            base_url: root_url + &caller.store.path_prefix(),
+            session: Session::new(resources, caller)
                 .cascading_by_default(self.settings.cascade_deletes),
-            schema: version::presumed(&store.gate, &request),
-            base_url: root_url + &store.path_prefix(),
+            schema,
             limits: self.settings.body,
             open: self.open,
         };
-        Arrival { store, door, context, address, request }
+        Arrival { store, destination, context, address, request }
     }
 
     async fn serve(&self, mut arrival: Arrival, body: Body) -> Response {
@@ -97,34 +101,65 @@ impl Pipeline {
         if let Proof::Of(name) = &proof {
             arrival.context.session.caller.proven_user = Some(name.clone());
         }
-        let Arrival { store, door, context, address, request } = &arrival;
-        let mut response = match (self.origins.preflight(request), door) {
-            (Some(response), _) => response,
-            (None, None) => {
-                Box::pin(public_routes::answer(store, &self.doors, &self.metrics, context, request))
-                    .await
-            }
-            (None, Some(door)) => match self.enter(&**door, &arrival, body).await {
-                Ok(response) => response,
-                Err(error) => door.refusal(context, request, error).await,
-            },
+        let Arrival { destination, context, address, request, .. } = &arrival;
+        let mut response = match (self.answer(&arrival, body).await, destination.door()) {
+            (Ok(response), _) => response,
+            (Err(error), Some(door)) => door.refusal(context, request, error).await,
+            (Err(error), None) => problem_response(context, &error),
         };
-
+        if response.status() == StatusCode::UNAUTHORIZED {
+            response = browsers::to_sign_in(self, &arrival).unwrap_or(response);
+        }
         let caller = &context.session.caller;
-        let challenges = || {
-            let own = self.sign_in.iter().flat_map(|sign_in| sign_in.challenges(&proof));
-            own.chain([headers::basic_challenge(store.name.as_deref())]).collect()
-        };
-        headers::finish(&mut response, caller, start.elapsed(), challenges);
+        headers::finish(&mut response, caller, start.elapsed(), || self.challenges(caller, &proof));
         self.origins.share(request, &mut response);
-
         let (status, elapsed) = (response.status().as_u16(), start.elapsed());
-        self.metrics.request(caller.door, status, elapsed);
-        if door.is_some() {
+        self.metrics.request(caller, status, elapsed);
+        if destination.door().is_some() {
             let milliseconds = elapsed.as_millis() as u64;
             tracing::info!(method = %request.method, path = address.path(), status, milliseconds, "answered");
         }
         response
+    }
+
+    async fn answer(&self, arrival: &Arrival, body: Body) -> Result<Response> {
+        if let Some(response) = self
+            .origins
+            .preflight(&arrival.request)
+            .or_else(|| browsers::to_overview(self, arrival))
+        {
+            return Ok(response);
+        }
+        match &arrival.destination {
+            Destination::Door(door) => self.enter(&**door, arrival, body).await,
+            Destination::Overview(door) => Box::pin(self.overview(door.as_deref(), arrival)).await,
+            Destination::Public => Box::pin(public_routes::answer(self, arrival)).await,
+        }
+    }
+
+    /// The ways to sign in. A store that does that itself has a realm of its own.
+    fn challenges(&self, caller: &Caller, proof: &Proof) -> Vec<String> {
+        match &self.sign_in {
+            Some(sign_in) => {
+                [sign_in.challenges(proof), vec![headers::basic_challenge(None)]].concat()
+            }
+            None => vec![headers::basic_challenge(caller.store.name())],
+        }
+    }
+
+    async fn overview(&self, door: Option<&dyn Door>, arrival: &Arrival) -> Result<Response> {
+        let Arrival { context, request, .. } = arrival;
+        if !matches!(request.method, Method::GET | Method::HEAD) {
+            return Ok(other_method(context, &request.method, "GET, HEAD, OPTIONS"));
+        }
+        let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
+        self.admission.check_rate(&context.session.caller, peer)?;
+        let _place = self.admission.take_place()?;
+        let entries = overview::entries(&self.stores, context).await?;
+        Ok(match door {
+            Some(door) => door.overview(context, request, entries).await,
+            None => overview::as_json(&entries, &self.doors),
+        })
     }
 
     async fn read_proof(&self, Arrival { address, request, .. }: &Arrival) -> Proof {
@@ -139,12 +174,12 @@ impl Pipeline {
     /// Lets a request through its door, unless it is refused on the way.
     async fn enter(&self, door: &dyn Door, arrival: &Arrival, body: Body) -> Result<Response> {
         let Arrival { store, context, request, .. } = arrival;
-        let caller = &context.session.caller;
+        let (store, caller) = (store.as_ref().ok_or_else(NoStore::error)?, &context.session.caller);
         self.origins.check(request, &context.base_url)?;
         let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
-        self.admission.check_rate(caller, peer)?;
+        store.admission.check_rate(caller, peer)?;
         let body = strangers::screen(&store.gate, door, context, request, body).await?;
-        let (place, mut context, mut body) = (self.admission.take_place()?, context.clone(), body);
+        let (place, mut context, mut body) = (store.admission.take_place()?, context.clone(), body);
         match store.gate.upstream.schema() {
             Some(schema) => context.schema = schema,
             None if !door.needs_version(request) => {}
@@ -154,6 +189,6 @@ impl Pipeline {
         // The relay needs more of a store than its resources.
         request.extensions_mut().insert(Arc::clone(&store.gate));
         let response = door.answer(context, request).await;
-        self.admission.hold(place, &caller.memory, response).await
+        store.admission.hold(place, &caller.memory, response).await
     }
 }

@@ -1,12 +1,15 @@
 //! The stores that a gateway stands in front of, and which of them a request is for.
 
-use std::{collections::HashMap, path::PathBuf, sync::Arc};
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
 use axum::http::Uri;
-use wellgate_resource::Credentials;
+use futures_util::future::BoxFuture;
+use wellgate_resource::{
+    Caller, Credentials, Error, ErrorKind, Operation, Outcome, Resources, Result, StoreName,
+};
 use wellgate_witsml::Schema;
 
-use crate::{gate::Gate, health::Health};
+use crate::{admission::Admission, gate::Gate, health::Health};
 
 /// What the paths of a named store begin with.
 const PREFIX: &str = "/stores/";
@@ -34,29 +37,38 @@ impl Store {
 
 /// A store that is being served.
 pub(crate) struct ServedStore {
-    /// `None` for the one at the root.
-    pub(crate) name: Option<String>,
+    pub(crate) name: StoreName,
     pub(crate) gate: Arc<Gate>,
     pub(crate) health: Health,
-}
-
-impl ServedStore {
-    /// What its paths begin with.
-    pub(crate) fn path_prefix(&self) -> String {
-        self.name.as_ref().map(|name| format!("{PREFIX}{name}")).unwrap_or_default()
-    }
+    /// Its own, so that the requests which wait for one store take no place from another's.
+    pub(crate) admission: Admission,
 }
 
 pub(crate) struct Stores {
-    pub(crate) root: Arc<ServedStore>,
-    pub(crate) named: HashMap<String, Arc<ServedStore>>,
+    pub(crate) root: Option<Arc<ServedStore>>,
+    pub(crate) named: BTreeMap<String, Arc<ServedStore>>,
 }
 
 impl Stores {
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Arc<ServedStore>> {
+        self.root.iter().chain(self.named.values())
+    }
+
+    pub(crate) fn are_several(&self) -> bool {
+        !self.named.is_empty()
+    }
+
+    /// What the root is called, whether a store is served there or not.
+    pub(crate) fn root_name(&self) -> StoreName {
+        if self.are_several() { StoreName::Root } else { StoreName::Only }
+    }
+
     /// The store that an address is for, and the address as that store's doors know it.
-    pub(crate) fn route(&self, uri: &Uri) -> (Arc<ServedStore>, Uri) {
-        let (store, uri) = self.route_by_name(uri).unwrap_or_else(|| (&self.root, uri.clone()));
-        (Arc::clone(store), uri)
+    pub(crate) fn route(&self, uri: &Uri) -> (Option<Arc<ServedStore>>, Uri) {
+        match self.route_by_name(uri) {
+            Some((store, uri)) => (Some(Arc::clone(store)), uri),
+            None => (self.root.clone(), uri.clone()),
+        }
     }
 
     fn route_by_name(&self, uri: &Uri) -> Option<(&Arc<ServedStore>, Uri)> {
@@ -64,5 +76,21 @@ impl Stores {
         let (name, path) = rest.split_once('/').unwrap_or((rest, ""));
         let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();
         Some((self.named.get(name)?, format!("/{path}{query}").parse().ok()?))
+    }
+}
+
+/// What is behind a root that serves no store.
+pub(crate) struct NoStore;
+
+impl NoStore {
+    pub(crate) fn error() -> Error {
+        ErrorKind::NotFound
+            .error("No store is served here. Each is under /stores/NAME, and /stores lists them.")
+    }
+}
+
+impl Resources for NoStore {
+    fn execute(&self, _: Caller, _: Operation) -> BoxFuture<'_, Result<Outcome>> {
+        Box::pin(std::future::ready(Err(Self::error())))
     }
 }

@@ -80,6 +80,9 @@ pub(crate) enum Command {
         /// Also make a scratch well, to find out the store's habits and which --removal works, and delete it again
         #[arg(long)]
         write: bool,
+        /// Check the store with this name in the settings file, and not that of --upstream
+        #[arg(long, value_name = "NAME")]
+        store: Option<String>,
         #[command(flatten)]
         upstream: UpstreamArgs,
     },
@@ -99,6 +102,9 @@ pub(crate) enum UserCommand {
         /// Limit them to the well with this uid; may be repeated [default: all wells]
         #[arg(long = "well", value_name = "UID")]
         wells: Vec<String>,
+        /// Limit them to the store with this name, or / for that of --upstream; may be repeated [default: all stores]
+        #[arg(long = "store", value_name = "NAME")]
+        stores: Vec<String>,
         /// Leave out the quick hashes that Digest sign-in needs
         #[arg(long)]
         no_digest: bool,
@@ -244,32 +250,35 @@ pub(crate) struct LimitArgs {
     /// How deeply the elements of a request may nest
     #[arg(long, default_value = "64", value_name = "N", value_parser = clap::value_parser!(u8).range(8..=120))]
     pub(crate) max_depth: u8,
-    /// The most requests in flight; more get 503
+    /// The most requests in flight for one store; more get 503
     #[arg(long, default_value = "1024", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub(crate) max_requests: u16,
-    /// The most live streams; more get 503
+    /// The most live streams from one store; more get 503
     #[arg(long, default_value = "4096", value_name = "N")]
     pub(crate) max_followers: u16,
     /// How often the store is asked for the new rows of a log that is followed
     #[arg(long, default_value = "1s", value_name = "DURATION", value_parser = duration)]
     pub(crate) poll_interval: Duration,
-    /// The most requests a second from one caller, or 0 for no limit; more get 429
+    /// The most requests a second from one caller to one store, or 0 for no limit; more get 429
     #[arg(long, default_value = "0", value_name = "N")]
     pub(crate) rate_limit: u32,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "The store")]
 pub(crate) struct UpstreamArgs {
-    /// The address of the store's STORE endpoint
+    /// The address of the store's STORE endpoint; optional if the settings file has [stores.NAME] tables
     #[arg(long, value_name = "URL")]
-    pub(crate) upstream: String,
+    pub(crate) upstream: Option<String>,
     /// The account that local users share, and that `check` signs in with
     #[arg(long, value_name = "NAME")]
     pub(crate) store_user: Option<String>,
     // If so, it may be there for another command.
     #[arg(skip)]
     pub(crate) is_store_user_from_file: bool,
+    // The variable that holds the password, where that is not the usual one.
+    #[arg(skip)]
+    pub(crate) password_variable: Option<String>,
     /// A file that holds its password [default: the variable WELLGATE_STORE_PASSWORD]
     #[arg(long, value_name = "FILE")]
     pub(crate) store_password_file: Option<PathBuf>,

@@ -18,7 +18,11 @@ use crate::cli::UpstreamArgs;
 const STORE_PASSWORD: &str = "WELLGATE_STORE_PASSWORD";
 
 fn upstream_settings(arguments: &UpstreamArgs) -> Result<Settings> {
-    let url = secret_url("--upstream", &arguments.upstream)?;
+    let url = arguments
+        .upstream
+        .as_deref()
+        .context("--upstream is required: it is the address of the store")?;
+    let url = secret_url("--upstream", url)?;
     ensure!(
         url.username().is_empty() && url.password().is_none(),
         "--upstream must not hold a user name or password; see --store-user"
@@ -65,9 +69,12 @@ fn store_account(arguments: &UpstreamArgs) -> Result<Option<Credentials>> {
                 read_text_file(file).with_context(|| format!("cannot read {}", file.display()))?;
             first_line(&text).to_owned()
         }
-        None => std::env::var(STORE_PASSWORD).ok().with_context(|| {
-            format!("--store-user needs --store-password-file or {STORE_PASSWORD}")
-        })?,
+        None => {
+            let variable = arguments.password_variable.as_deref().unwrap_or(STORE_PASSWORD);
+            std::env::var(variable).ok().with_context(|| {
+                format!("--store-user needs --store-password-file or {variable}")
+            })?
+        }
     };
     Ok(Some(Credentials::new(user, &password)))
 }

@@ -3,31 +3,41 @@
 //! The file's values become the defaults of the flags. So there is one list of settings, in `cli`,
 //! and a value is checked in the same way wherever it comes from.
 
-use std::{collections::BTreeMap, ffi::OsString, path::Path};
+mod stores;
+mod values;
 
-use anyhow::{Context, Result, anyhow, bail};
-use clap::{Arg, Command, CommandFactory, FromArgMatches, parser::ValueSource};
+use std::{ffi::OsString, path::Path};
+
+use anyhow::{Context, Result};
+use clap::{Command, CommandFactory, FromArgMatches, parser::ValueSource};
 use wellgate_gateway::{parse_toml, read_text_file};
 
+use self::values::{Values, keys, setting_name, values_of};
 use crate::cli::{self, Cli};
 
-/// The values of each key.
-type File = BTreeMap<String, Vec<String>>;
+pub(crate) use self::stores::StoreTables;
 
-pub(crate) fn read() -> Result<Cli> {
+/// The tables of the settings file, which no flag can give.
+#[derive(Default)]
+pub(crate) struct Tables {
+    pub(crate) stores: StoreTables,
+}
+
+pub(crate) fn read() -> Result<(Cli, Tables)> {
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let path = config_flag(&arguments).or_else(|| std::env::var_os("WELLGATE_CONFIG"));
     let file = path.as_deref().map(Path::new).map(|path| {
         read_file(path).with_context(|| format!("in the settings file {}", path.display()))
     });
-    let command = with_sources(Cli::command(), &file.transpose()?.unwrap_or_default());
+    let (values, tables) = file.transpose()?.unwrap_or_default();
+    let command = with_sources(Cli::command(), &values);
     let matches = command.get_matches_from(arguments);
     let mut cli = Cli::from_arg_matches(&matches)?;
     if let cli::Command::Serve { upstream, .. } = &mut cli.command {
         let source = matches.subcommand().and_then(|(_, own)| own.value_source("store_user"));
         upstream.is_store_user_from_file = source == Some(ValueSource::DefaultValue);
     }
-    Ok(cli)
+    Ok((cli, tables))
 }
 
 /// The value of `--config`, which has to be known before the other flags can be parsed.
@@ -40,52 +50,15 @@ fn config_flag(arguments: &[OsString]) -> Option<OsString> {
     })
 }
 
-fn read_file(path: &Path) -> Result<File> {
-    let text = read_text_file(path)?;
-    let table: toml::Table = parse_toml(&text)?;
-    let known = keys(&Cli::command());
-    let mut file = File::new();
-    for (written, value) in table {
-        let key = written.replace('_', "-");
-        if !known.contains(&key) {
-            bail!("the key {written:?} is not a setting; the settings are {}", known.join(", "));
-        }
-        let items = if let toml::Value::Array(items) = value { items } else { vec![value] };
-        let texts = items.into_iter().map(|item| match item {
-            toml::Value::String(text) => Ok(text),
-            toml::Value::Integer(_) | toml::Value::Float(_) | toml::Value::Boolean(_) => {
-                Ok(item.to_string())
-            }
-            _ => Err(anyhow!(
-                "the value of {written} must be a string, a number, a boolean or a list of those"
-            )),
-        });
-        if file.insert(key, texts.collect::<Result<_>>()?).is_some() {
-            bail!("the key {written} is given twice");
-        }
-    }
-    Ok(file)
+fn read_file(path: &Path) -> Result<(Values, Tables)> {
+    let mut table: toml::Table = parse_toml(&read_text_file(path)?)?;
+    let tables = Tables {
+        stores: table.remove("stores").map(StoreTables::read).transpose()?.unwrap_or_default(),
+    };
+    Ok((values_of(table, &keys(&Cli::command()))?, tables))
 }
 
-/// The settings of all commands, so that one file can serve several.
-fn keys(command: &Command) -> Vec<String> {
-    let own = command
-        .get_arguments()
-        .filter_map(setting_name)
-        .filter(|name| *name != "config")
-        .map(str::to_owned);
-    let mut keys: Vec<String> = own.chain(command.get_subcommands().flat_map(keys)).collect();
-    keys.sort();
-    keys.dedup();
-    keys
-}
-
-/// Flags under the heading "Options" belong to one run, and are not settings.
-fn setting_name(argument: &Arg) -> Option<&str> {
-    argument.get_long().filter(|_| argument.get_help_heading().is_some())
-}
-
-fn with_sources(command: Command, file: &File) -> Command {
+fn with_sources(command: Command, file: &Values) -> Command {
     let command = command.mut_args(|argument| {
         let Some(name) = setting_name(&argument).map(str::to_owned) else { return argument };
         let argument = argument

@@ -32,13 +32,16 @@ async fn main() -> ExitCode {
 
 async fn run() -> anyhow::Result<()> {
     Setting::use_prefix("--");
-    let cli = config::read()?;
+    let (cli, tables) = config::read()?;
     logging::start(&cli.log, cli.log_format)?;
     match cli.command {
         Command::Demo { gateway, store } => serve::demo(gateway, store).await,
-        Command::Serve { gateway, upstream } => serve::serve(gateway, *upstream).await,
+        Command::Serve { gateway, upstream } => serve::serve(gateway, *upstream, &tables).await,
         Command::Store { server, store } => serve::store(server, store).await,
-        Command::Check { upstream, write } => check::check(&upstream, write).await,
+        Command::Check { upstream, write, store: None } => check::check(&upstream, write).await,
+        Command::Check { upstream, write, store: Some(name) } => {
+            check::check(&tables.stores.settings(&name, &upstream)?, write).await
+        }
         Command::User(command) => user::user(command),
     }
 }

@@ -1,6 +1,9 @@
 //! Builds the server and the gateway from the command line's settings.
 
-use std::num::NonZeroU32;
+use std::{
+    num::NonZeroU32,
+    path::{Path, PathBuf},
+};
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
@@ -31,18 +34,15 @@ pub(crate) async fn server(arguments: &ServerArgs) -> Result<Server> {
     Server::bind(&settings).await
 }
 
-/// The gateway in front of `store`, for `server` to run.
+/// The gateway in front of `stores`, of which the one with no name is at the root, for `server` to run.
 pub(crate) fn gateway(
     arguments: &GatewayArgs,
-    mut store: Store,
+    stores: Vec<(Option<&str>, Store)>,
     server: &Server,
 ) -> Result<Gateway> {
     let GatewayArgs { access, replicas, occi, limits, .. } = arguments;
-    store.upstream.poll_interval = limits.poll_interval;
-    store.tags_file.clone_from(&occi.tags);
-
     let occi_door = Occi { may_delete_collections: occi.allow_collection_delete };
-    let mut gateway = Gateway::new(settings(arguments), store)
+    let mut gateway = Gateway::new(settings(arguments))
         .with_door(Wixp::default())
         .with_door(Transfer::new(Callbacks::new(access.allow_callback.clone(), server.tasks())?))
         .with_door(Web3s::default())
@@ -50,6 +50,14 @@ pub(crate) fn gateway(
         .with_door(View::default())
         .with_door(Witsml1411::default())
         .with_door(Relay::default());
+    for (name, mut store) in stores {
+        store.upstream.poll_interval = limits.poll_interval;
+        store.tags_file = occi.tags.as_deref().map(|file| tags_file(file, name));
+        gateway = match name {
+            Some(name) => gateway.with_store(name, store),
+            None => gateway.with_root_store(store),
+        };
+    }
     for door in access.disable_door.iter().filter_map(ValueEnum::to_possible_value) {
         gateway = gateway.without_door(door.get_name());
     }
@@ -66,6 +74,14 @@ pub(crate) fn gateway(
         gateway = gateway.with_redis(redis);
     }
     Ok(gateway)
+}
+
+/// For the store `north`, `tags.toml` becomes `tags.north.toml`.
+fn tags_file(file: &Path, store: Option<&str>) -> PathBuf {
+    let Some(store) = store else { return file.to_owned() };
+    let extension =
+        file.extension().map(|extension| format!(".{}", extension.display())).unwrap_or_default();
+    file.with_extension(format!("{store}{extension}"))
 }
 
 fn settings(arguments: &GatewayArgs) -> Settings {

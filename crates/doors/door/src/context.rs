@@ -66,6 +66,13 @@ impl Context {
         format!("/{}", self.url(route, path).splitn(4, '/').nth(3).unwrap_or_default())
     }
 
+    /// What the gateway's own links start with, whichever store this is.
+    pub fn root_url(&self) -> &str {
+        self.base_url
+            .strip_suffix(&self.session.caller.store.path_prefix())
+            .unwrap_or(&self.base_url)
+    }
+
     /// The memory that the request holds.
     pub fn memory(&self) -> &MemoryShare {
         &self.session.caller.memory

@@ -6,9 +6,9 @@ use axum::{
     response::Response,
 };
 use futures_util::future::BoxFuture;
-use wellgate_resource::{Credentials, Error};
+use wellgate_resource::{Credentials, Error, ErrorKind};
 
-use crate::{context::Context, problem::problem_response, receive::BodyStart};
+use crate::{StoreEntry, context::Context, problem::problem_response, receive::BodyStart};
 
 /// One protocol's way to the resources. It parses a request into operations, executes those through
 /// the context's session, and renders the outcome.
@@ -44,6 +44,26 @@ pub trait Door: Send + Sync {
     fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
         let _ = (context, path);
         None
+    }
+
+    /// The path of its page about all the stores, where a gateway with several of them starts.
+    fn overview_path(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// That page. Its `context` leads to no store.
+    fn overview<'a>(
+        &'a self,
+        context: &'a Context,
+        request: &'a Parts,
+        stores: Vec<StoreEntry>,
+    ) -> BoxFuture<'a, Response> {
+        drop(stores);
+        self.refusal(
+            context,
+            request,
+            ErrorKind::NotFound.error("This door has no list of the stores."),
+        )
     }
 
     /// Whether it reads this request by [`Context::schema`], for which the store may have to be asked first.

@@ -14,6 +14,7 @@ mod document;
 mod door;
 mod listing;
 mod multipart;
+mod overview;
 mod parts;
 mod payload;
 mod problem;
@@ -35,6 +36,7 @@ pub use document::{series_body, streamed, streamed_bytes, xml_body};
 pub use door::{Door, is_under};
 pub use listing::{Description, Item};
 pub use multipart::FormPart;
+pub use overview::StoreEntry;
 pub use parts::{is_whole_document, require_removable};
 pub use payload::Payload;
 pub use problem::{

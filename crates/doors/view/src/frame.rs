@@ -6,11 +6,15 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use wellgate_door::{Context, REPOSITORY, status_of};
-use wellgate_resource::{Error, ErrorKind};
+use wellgate_resource::{Error, ErrorKind, StoreName};
 use wellgate_witsml::Path;
 use wellgate_xml::Element;
 
-use crate::{route::ROUTE, upload_form::UploadForm, words::label};
+use crate::{
+    route::{ROUTE, STORES},
+    upload_form::UploadForm,
+    words::label,
+};
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -24,6 +28,10 @@ pub(crate) struct Link {
 pub(crate) struct Frame {
     /// The path of the first page. Links within the view name no host, so it works under any.
     pub(crate) home: String,
+    /// The page about all the stores, if there are several.
+    pub(crate) stores: Option<String>,
+    /// What the store is called, unless the page is about none.
+    pub(crate) store: Option<String>,
     pub(crate) title: String,
     /// What sort of thing the page shows.
     pub(crate) sort: String,
@@ -48,7 +56,19 @@ struct Problem<'a> {
 
 impl Frame {
     pub(crate) fn bare(context: &Context, title: &str) -> Self {
-        Self { home: context.path(ROUTE, ""), title: title.to_owned(), ..Self::default() }
+        let store = &context.session.caller.store;
+        Self {
+            home: context.path(ROUTE, ""),
+            stores: (*store != StoreName::Only).then(|| format!("{}{STORES}", context.root_url())),
+            store: Some(store_title(store)),
+            title: title.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// The frame for a page that is about no one store.
+    pub(crate) fn of_gateway(context: &Context, title: &str) -> Self {
+        Self { store: None, ..Self::bare(context, title) }
     }
 
     /// The frame for the page of `path`. An object's `element` gives the names of its parents.
@@ -107,6 +127,14 @@ impl Frame {
             }),
             ..Self::bare(context, title)
         }
+    }
+}
+
+pub(crate) fn store_title(store: &StoreName) -> String {
+    match store {
+        StoreName::Named(name) => name.to_string(),
+        StoreName::Only => "Wells".to_owned(),
+        _ => "Main store".to_owned(),
     }
 }
 

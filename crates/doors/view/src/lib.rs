@@ -12,6 +12,7 @@ mod parameters;
 mod plot;
 mod quality;
 mod route;
+mod stores;
 mod upload;
 mod upload_form;
 mod words;
@@ -23,7 +24,7 @@ use axum::{
 };
 pub use frame::refusal;
 use futures_util::future::BoxFuture;
-use wellgate_door::{Context, Door, Query, is_under};
+use wellgate_door::{Context, Door, Query, StoreEntry, is_under};
 use wellgate_resource::{Error, ErrorKind, Result};
 use wellgate_witsml::{Growth, Path};
 
@@ -63,6 +64,23 @@ impl Door for View {
         error: Error,
     ) -> BoxFuture<'a, Response> {
         Box::pin(std::future::ready(refusal(context, &error)))
+    }
+
+    fn overview_path(&self) -> Option<&'static str> {
+        Some(route::STORES)
+    }
+
+    fn overview<'a>(
+        &'a self,
+        context: &'a Context,
+        request: &'a Parts,
+        stores: Vec<StoreEntry>,
+    ) -> BoxFuture<'a, Response> {
+        Box::pin(async move {
+            stores::page(context, request.uri.query(), stores)
+                .await
+                .unwrap_or_else(|error| refusal(context, &error))
+        })
     }
 
     fn public_file(&self, context: &Context, path: &str) -> Option<Response> {

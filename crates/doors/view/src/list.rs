@@ -34,11 +34,7 @@ struct List {
 pub(crate) async fn page(context: &Context, path: Path, query: &Query) -> Result<Response> {
     let collection = match &path {
         Path::Collection(collection) => collection.clone(),
-        _ => {
-            let well = context.schema.kind("well");
-            let kind = well.ok_or_else(|| ErrorKind::Internal.error("The schema has no well."))?;
-            Collection { kind, parent: None }
-        }
+        _ => wells(context)?,
     };
     let parameters = Parameters::of(query);
     let only_growing = parameters.query().flag("growing")? == Some(true);
@@ -71,4 +67,12 @@ pub(crate) async fn page(context: &Context, path: Path, query: &Query) -> Result
         next: has_more.then(|| parameters.with("page", page + 1).link()),
     };
     Ok(respond(StatusCode::OK, &list))
+}
+
+pub(crate) fn wells(context: &Context) -> Result<Collection> {
+    let kind = context
+        .schema
+        .kind("well")
+        .ok_or_else(|| ErrorKind::Internal.error("The schema has no well."))?;
+    Ok(Collection { kind, parent: None })
 }

@@ -37,6 +37,9 @@ impl SignIn for LocalUsers {
             let user = user.ok_or_else(|| {
                 ErrorKind::NotSignedIn.error("The gateway wants a valid user name and password.")
             })?;
+            if user.stores.is_some_and(|stores| !caller.store.is_among(&stores)) {
+                return Err(ErrorKind::Forbidden.error("This user has no access to this store."));
+            }
             Ok(Permissions { read_only: user.read_only, wells: user.wells })
         })
     }

@@ -6,7 +6,7 @@ use wellgate_resource::{Caller, Result};
 
 /// Tells who a caller is, and what they may do.
 pub trait SignIn: Send + Sync {
-    /// What `caller` may do, or the error `NotSignedIn`. It is asked for each operation, and again
+    /// What `caller` may do in their store, or the error `NotSignedIn` or `Forbidden`. It is asked for each operation, and again
     /// for all that a live stream brings, so it must be quick for a caller that it knows.
     fn permissions_of<'a>(&'a self, caller: &'a Caller) -> BoxFuture<'a, Result<Permissions>>;
 

@@ -12,11 +12,12 @@ use serde::{Deserialize, Serialize};
 use super::digest_hash::Algorithm;
 use crate::toml_text::{parse_toml, read_text_file};
 
-/// The format of the file. Raise it only together with a migration from every earlier one.
-const FORMAT_VERSION: i64 = 1;
+/// The latest format of the file, which adds `stores` to a user. A file that has none is written in
+/// format 1, so that replicas of an earlier release can go on sharing it.
+const FORMAT_VERSION: i64 = 2;
 
 /// The local users, as their file holds them.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct UsersFile {
     format: i64,
@@ -40,6 +41,8 @@ pub struct User {
     pub read_only: bool,
     /// The uids of the only wells that they may reach.
     pub wells: Option<Vec<String>>,
+    /// The names of the only stores that they may reach. That at the root is called `/`.
+    pub stores: Option<Vec<String>>,
 }
 
 impl User {
@@ -55,6 +58,7 @@ impl User {
             digest_md5: digest(Algorithm::Md5),
             read_only: false,
             wells: None,
+            stores: None,
         })
     }
 }
@@ -77,8 +81,8 @@ impl UsersFile {
                 .and_then(toml::Value::as_integer)
                 .context("it gives no format; is it a users file?")?;
             ensure!(
-                format == FORMAT_VERSION,
-                "it has format {format}, and this release reads format {FORMAT_VERSION}"
+                (1..=FORMAT_VERSION).contains(&format),
+                "it has format {format}, and this release reads formats 1 to {FORMAT_VERSION}"
             );
             let file: Self = parse_toml(&text)?;
             let unhashed =
@@ -95,6 +99,8 @@ impl UsersFile {
 
     /// Replaces the file in one step. A new one can be read by its owner alone.
     pub fn write(&self, path: &Path) -> Result<()> {
+        let format =
+            if self.users.values().any(|user| user.stores.is_some()) { FORMAT_VERSION } else { 1 };
         let write = || -> Result<()> {
             let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
             let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
@@ -109,7 +115,7 @@ impl UsersFile {
             new.write_all(
                 format!(
                     "# Written by `wellgate user`. Keep it secret.\n{}",
-                    toml::to_string(self)?
+                    toml::to_string(&Self { format, ..self.clone() })?
                 )
                 .as_bytes(),
             )?;

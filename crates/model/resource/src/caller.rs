@@ -7,7 +7,7 @@ use std::{
 
 use wellgate_witsml::Notes;
 
-use crate::{memory::MemoryShare, precondition::Precondition};
+use crate::{StoreName, memory::MemoryShare, precondition::Precondition};
 
 /// Who asks for an operation.
 #[derive(Debug, Clone)]
@@ -21,6 +21,8 @@ pub struct Caller {
     pub request_id: String,
     /// The door that they came through.
     pub door: &'static str,
+    /// The store that they ask.
+    pub store: StoreName,
     /// How long the store has kept them waiting.
     pub store_time: Stopwatch,
     /// The memory that their request holds.
@@ -39,6 +41,7 @@ impl Caller {
             proven_user: None,
             request_id,
             door,
+            store: StoreName::Only,
             store_time: Stopwatch::default(),
             memory: MemoryShare::default(),
             precondition: None,

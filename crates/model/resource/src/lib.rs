@@ -20,6 +20,7 @@ mod series;
 mod session;
 mod setting;
 mod status;
+mod store_name;
 mod tags;
 
 pub use caller::{Caller, ConversionNotes, Credentials, Stopwatch};
@@ -42,4 +43,5 @@ pub use series::{Batch, Block, Fit, Series, SeriesOperation, SeriesOutcome, layo
 pub use session::{Resources, Session};
 pub use setting::Setting;
 pub use status::StoreStatus;
+pub use store_name::StoreName;
 pub use tags::{Tag, TagRequest};

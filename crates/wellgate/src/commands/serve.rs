@@ -13,30 +13,56 @@ use wellgate_witsml::Schema;
 use super::{announce, printable, store_account, upstream_settings};
 use crate::{
     cli::{GatewayArgs, ServerArgs, StoreArgs, UpstreamArgs},
+    config::Tables,
     wiring,
 };
 
 const TAGS_FILE: &str = "wellgate-tags.toml";
 
-pub(crate) async fn serve(mut gateway: GatewayArgs, mut upstream: UpstreamArgs) -> Result<()> {
+pub(crate) async fn serve(
+    mut gateway: GatewayArgs,
+    upstream: UpstreamArgs,
+    tables: &Tables,
+) -> Result<()> {
     gateway.occi.tags.get_or_insert_with(|| TAGS_FILE.into());
-    let (settings, has_users) = (upstream_settings(&upstream)?, gateway.access.users.is_some());
-    if !has_users && upstream.is_store_user_from_file && upstream.store_user.take().is_some() {
+    let signs_in = gateway.access.users.is_some();
+    let mut stores = Vec::new();
+    if upstream.upstream.is_some() || tables.stores.names().next().is_none() {
+        stores.push((None, served_store(upstream.clone(), signs_in)?));
+    }
+    for name in tables.stores.names() {
+        let store = served_store(tables.stores.settings(name, &upstream)?, signs_in);
+        stores.push((Some(name), store.with_context(|| format!("in [stores.{name}]"))?));
+    }
+    let sign_in = if signs_in { "for local users" } else { "passing each caller's sign-in on" };
+    let about = match stores.as_slice() {
+        [(None, only)] => format!("in front of {}, {sign_in}.", printable(&only.upstream.url)),
+        several => several.iter().fold(
+            format!("{sign_in}, in front of these stores:\n"),
+            |text, (name, store)| {
+                let path = name.map_or_else(|| "/".to_owned(), |name| format!("/stores/{name}"));
+                format!("{text}\n  {path:<20} {}", printable(&store.upstream.url))
+            },
+        ),
+    };
+    run_gateway(&gateway, stores, &about, |_| String::new()).await
+}
+
+/// `signs_in` tells whether the gateway signs its callers in, and so needs an account.
+fn served_store(mut arguments: UpstreamArgs, signs_in: bool) -> Result<wellgate_gateway::Store> {
+    let mut store = wellgate_gateway::Store::new(upstream_settings(&arguments)?);
+    if !signs_in && arguments.is_store_user_from_file && arguments.store_user.take().is_some() {
         tracing::warn!(
             "store-user is not used, since there are no --users: each caller's own sign-in goes to the store"
         );
     }
     ensure!(
-        has_users || upstream.store_user.is_none(),
+        signs_in || arguments.store_user.is_none(),
         "--store-user is the account that local users share, so it needs --users"
     );
-    let store = printable(&settings.url);
-    let sign_in = if has_users { "for local users" } else { "passing each caller's sign-in on" };
-    let about = format!("in front of {store}, {sign_in}.");
-    let mut store = wellgate_gateway::Store::new(settings);
-    store.account = store_account(&upstream)?;
-    store.schema = upstream.witsml_version;
-    run_gateway(&gateway, store, &about, |_| String::new()).await
+    store.account = store_account(&arguments)?;
+    store.schema = arguments.witsml_version;
+    Ok(store)
 }
 
 pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
@@ -68,7 +94,7 @@ pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Resul
     );
     let mut store = wellgate_gateway::Store::new(upstream);
     store.schema = Some(Schema::v1311());
-    run_gateway(&gateway, store, &about, suggestions).await
+    run_gateway(&gateway, vec![(None, store)], &about, suggestions).await
 }
 
 pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()> {
@@ -86,13 +112,14 @@ pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()>
 /// `about` follows the gateway's address in the greeting, and `postscript` makes its end of that address.
 async fn run_gateway(
     settings: &GatewayArgs,
-    store: wellgate_gateway::Store,
+    stores: Vec<(Option<&str>, wellgate_gateway::Store)>,
     about: &str,
     postscript: fn(&str) -> String,
 ) -> Result<()> {
     let (server, stop) = (wiring::server(&settings.server).await?, stop_signal()?);
-    let (gateway, url) = (wiring::gateway(settings, store, &server)?, server.url());
-    let doors = doors(&url, &gateway);
+    let prefix = if stores.iter().any(|(name, _)| name.is_some()) { "/stores/NAME" } else { "" };
+    let (gateway, url) = (wiring::gateway(settings, stores, &server)?, server.url());
+    let doors = doors(&format!("{url}{prefix}"), &gateway);
     let router = gateway.into_router(&server)?;
     announce(&format!("Wellgate is listening on {url}\n{about}\n\n{doors}{}", postscript(&url)));
     server.run(router, stop).await

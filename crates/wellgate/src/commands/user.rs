@@ -10,7 +10,7 @@ use crate::cli::UserCommand;
 
 pub(crate) fn user(command: UserCommand) -> Result<()> {
     match command {
-        UserCommand::Add { name, read_only, wells, no_digest, file } => {
+        UserCommand::Add { name, read_only, wells, stores, no_digest, file } => {
             ensure!(
                 !name.is_empty() && !name.contains(|c: char| c == ':' || c.is_control()),
                 "a name cannot be empty or hold a colon"
@@ -18,6 +18,7 @@ pub(crate) fn user(command: UserCommand) -> Result<()> {
             let mut user = User::new(&name, &ask_password()?, !no_digest)?;
             (user.read_only, user.wells) =
                 (read_only, Some(wells).filter(|wells| !wells.is_empty()));
+            user.stores = Some(stores).filter(|stores| !stores.is_empty());
             let summary = describe(&name, &user);
             let mut users = if file.users.exists() {
                 UsersFile::read(&file.users)?
@@ -63,5 +64,10 @@ fn describe(name: &str, user: &User) -> String {
         .wells
         .as_ref()
         .map_or_else(|| "all wells".to_owned(), |wells| format!("the wells {wells:?}"));
-    format!("{name}: {}, {wells}\n", if user.read_only { "read-only" } else { "read-write" })
+    let stores =
+        user.stores.as_ref().map(|stores| format!(" in the stores {stores:?}")).unwrap_or_default();
+    format!(
+        "{name}: {}, {wells}{stores}\n",
+        if user.read_only { "read-only" } else { "read-write" }
+    )
 }

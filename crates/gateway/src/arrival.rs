@@ -1,0 +1,55 @@
+//! Where a request is going, and the context in which it is answered.
+
+use std::sync::Arc;
+
+use axum::http::{Uri, request::Parts};
+use wellgate_door::{Context, Door};
+
+use crate::{
+    overview,
+    stores::{ServedStore, Stores},
+};
+
+/// A request that has been routed.
+pub(crate) struct Arrival {
+    /// `None` at a root that serves none.
+    pub(crate) store: Option<Arc<ServedStore>>,
+    pub(crate) destination: Destination,
+    pub(crate) context: Context,
+    /// The address as the client wrote it. That in `request` lacks the name of a store.
+    pub(crate) address: Uri,
+    pub(crate) request: Parts,
+}
+
+pub(crate) enum Destination {
+    /// A door to one store.
+    Door(Arc<dyn Door>),
+    /// The list of the stores, as a door's page or else as JSON.
+    Overview(Option<Arc<dyn Door>>),
+    /// A route that holds no data.
+    Public,
+}
+
+impl Destination {
+    pub(crate) fn of(
+        address: &Uri,
+        request: &Parts,
+        stores: &Stores,
+        doors: &[Arc<dyn Door>],
+    ) -> Self {
+        let path = address.path().trim_end_matches('/');
+        let of_overview =
+            doors.iter().find(|door| stores.are_several() && door.overview_path() == Some(path));
+        if path == overview::PATH || of_overview.is_some() {
+            return Self::Overview(of_overview.cloned());
+        }
+        doors.iter().find(|door| door.claims(request)).cloned().map_or(Self::Public, Self::Door)
+    }
+
+    pub(crate) fn door(&self) -> Option<&dyn Door> {
+        match self {
+            Self::Door(door) | Self::Overview(Some(door)) => Some(&**door),
+            Self::Overview(None) | Self::Public => None,
+        }
+    }
+}
