@@ -29,6 +29,7 @@ mod faults;
 mod files;
 mod forms;
 mod fragments;
+mod guessing;
 mod habits;
 mod harness;
 mod json;

@@ -2,7 +2,6 @@
 
 use std::{
     hash::{BuildHasher, RandomState},
-    net::IpAddr,
     num::NonZeroU32,
     sync::Arc,
 };
@@ -54,14 +53,14 @@ impl Admission {
         }
     }
 
-    pub(crate) fn check_rate(&self, caller: &Caller, peer: Option<IpAddr>) -> Result<()> {
+    pub(crate) fn check_rate(&self, caller: &Caller) -> Result<()> {
         if let Some((rate, limiter)) = &self.rates {
             // The password is part of the key, so nobody can use up another's rate by giving their name.
             let is_anonymous = caller.credentials.is_none() && caller.proven_user.is_none();
             let key = self.hasher.hash_one((
                 &caller.credentials,
                 &caller.proven_user,
-                peer.filter(|_| is_anonymous),
+                caller.address.filter(|_| is_anonymous),
             ));
             if fastrand::u16(..1024) == 0 {
                 limiter.retain_recent();

@@ -12,6 +12,7 @@ use crate::{
     admission::Admission,
     compression::compressing,
     gate::Gate,
+    guesses::Guesses,
     health::Health,
     metrics::Metrics,
     origins::Origins,
@@ -33,6 +34,7 @@ pub struct Gateway {
     doors: Vec<Arc<dyn Door>>,
     sign_in: Option<Arc<dyn SignIn>>,
     redis: Option<Redis>,
+    guesses: Arc<Guesses>,
 }
 
 impl Gateway {
@@ -45,6 +47,7 @@ impl Gateway {
             doors: Vec::new(),
             sign_in: None,
             redis: None,
+            guesses: Arc::default(),
         }
     }
 
@@ -102,6 +105,7 @@ impl Gateway {
             sign_in: self.sign_in,
             admission: Admission::new(&self.settings, metrics.in_flight.clone(), server.stopping()),
             redis: self.redis,
+            guesses: self.guesses,
             origins: Origins::new(&self.settings.cors_origins),
             settings: self.settings,
             memory,
@@ -166,6 +170,7 @@ impl Gateway {
             tags: Arc::new(tags),
             read_only: self.settings.read_only,
             sign_in: self.sign_in.clone(),
+            guesses: Arc::clone(&self.guesses),
             metrics: Arc::clone(metrics),
         };
         let admission =

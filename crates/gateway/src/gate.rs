@@ -1,5 +1,7 @@
 //! Who may do what. Every operation of every door passes through the [`Gate`], and so does the relay.
 
+mod access;
+
 use std::{sync::Arc, time::Instant};
 
 use axum::http::{Response, StatusCode};
@@ -7,16 +9,17 @@ use futures_util::{TryStreamExt, future::BoxFuture};
 use jiff::tz::TimeZone;
 use wellgate_resource::{
     Caller, Capabilities, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources,
-    Result, SeriesOperation, SeriesOutcome, Setting,
+    Result, SeriesOperation, SeriesOutcome,
 };
 use wellgate_upstream::{RelayCall, Upstream};
 use wellgate_witsml::{Address, Function, Object, Schema, Template};
 
 use crate::{
     audit::{Audit, target_of},
+    guesses::Guesses,
     metrics::Metrics,
     need::{Need, changed_well},
-    sign_in::{Permissions, SignIn},
+    sign_in::SignIn,
     tags::Tags,
 };
 
@@ -32,81 +35,15 @@ pub(crate) struct Gate {
     pub(crate) sign_in: Option<Arc<dyn SignIn>>,
     /// What all who are signed in here are to the store.
     pub(crate) account: Option<Credentials>,
+    pub(crate) guesses: Arc<Guesses>,
     pub(crate) metrics: Arc<Metrics>,
 }
 
 impl Gate {
-    /// Whether a caller is known to be signed in, with no need to ask anybody.
-    pub(crate) fn knows(&self, caller: &Caller) -> bool {
-        match self.sign_in {
-            Some(_) => caller.proven_user.is_some() && caller.credentials.is_none(),
-            None => self.upstream.knows(caller),
-        }
-    }
-
-    /// Fails unless the gateway, or else the store, lets a caller in.
-    pub(crate) async fn require_sign_in(&self, caller: &Caller) -> Result<()> {
-        match self.permissions_of(caller).await? {
-            Some(_) => Ok(()),
-            None => Box::pin(self.upstream.require_sign_in(caller.clone())).await,
-        }
-    }
-
     /// Asks the store which version of WITSML it speaks, in the name of `caller`.
     pub(crate) async fn learn_schema(&self, caller: &Caller) -> Result<&'static Schema> {
         let (as_account, _) = self.admit(caller, &Need::TO_BE_SIGNED_IN).await?;
-        self.upstream.learn_schema(as_account).await.map_err(|error| self.blame_account(error))
-    }
-
-    /// What a caller may do. `None` if that is left to the store.
-    async fn permissions_of(&self, caller: &Caller) -> Result<Option<Permissions>> {
-        match &self.sign_in {
-            Some(sign_in) => sign_in.permissions_of(caller).await.map(Some),
-            None => Ok(None),
-        }
-    }
-
-    /// The one check of a permission. Returns the caller as the store is to see them, and the wells
-    /// that they are limited to.
-    async fn admit(&self, caller: &Caller, need: &Need) -> Result<(Caller, Option<Vec<String>>)> {
-        let user = self.permissions_of(caller).await?;
-        let forbid = |why: &str| Err(ErrorKind::Forbidden.error(why));
-        if need.writes && self.read_only {
-            return forbid("This gateway is read-only.");
-        }
-        let Some(user) = user else {
-            return Ok((caller.clone(), None));
-        };
-        if need.writes && user.read_only {
-            return forbid("This user may only read.");
-        }
-        match (&user.wells, &need.wells) {
-            (Some(_), None) => {
-                return forbid(
-                    "This user is limited to named wells, and this request could reach others.",
-                );
-            }
-            (Some(allowed), Some(named)) if !named.iter().all(|well| allowed.contains(well)) => {
-                return forbid("This user has no access to this well.");
-            }
-            _ => {}
-        }
-        let mut as_account = caller.clone();
-        // The name keeps one user from taking all the calls that the account may make.
-        let name = caller.credentials.as_ref().map(|credentials| credentials.user().into_owned());
-        as_account.proven_user = name.or(as_account.proven_user);
-        as_account.credentials.clone_from(&self.account);
-        Ok((as_account, user.wells))
-    }
-
-    /// The same for an operation, which needs the store's version to be known.
-    async fn admit_operation(
-        &self,
-        caller: &Caller,
-        need: &Need,
-    ) -> Result<(Caller, Option<Vec<String>>)> {
-        let admitted = self.admit(caller, need).await?;
-        self.failure.clone().map_or(Ok(admitted), Err)
+        self.answered(caller, self.upstream.learn_schema(as_account).await)
     }
 
     async fn run(&self, caller: &Caller, operation: Operation) -> Result<Outcome> {
@@ -122,7 +59,7 @@ impl Gate {
             }
             operation => self.upstream.execute(as_account, operation).await,
         };
-        Ok(match (outcome.map_err(|error| self.blame_account(error))?, allowed) {
+        Ok(match (self.answered(caller, outcome)?, allowed) {
             (Outcome::Listed(mut entries), Some(allowed)) if need.wells == Some(Vec::new()) => {
                 entries.retain(|entry| {
                     entry.address.well().is_some_and(|well| allowed.iter().any(|own| own == well))
@@ -167,12 +104,14 @@ impl Gate {
         };
         let relayed = async {
             let (as_account, _) = self.admit(caller, &need).await?;
-            match self.upstream.relay(as_account, call).await? {
-                reply if reply.status() == StatusCode::UNAUTHORIZED => Err(self.blame_account(
-                    ErrorKind::NotSignedIn.error("The store wants a valid user name and password."),
-                )),
-                reply => Ok(reply),
-            }
+            let reply = self.upstream.relay(as_account, call).await.and_then(|reply| {
+                match reply.status() {
+                    StatusCode::UNAUTHORIZED => Err(ErrorKind::NotSignedIn
+                        .error("The store wants a valid user name and password.")),
+                    _ => Ok(reply),
+                }
+            });
+            self.answered(caller, reply)
         };
         let reply = relayed.await;
         let verdict = reply.as_ref().ok().filter(|_| need.writes).map(RelayCall::verdict);
@@ -202,7 +141,7 @@ impl Gate {
         read: impl Future<Output = Result<T>>,
     ) -> Result<T> {
         let start = Instant::now();
-        let outcome = read.await.map_err(|error| self.blame_account(error));
+        let outcome = read.await;
         self.record(&caller, name, start, None, outcome.as_ref().err());
         outcome
     }
@@ -221,21 +160,6 @@ impl Gate {
             Audit { caller, operation, target, error }.log();
         }
     }
-
-    /// A local user cannot mend the shared account's password, and must not be asked for it.
-    fn blame_account(&self, error: Error) -> Error {
-        match error.kind {
-            ErrorKind::NotSignedIn if self.sign_in.is_some() => Error {
-                kind: ErrorKind::StoreUnavailable,
-                message: format!(
-                    "The store refused the gateway's own account, {}.",
-                    Setting::named("store-user")
-                ),
-                ..error
-            },
-            _ => error,
-        }
-    }
 }
 
 impl Resources for Gate {
@@ -248,7 +172,8 @@ impl Resources for Gate {
             let (as_account, _) = self.admit_operation(&caller, &Need::TO_BE_SIGNED_IN).await?;
             let may_write =
                 self.admit(&caller, &Need { writes: true, ..Need::TO_BE_SIGNED_IN }).await.is_ok();
-            let mut capabilities = self.upstream.capabilities(as_account).await?;
+            let mut capabilities =
+                self.answered(&caller, self.upstream.capabilities(as_account).await)?;
             capabilities.functions.retain(|(function, _)| may_write || !function.writes());
             Ok(capabilities)
         }))
@@ -263,7 +188,10 @@ impl Resources for Gate {
         Box::pin(self.counted(caller.clone(), "list", async move {
             let (as_account, allowed) =
                 self.admit_operation(&caller, &Need::TO_BE_SIGNED_IN).await?;
-            let mut logs = self.upstream.change_logs(as_account, template, with_history).await?;
+            let mut logs = self.answered(
+                &caller,
+                self.upstream.change_logs(as_account, template, with_history).await,
+            )?;
             if let Some(allowed) = allowed {
                 logs.retain(|log| {
                     changed_well(log).is_some_and(|well| allowed.iter().any(|own| own == well))
@@ -297,14 +225,17 @@ impl Resources for Gate {
             let target = need.writes.then(|| address.to_string());
             let outcome = match self.admit_operation(&caller, &need).await {
                 Ok((as_account, _)) => {
-                    match self.upstream.execute_on_series(as_account, operation).await {
+                    match self.answered(
+                        &caller,
+                        self.upstream.execute_on_series(as_account, operation).await,
+                    ) {
                         Ok(SeriesOutcome::Following(following, statuses)) => {
                             Ok(SeriesOutcome::Following(
                                 self.guarded(following, &caller, need),
                                 statuses,
                             ))
                         }
-                        outcome => outcome.map_err(|error| self.blame_account(error)),
+                        outcome => outcome,
                     }
                 }
                 Err(refusal) => Err(refusal),

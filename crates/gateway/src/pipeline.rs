@@ -1,7 +1,7 @@
 //! The life of a request: it is given a context, admitted or turned away, sent to its door, and
 //! its response is finished and recorded.
 
-use std::{net::SocketAddr, sync::Arc, time::Instant};
+use std::{sync::Arc, time::Instant};
 
 use axum::{
     body::Body,
@@ -20,7 +20,9 @@ use wellgate_witsml::Schema;
 use crate::{
     admission::Admission,
     arrival::{Arrival, Destination},
-    browsers, headers, linger,
+    browsers, client_address,
+    guesses::Guesses,
+    headers, linger,
     metrics::Metrics,
     origins::Origins,
     overview, public_routes,
@@ -39,6 +41,7 @@ pub(crate) struct Pipeline {
     pub(crate) sign_in: Option<Arc<dyn SignIn>>,
     /// For the requests that are for no one store.
     pub(crate) admission: Admission,
+    pub(crate) guesses: Arc<Guesses>,
     pub(crate) redis: Option<Redis>,
     pub(crate) memory: MemoryBudget,
     pub(crate) origins: Origins,
@@ -77,6 +80,7 @@ impl Pipeline {
         let door_name = destination.door().map_or("none", Door::name);
         let mut caller = Caller::new(door_name, headers::request_id(&request.headers));
         caller.credentials = headers::basic_credentials(&request.headers);
+        caller.address = client_address::of(&request, &self.settings.trusted_proxies);
         caller.memory = self.memory.share();
         caller.store =
             store.as_ref().map_or_else(|| self.stores.root_name(), |store| store.name.clone());
@@ -102,7 +106,7 @@ impl Pipeline {
             arrival.context.session.caller.proven_user = Some(name.clone());
         }
         let Arrival { destination, context, address, request, .. } = &arrival;
-        let mut response = match (self.answer(&arrival, body).await, destination.door()) {
+        let mut response = match (self.answer(&arrival, &proof, body).await, destination.door()) {
             (Ok(response), _) => response,
             (Err(error), Some(door)) => door.refusal(context, request, error).await,
             (Err(error), None) => problem_response(context, &error),
@@ -122,7 +126,7 @@ impl Pipeline {
         response
     }
 
-    async fn answer(&self, arrival: &Arrival, body: Body) -> Result<Response> {
+    async fn answer(&self, arrival: &Arrival, proof: &Proof, body: Body) -> Result<Response> {
         if let Some(response) = self
             .origins
             .preflight(&arrival.request)
@@ -130,10 +134,13 @@ impl Pipeline {
         {
             return Ok(response);
         }
-        match &arrival.destination {
-            Destination::Door(door) => self.enter(&**door, arrival, body).await,
-            Destination::Overview(door) => Box::pin(self.overview(door.as_deref(), arrival)).await,
-            Destination::Public => Box::pin(public_routes::answer(self, arrival)).await,
+        match (&arrival.destination, proof) {
+            (Destination::Public, _) => Box::pin(public_routes::answer(self, arrival)).await,
+            (_, Proof::Refused(error)) => Err(error.clone()),
+            (Destination::Door(door), _) => self.enter(&**door, arrival, body).await,
+            (Destination::Overview(door), _) => {
+                Box::pin(self.overview(door.as_deref(), arrival)).await
+            }
         }
     }
 
@@ -152,8 +159,7 @@ impl Pipeline {
         if !matches!(request.method, Method::GET | Method::HEAD) {
             return Ok(other_method(context, &request.method, "GET, HEAD, OPTIONS"));
         }
-        let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
-        self.admission.check_rate(&context.session.caller, peer)?;
+        self.admission.check_rate(&context.session.caller)?;
         let _place = self.admission.take_place()?;
         let entries = overview::entries(&self.stores, context).await?;
         Ok(match door {
@@ -162,13 +168,25 @@ impl Pipeline {
         })
     }
 
-    async fn read_proof(&self, Arrival { address, request, .. }: &Arrival) -> Proof {
+    async fn read_proof(&self, Arrival { address, context, request, .. }: &Arrival) -> Proof {
         let Some(sign_in) = &self.sign_in else { return Proof::None };
         let target = address.path_and_query().map_or("", |target| target.as_str());
         // Behind a proxy, the client knows the address with the public prefix.
         let prefix = self.settings.public_url.as_ref().map_or("", |url| url.path());
         let public_target = format!("{}{target}", prefix.trim_end_matches('/'));
-        sign_in.read_proof(request, &[target, &public_target]).await
+        let proof = sign_in.read_proof(request, &[target, &public_target]).await;
+        let (Proof::Of(name) | Proof::Wrong(name)) = &proof else { return proof };
+        let attempt = self.guesses.attempt(
+            None,
+            name,
+            &[u8::from(matches!(proof, Proof::Of(_)))],
+            context.session.caller.address,
+        );
+        if let Err(error) = self.guesses.wait_turn(attempt).await {
+            return Proof::Refused(error);
+        }
+        self.guesses.note(attempt, matches!(proof, Proof::Of(_)));
+        proof
     }
 
     /// Lets a request through its door, unless it is refused on the way.
@@ -176,8 +194,7 @@ impl Pipeline {
         let Arrival { store, context, request, .. } = arrival;
         let (store, caller) = (store.as_ref().ok_or_else(NoStore::error)?, &context.session.caller);
         self.origins.check(request, &context.base_url)?;
-        let peer = request.extensions.get::<SocketAddr>().map(SocketAddr::ip);
-        store.admission.check_rate(caller, peer)?;
+        store.admission.check_rate(caller)?;
         let body = strangers::screen(&store.gate, door, context, request, body).await?;
         let (place, mut context, mut body) = (store.admission.take_place()?, context.clone(), body);
         match store.gate.upstream.schema() {

@@ -2,6 +2,7 @@
 
 use std::{num::NonZeroU32, time::Duration};
 
+use ipnet::IpNet;
 use url::Url;
 use wellgate_door::Limits;
 
@@ -17,15 +18,17 @@ pub struct Settings {
     pub cascade_deletes: bool,
     /// The origins whose web pages may use the gateway.
     pub cors_origins: Vec<Url>,
+    /// The proxies whose `X-Forwarded-For` is believed.
+    pub trusted_proxies: Vec<IpNet>,
     /// The limits on a request's body.
     pub body: Limits,
     /// The bytes that the bodies, trees and replies of all requests may take together.
     pub max_memory: usize,
-    /// The most requests in flight.
+    /// The most requests in flight for one store.
     pub max_requests: usize,
-    /// The most live streams.
+    /// The most live streams from one store.
     pub max_followers: usize,
-    /// The most requests a second from one caller.
+    /// The most requests a second from one caller to one store.
     pub rate_limit: Option<NonZeroU32>,
 }
 
@@ -36,6 +39,7 @@ impl Default for Settings {
             read_only: false,
             cascade_deletes: false,
             cors_origins: Vec::new(),
+            trusted_proxies: Vec::new(),
             body: Limits {
                 max_body_bytes: 64 << 20,
                 max_depth: 64,

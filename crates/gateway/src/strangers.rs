@@ -27,6 +27,10 @@ pub(crate) async fn screen(
     {
         return gate.require_sign_in(caller).await.map(|()| body);
     }
+    // A password that has to wait does so here, where it holds no place.
+    if !door.takes_credentials_in_body() && gate.is_slowed(caller) {
+        gate.require_sign_in(caller).await?;
+    }
     // A body that is announced as too long is refused unread.
     let length = request.headers.get(header::CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
@@ -34,9 +38,9 @@ pub(crate) async fn screen(
         return Ok(body);
     }
     let (start, body) = BodyStart::read(body, context.limits).await?;
-    if !start.is_small_body() {
-        let mut caller = caller.clone();
-        caller.credentials = door.credentials_in(context, &start).or(caller.credentials);
+    let mut caller = caller.clone();
+    caller.credentials = door.credentials_in(context, &start).or(caller.credentials);
+    if !start.is_small_body() || gate.is_slowed(&caller) {
         gate.require_sign_in(&caller).await?;
     }
     Ok(body)

@@ -91,6 +91,7 @@ fn settings(arguments: &GatewayArgs) -> Settings {
     settings.read_only = access.read_only;
     settings.cascade_deletes = access.cascade_deletes;
     settings.cors_origins.clone_from(&access.cors_origin);
+    settings.trusted_proxies.clone_from(&access.trusted_proxy);
     settings.body.max_body_bytes = limits.max_body;
     settings.body.max_depth = limits.max_depth.into();
     settings.body.body_timeout = arguments.server.body_timeout;

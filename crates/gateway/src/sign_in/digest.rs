@@ -75,7 +75,7 @@ impl Digest {
             || !is_target(uri)
             || !bool::from(expected.as_bytes().ct_eq(response.as_bytes()))
         {
-            return Proof::None;
+            return Proof::Wrong(name.to_owned());
         }
         match issued_at(&file.nonce_key, nonce).zip(u32::from_str_radix(count, 16).ok()) {
             Some((issued, count))

@@ -61,6 +61,6 @@ impl SignIn for LocalUsers {
     }
 
     fn challenges(&self, proof: &Proof) -> Vec<String> {
-        Digest::challenges(&self.users.current(), *proof == Proof::Stale)
+        Digest::challenges(&self.users.current(), matches!(proof, Proof::Stale))
     }
 }

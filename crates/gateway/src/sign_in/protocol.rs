@@ -2,7 +2,7 @@
 
 use axum::http::request::Parts;
 use futures_util::future::BoxFuture;
-use wellgate_resource::{Caller, Result};
+use wellgate_resource::{Caller, Error, Result};
 
 /// Tells who a caller is, and what they may do.
 pub trait SignIn: Send + Sync {
@@ -29,7 +29,7 @@ pub trait SignIn: Send + Sync {
 }
 
 /// What a request's headers prove.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Proof {
     /// Nothing.
@@ -38,6 +38,10 @@ pub enum Proof {
     Of(String),
     /// The proof was right once. The client may try again without asking its user.
     Stale,
+    /// It is made with a wrong password for this name.
+    Wrong(String),
+    /// The request must be turned away.
+    Refused(Error),
 }
 
 /// What a caller may do. By default, everything.

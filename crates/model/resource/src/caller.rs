@@ -1,6 +1,7 @@
 use std::{
     borrow::Cow,
     fmt,
+    net::IpAddr,
     sync::{Arc, Mutex, PoisonError},
     time::{Duration, Instant},
 };
@@ -17,6 +18,8 @@ pub struct Caller {
     pub credentials: Option<Credentials>,
     /// The local user that they have proved to be without a password, by HTTP Digest.
     pub proven_user: Option<String>,
+    /// Where their request comes from.
+    pub address: Option<IpAddr>,
     /// The id by which the client, the log and the store know this request.
     pub request_id: String,
     /// The door that they came through.
@@ -39,6 +42,7 @@ impl Caller {
         Self {
             credentials: None,
             proven_user: None,
+            address: None,
             request_id,
             door,
             store: StoreName::Only,
