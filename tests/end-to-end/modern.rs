@@ -4,7 +4,7 @@ mod native;
 
 use wellgate_witsml::Function;
 
-use crate::harness::{Meddle, Site, documents::*, soap::Soap};
+use crate::harness::{Meddle, Site, documents::*, known::store_has, soap::Soap};
 
 const OLD: &str = "http://www.witsml.org/schemas/131";
 const NEW: &str = "http://www.witsml.org/schemas/1series";
@@ -229,4 +229,65 @@ fn a_replace_sends_only_the_curves_that_have_changed() {
     assert_eq!(site.rows(&path), wanted);
     let [update] = &site.tap.writes()[..] else { panic!("one update") };
     assert!(update.document.contains(&table("MD,ROP", &["2,2", "4,4"])), "{}", update.document);
+}
+
+#[test]
+fn a_part_that_names_only_the_lists_changes_no_row() {
+    let site = Site::modern(&[]);
+    let path = site.create(listed_log("", &table("MD,GR,ROP", &["1,2,3", "4,5,6"])));
+    for (patch, status) in
+        [("{}", 200), (r#"{"unitList":"m,m,m"}"#, 200), (r#"{"mnemonicList":"MD,ROP,GR"}"#, 400)]
+    {
+        site.send_json("PATCH", &path, &format!(r#"{{"logData":{patch}}}"#)).expect(status);
+    }
+    Soap::new(&site)
+        .fragment("Put", &path, "log/logData/mnemonicList/text()", "MD,ROP,GR")
+        .answer
+        .expect(400);
+    assert_eq!(site.rows(&path), ["1,2,3", "4,5,6"]);
+}
+
+#[test]
+fn no_write_puts_a_separator_where_it_would_part_a_value() {
+    let site = Site::modern(&[]);
+    let path = site.create(listed_log("", &table("MD,GR,ROP", &["1.5,2,3"])));
+    let quoted = site.post(&path, data(&[r#"2,"a,b",3"#])).problem(400, "invalid");
+    assert!(quoted["detail"].as_str().unwrap().contains(r#""a,b" at index 2"#), "{quoted}");
+    site.put(&path, listed_log("", "").replace(">GR<", ">G,R<")).problem(400, "invalid");
+    site.send_json("PATCH", &path, r#"{"dataDelimiter":"."}"#).problem(409, "data-conflict");
+    assert!(site.tap.writes().is_empty());
+}
+
+#[test]
+fn a_curve_without_values_keeps_its_place_and_its_unit_is_checked() {
+    let site = Site::modern(&[]);
+    let path = site.create(listed_log("", &table("MD,ROP", &["1,3"])));
+    let (_gateway, other) = site.second_gateway(&[]);
+    let header = listed_log("", "");
+    let curve = &header
+        [header.find("<logCurveInfo").unwrap()..header.find("<logCurveInfo uid='MD'").unwrap()];
+    other
+        .put(
+            &path,
+            header
+                .replace(curve, "")
+                .replace("</log>", &format!("{}</log>", curve.replace(">m<", ">ft<"))),
+        )
+        .expect(200);
+
+    let in_metres =
+        r#"{"curves":[{"mnemonic":"MD"},{"mnemonic":"GR","unit":"m"}],"rows":[[2,100]]}"#;
+    let (status, code) =
+        if store_has("empty-curves-hidden") { (409, "not-applied") } else { (400, "invalid") };
+    let order = || {
+        other
+            .object(&path)
+            .children("logCurveInfo")
+            .map(|curve| curve.value("mnemonic").unwrap().to_owned())
+            .collect::<Vec<_>>()
+    };
+    let before = order();
+    site.send_json("POST", &format!("{path}/data"), in_metres).problem(status, code);
+    other.post(&path, data(&["3,1,1"])).expect(204);
+    assert_eq!(order(), before);
 }

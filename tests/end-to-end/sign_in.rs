@@ -241,9 +241,9 @@ fn a_change_to_the_users_file_takes_effect_at_once() {
         command(&["user", "list", "--users", &users.file]).output().unwrap().stdout,
         b"new: read-write, all wells\n"
     );
-    std::fs::write(&users.file, "format = 2").unwrap();
+    std::fs::write(&users.file, "format = 3").unwrap();
     assert_eq!(statuses(), [401, 401]);
-    assert!(refusal(&["demo", "--users", &users.file]).contains("format 2"));
+    assert!(refusal(&["demo", "--users", &users.file]).contains("format 3"));
 }
 
 #[test]

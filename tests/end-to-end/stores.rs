@@ -129,7 +129,7 @@ fn only_a_named_store_has_a_label_in_the_metrics() {
 #[test]
 fn each_store_has_tags_of_its_own() {
     let Pair { north, client, gateway: _gateway, .. } = &Pair::new();
-    let tag = r#"mine; scheme="urn:test#"; class="mixin"; location="/mine/""#;
+    let tag = r#"mine; scheme="urn:test#"; class="mixin""#;
     client
         .send("POST", "/stores/north/-/", &[("content-type", "text/occi"), ("category", tag)], "")
         .expect(200);

@@ -166,10 +166,12 @@ impl Diagnosis {
             let limits = [(Function::GetFromStore, "read"), (Function::UpdateInStore, "write")]
                 .map(|(function, call)| {
                     let limit = capabilities.limit(function, log);
-                    let [rows, cells] = [limit.nodes, limit.cells].map(|most| {
-                        most.map_or("any number of".to_owned(), |most| most.to_string())
-                    });
-                    format!("{rows} rows and {cells} cells in a {call}")
+                    let declared = [(limit.nodes, "rows"), (limit.cells, "cells")]
+                        .map(|(most, what)| Some(format!("{} {what}", most?)));
+                    match declared.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
+                        none if none.is_empty() => format!("none for a {call}"),
+                        some => format!("{some} in a {call}"),
+                    }
                 });
             self.note("Declared limits", Ok(limits.join("; ")), "");
         }

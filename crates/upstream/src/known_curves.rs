@@ -95,7 +95,10 @@ impl KnownCurves {
         let (mut curves, shape) = (known.unwrap_or(sent.shell()), log.kind().shape());
         match function {
             Function::DeleteFromStore => prune(&mut curves, &sent, shape),
-            _ => merge(&mut curves, sent, shape),
+            _ => {
+                rename(&mut curves, &sent);
+                merge(&mut curves, sent, shape);
+            }
         }
         self.remember(credentials, log, &curves);
     }
@@ -107,4 +110,17 @@ impl KnownCurves {
 
 fn curves_of(log: &Element) -> Element {
     log.shell().with_children(log.children(CURVE).cloned())
+}
+
+/// A curve that is sent with a known uid keeps its place under a new mnemonic.
+fn rename(known: &mut Element, sent: &Element) {
+    let names: HashMap<&str, &str> = sent
+        .children(CURVE)
+        .filter_map(|curve| curve.attribute("uid").zip(curve.value("mnemonic")))
+        .collect();
+    for curve in known.children_mut(CURVE) {
+        if let Some(name) = curve.attribute("uid").and_then(|uid| names.get(uid)) {
+            curve.children_mut("mnemonic").for_each(|mnemonic| mnemonic.set_text(*name));
+        }
+    }
 }

@@ -79,9 +79,10 @@ pub(crate) fn gateway(
 /// For the store `north`, `tags.toml` becomes `tags.north.toml`.
 fn tags_file(file: &Path, store: Option<&str>) -> PathBuf {
     let Some(store) = store else { return file.to_owned() };
-    let extension =
-        file.extension().map(|extension| format!(".{}", extension.display())).unwrap_or_default();
-    file.with_extension(format!("{store}{extension}"))
+    let mut name = file.with_extension("").into_os_string();
+    name.push(format!(".{store}"));
+    name.extend(file.extension().into_iter().flat_map(|extension| [".".as_ref(), extension]));
+    name.into()
 }
 
 fn settings(arguments: &GatewayArgs) -> Settings {

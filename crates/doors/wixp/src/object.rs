@@ -66,7 +66,7 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
     let change: Change = Box::new(move |stored| {
         check_removals(&patch, &stored.element)?;
         let element = element_from_json(
-            &to_json(&stored).patched(patch),
+            &ready_for(&patch, to_json(&stored)).patched(patch),
             stored.kind.shape(),
             &stored.element,
             parser,
@@ -81,6 +81,20 @@ pub(crate) async fn patch(mut call: Call<'_>, address: Address) -> Result<Respon
         false => session.edit_part(address, PartEdit::new(detail, change), conditions).await?,
     };
     render::written(&call, written)
+}
+
+/// The one table of a 1.4.1 log is in an array, which a `patch` of some of its members would replace, rows and all.
+fn ready_for(patch: &Json, mut stored: Json) -> Json {
+    if let (Some(Json::Object(_)), Json::Object(members)) = (patch.get(TABLE), &mut stored) {
+        for (_, value) in members.iter_mut().filter(|(name, _)| name == TABLE) {
+            if let Json::Array(tables) = value
+                && let [only] = tables.as_mut_slice()
+            {
+                *value = std::mem::replace(only, Json::Null);
+            }
+        }
+    }
+    stored
 }
 
 /// Refuses a null for a member that cannot be removed.

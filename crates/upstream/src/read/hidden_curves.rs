@@ -1,6 +1,6 @@
 //! Puts back into a log's header the curves that a store leaves out for having no value.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use wellgate_resource::{ErrorKind, Result};
 use wellgate_witsml::{Address, Object, Template, dialect, drop_extents};
@@ -30,19 +30,22 @@ pub(super) async fn add_hidden_curves(
     if let Some(earlier) = known.of(store.credentials(), address).filter(|_| has_rows) {
         let mut curves = header.take(CURVE);
         let shown: HashSet<String> = curves.iter().map(folded_mnemonic).collect();
-        let mut previous = None;
-        for mut curve in earlier.into_elements() {
-            let name = folded_mnemonic(&curve);
-            if !shown.contains(&name) {
-                if !is_stored(store, address, curve.value("mnemonic").unwrap_or_default()).await? {
-                    continue;
-                }
+        let places: HashMap<String, usize> =
+            earlier.elements().map(folded_mnemonic).zip(0..).collect();
+        for mut curve in
+            earlier.into_elements().filter(|curve| !shown.contains(&folded_mnemonic(curve)))
+        {
+            if is_stored(store, address, curve.value("mnemonic").unwrap_or_default()).await? {
                 drop_extents(&mut curve);
-                let after = curves.iter().position(|own| Some(folded_mnemonic(own)) == previous);
-                curves.insert(after.map_or(0, |after| after + 1), curve);
+                curves.push(curve);
                 store.shared.observed.note(Habit::HidesEmptyCurves);
             }
-            previous = Some(name);
+        }
+        // Bare rows follow this order, so a curve must not move when it gets its first value.
+        if store.shared.observed.has(Habit::HidesEmptyCurves) {
+            curves.sort_by_cached_key(|curve| {
+                places.get(&folded_mnemonic(curve)).copied().unwrap_or(usize::MAX)
+            });
         }
         log.kind.shape().put(header, CURVE, curves);
     }

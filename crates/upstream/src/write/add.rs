@@ -8,6 +8,7 @@ use wellgate_xml::Element;
 
 use super::{
     row_calls::{append_rows, have_rows_landed},
+    separators::{require_listable, require_separable},
     series::{SentRows, SeriesHeader},
     settle::{Landed, send_write},
     update::{note_last_node, update_nodes},
@@ -34,12 +35,14 @@ pub(super) fn take_rows(
         let direction = object.element.new_child("direction").with_text("decreasing");
         object.kind.shape().put(&mut object.element, "direction", [direction]);
     }
+    require_listable(object)?;
     let mut tables = dialect::take_tables(&mut object.element);
     if dialect::in_141(&object.element)
         && (lines.is_some() || tables.iter().any(|table| table.child(dialect::ROW).is_some()))
     {
         let series = SeriesHeader::of_log(address, object)?;
         let rows = series.layout.checked_rows_of(&tables, lines.as_ref())?;
+        require_separable(&series, &rows)?;
         return Ok(Some(vec![SentRows { series, rows }]));
     }
     let Some(data) = tables.pop() else { return Ok(None) };

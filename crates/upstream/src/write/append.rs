@@ -7,6 +7,7 @@ use super::{
     append_nodes::append_nodes,
     appended::{Appended, verify_appended, verify_in_block},
     end::End,
+    hidden_units::verify_units,
     last_nodes::append_past_the_end,
     receive::receive,
     row_calls::{append_rows, send_rows},
@@ -46,7 +47,10 @@ pub(crate) async fn append(
             append_nodes(store, &stored, types, nodes).await
         }
         (_, addition) if stored.holds_rows => append_to_held_blocks(store, &stored, addition).await,
-        (_, addition) => append_to_series(store, &stored, addition).await,
+        (_, addition) => {
+            append_to_series(store, &stored, addition).await?;
+            verify_units(store, &stored).await
+        }
     }
 }
 

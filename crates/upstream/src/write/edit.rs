@@ -3,13 +3,14 @@
 use wellgate_resource::{
     Addition, Change, Conditions, Detail, Effects, PartEdit, Result, Selection, Written, invalid,
 };
-use wellgate_witsml::{Address, Growth, Object, dialect};
+use wellgate_witsml::{Address, Growth, Object, dialect, fingerprint};
 
 use super::{
     receive::receive,
     rename::{rename_curves, renamings, with_new_names},
     replace::{make_equal, require_same_attributes},
     rows::{Target, replace_range},
+    separators::require_listable,
     series::{SentRows, SeriesHeader},
     splice::require_inside,
     written::{without_rows, written},
@@ -41,7 +42,17 @@ pub(crate) async fn edit_part(
 ) -> Result<Written> {
     let (mut original, object) = read(store, address, &edit.selection, conditions).await?;
     let mut planner = EditPlanner::new(&object, edit.is_by_position);
+    let table = Table::of(&object);
     let edited = (edit.change)(object)?;
+    if table
+        .zip(Table::of(&edited))
+        .is_some_and(|(old, new)| old.rows == new.rows && old.mnemonics != new.mnemonics)
+    {
+        return Err(invalid(
+            "The mnemonicList says which curve each cell belongs to, so it cannot be changed without the rows.",
+        ));
+    }
+    require_listable(&edited)?;
     planner.refuse_empty_items(&edited)?;
     let mut edited = original.tidy(edited)?;
     let mut renamed = Vec::new();
@@ -65,6 +76,21 @@ pub(crate) async fn edit_part(
         finding.conclude(&store.shared.observed)?;
     }
     Ok(written)
+}
+
+/// The list of columns of a 1.4.1 log, and a hash of its rows.
+struct Table {
+    mnemonics: String,
+    rows: String,
+}
+
+impl Table {
+    fn of(log: &Object) -> Option<Self> {
+        let mnemonics =
+            dialect::entries(dialect::table_in(&log.element)?, "mnemonicList").join(",");
+        (!mnemonics.is_empty())
+            .then(|| Self { mnemonics, rows: fingerprint(dialect::rows_in(&log.element)) })
+    }
 }
 
 /// What is stored when an edit begins.

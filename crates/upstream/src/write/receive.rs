@@ -6,6 +6,7 @@ use wellgate_xml::Element;
 
 use super::{
     identity::bind,
+    separators::require_separable,
     series::{SentRows, SeriesHeader},
 };
 use crate::read::Loaded;
@@ -16,13 +17,15 @@ pub(super) fn receive(
     all: Vec<SeriesHeader>,
     addition: Addition,
 ) -> Result<Vec<SentRows>> {
-    match addition {
-        Addition::Lines(lines) => SeriesHeader::receive_lines(all, &lines),
+    let sent = match addition {
+        Addition::Lines(lines) => SeriesHeader::receive_lines(all, &lines)?,
         Addition::Elements(fragment) => {
             let data = data_elements(stored, &all, fragment)?;
-            SeriesHeader::receive(all, &data)
+            SeriesHeader::receive(all, &data)?
         }
-    }
+    };
+    sent.iter().try_for_each(|sent| require_separable(&sent.series, &sent.rows))?;
+    Ok(sent)
 }
 
 /// The `data` elements that a fragment comes to.

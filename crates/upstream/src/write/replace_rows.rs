@@ -7,6 +7,7 @@ use wellgate_witsml::{Growth, Layout, Object, Row, block_rows, dialect};
 
 use super::{
     rows::{Target, check_replaceable, replace_range},
+    separators::require_unused,
     series::{SentRows, SeriesHeader},
 };
 use crate::{
@@ -82,6 +83,9 @@ pub(super) async fn protect_rows(
                 "A replace cannot change {conflict}. An empty <{}/> removes the rows first.",
                 dialect::TABLE
             )));
+        }
+        if let Some(new) = &twin {
+            require_unused(store, &old, new.layout.delimiter()).await?;
         }
     }
     Ok(())

@@ -6,6 +6,7 @@ use wellgate_xml::Element;
 
 use super::{
     append::require_growing,
+    hidden_units::verify_units,
     receive::receive,
     replace::make_equal,
     rows::{Target, check_replaceable, replace_range},
@@ -37,7 +38,8 @@ pub(crate) async fn splice(
         }
         (_, addition) => {
             let sent = receive(&stored, SeriesHeader::all_in(address, &stored.object)?, addition)?;
-            splice_rows(store, stored, &sent, &range).await
+            splice_rows(store, stored.clone(), &sent, &range).await?;
+            verify_units(store, &stored).await
         }
     }
 }
