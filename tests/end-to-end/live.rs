@@ -16,17 +16,24 @@ pub struct Follower {
 impl Follower {
     /// Connects, and reads the event that names the curves.
     pub fn new(client: &Client, url: &str, last_id: &str) -> Self {
+        Self::unless_refused(client, url, last_id).unwrap()
+    }
+
+    pub fn unless_refused(client: &Client, url: &str, last_id: &str) -> Option<Self> {
         let request = client
             .request("GET", url)
             .header("accept", "text/event-stream")
             .header("last-event-id", last_id);
-        let response = request.send().unwrap().error_for_status().unwrap();
+        let response = Some(request.send().unwrap())
+            .filter(|answer| answer.status() != 401)?
+            .error_for_status()
+            .unwrap();
         let mut follower = Self { lines: BufReader::new(response).lines(), last_id: String::new() };
         assert_eq!(follower.event().unwrap().0, "curves");
-        follower
+        Some(follower)
     }
 
-    fn event(&mut self) -> Option<(String, Value)> {
+    pub fn event(&mut self) -> Option<(String, Value)> {
         let mut name = String::new();
         loop {
             match self.lines.next()?.unwrap().split_once(": ") {

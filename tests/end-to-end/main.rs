@@ -43,6 +43,7 @@ mod modern;
 mod mud_logs;
 mod occi;
 mod odd_stores;
+mod oidc;
 mod parts;
 mod quality;
 mod races;

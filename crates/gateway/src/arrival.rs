@@ -7,6 +7,7 @@ use wellgate_door::{Context, Door};
 
 use crate::{
     overview,
+    sign_in::SignIn,
     stores::{ServedStore, Stores},
 };
 
@@ -26,6 +27,8 @@ pub(crate) enum Destination {
     Door(Arc<dyn Door>),
     /// The list of the stores, as a door's page or else as JSON.
     Overview(Option<Arc<dyn Door>>),
+    /// A route of the way to sign in, whose errors a door may show.
+    SignIn(Arc<dyn SignIn>, Option<Arc<dyn Door>>),
     /// A route that holds no data.
     Public,
 }
@@ -36,6 +39,7 @@ impl Destination {
         request: &Parts,
         stores: &Stores,
         doors: &[Arc<dyn Door>],
+        sign_in: Option<&Arc<dyn SignIn>>,
     ) -> Self {
         let path = address.path().trim_end_matches('/');
         let of_overview =
@@ -43,13 +47,19 @@ impl Destination {
         if path == overview::PATH || of_overview.is_some() {
             return Self::Overview(of_overview.cloned());
         }
-        doors.iter().find(|door| door.claims(request)).cloned().map_or(Self::Public, Self::Door)
+        let door = doors.iter().find(|door| door.claims(request)).cloned();
+        match sign_in.filter(|sign_in| sign_in.claims(path)) {
+            Some(sign_in) => Self::SignIn(Arc::clone(sign_in), door),
+            None => door.map_or(Self::Public, Self::Door),
+        }
     }
 
     pub(crate) fn door(&self) -> Option<&dyn Door> {
         match self {
-            Self::Door(door) | Self::Overview(Some(door)) => Some(&**door),
-            Self::Overview(None) | Self::Public => None,
+            Self::Door(door) | Self::Overview(Some(door)) | Self::SignIn(_, Some(door)) => {
+                Some(&**door)
+            }
+            Self::Overview(None) | Self::SignIn(_, None) | Self::Public => None,
         }
     }
 }

@@ -2,10 +2,13 @@
 
 mod access;
 
-use std::{sync::Arc, time::Instant};
+use std::{
+    sync::Arc,
+    time::{Instant, SystemTime},
+};
 
 use axum::http::{Response, StatusCode};
-use futures_util::{TryStreamExt, future::BoxFuture};
+use futures_util::{TryStreamExt, future::BoxFuture, stream};
 use jiff::tz::TimeZone;
 use wellgate_resource::{
     Caller, Capabilities, Credentials, Error, ErrorKind, Following, Operation, Outcome, Resources,
@@ -74,6 +77,7 @@ impl Gate {
     }
 
     /// A stream may outlive its user's permission, so that is checked again for all that it brings.
+    /// It ends when their token does.
     fn guarded(
         &self,
         mut following: Box<Following>,
@@ -86,6 +90,14 @@ impl Gate {
                 let subject = Arc::clone(&subject);
                 async move { subject.0.admit(&subject.1, &subject.2).await.map(|_| news) }
             }));
+        }
+        if let Some(token) = &caller.token {
+            let life = token.expires.duration_since(SystemTime::now()).unwrap_or_default();
+            let expiry = stream::once(async move {
+                tokio::time::sleep(life).await;
+                Err(ErrorKind::NotSignedIn.error("The token has expired."))
+            });
+            following.news = Box::pin(stream::select(following.news, expiry));
         }
         following
     }

@@ -42,6 +42,7 @@ pub use settings::Settings;
 pub use sign_in::{
     Permissions, Proof, SignIn,
     local::LocalUsers,
+    oidc::{Grant, Oidc, OidcSettings},
     users_file::{User, UsersFile},
 };
 pub use stores::Store;

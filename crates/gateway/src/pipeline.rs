@@ -76,7 +76,8 @@ impl Pipeline {
             headers::base_url(&request, self.settings.public_url.as_ref(), &self.own_url);
         let (store, within_store) = self.stores.route(&request.uri);
         let address = std::mem::replace(&mut request.uri, within_store);
-        let destination = Destination::of(&address, &request, &self.stores, &self.doors);
+        let destination =
+            Destination::of(&address, &request, &self.stores, &self.doors, self.sign_in.as_ref());
         let door_name = destination.door().map_or("none", Door::name);
         let mut caller = Caller::new(door_name, headers::request_id(&request.headers));
         caller.credentials = headers::basic_credentials(&request.headers);
@@ -102,8 +103,15 @@ impl Pipeline {
     async fn serve(&self, mut arrival: Arrival, body: Body) -> Response {
         let start = Instant::now();
         let proof = self.read_proof(&arrival).await;
-        if let Proof::Of(name) = &proof {
-            arrival.context.session.caller.proven_user = Some(name.clone());
+        let caller = &mut arrival.context.session.caller;
+        match &proof {
+            Proof::Of(name) => caller.proven_user = Some(name.clone()),
+            // No local user's name has a colon, so the audit log keeps the two apart.
+            Proof::Token(token) => {
+                (caller.proven_user, caller.token) =
+                    (Some(format!("oidc:{}", token.name)), Some(Arc::clone(token)))
+            }
+            _ => {}
         }
         let Arrival { destination, context, address, request, .. } = &arrival;
         let mut response = match (self.answer(&arrival, &proof, body).await, destination.door()) {
@@ -136,6 +144,9 @@ impl Pipeline {
         }
         match (&arrival.destination, proof) {
             (Destination::Public, _) => Box::pin(public_routes::answer(self, arrival)).await,
+            (Destination::SignIn(sign_in, _), _) => {
+                Box::pin(self.sign_in(&**sign_in, arrival)).await
+            }
             (_, Proof::Refused(error)) => Err(error.clone()),
             (Destination::Door(door), _) => self.enter(&**door, arrival, body).await,
             (Destination::Overview(door), _) => {
@@ -148,10 +159,31 @@ impl Pipeline {
     fn challenges(&self, caller: &Caller, proof: &Proof) -> Vec<String> {
         match &self.sign_in {
             Some(sign_in) => {
-                [sign_in.challenges(proof), vec![headers::basic_challenge(None)]].concat()
+                let basic =
+                    sign_in.asks_for_password(proof).then(|| headers::basic_challenge(None));
+                sign_in.challenges(proof).into_iter().chain(basic).collect()
             }
             None => vec![headers::basic_challenge(caller.store.name())],
         }
+    }
+
+    async fn sign_in(
+        &self,
+        sign_in: &dyn SignIn,
+        Arrival { context, request, .. }: &Arrival,
+    ) -> Result<Response> {
+        let caller = &context.session.caller;
+        self.origins.check(request, &context.base_url)?;
+        self.admission.check_rate(caller)?;
+        // A password is checked by a gate, which slows guesses. Any store's will do.
+        if let Some(store) = self.stores.all().next().filter(|_| caller.credentials.is_some())
+            && let Err(error) = store.gate.require_sign_in(caller).await
+            && error.kind != ErrorKind::Forbidden
+        {
+            return Err(error);
+        }
+        let _place = self.admission.take_place()?;
+        sign_in.answer(context, request).await
     }
 
     async fn overview(&self, door: Option<&dyn Door>, arrival: &Arrival) -> Result<Response> {

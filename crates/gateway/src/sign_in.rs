@@ -4,6 +4,7 @@ mod digest;
 mod digest_hash;
 mod digest_header;
 pub(crate) mod local;
+pub(crate) mod oidc;
 mod passwords;
 mod protocol;
 pub(crate) mod users_file;

@@ -1,6 +1,7 @@
 //! The command line. Each flag under a heading is a setting, and so also a `WELLGATE_*` variable
 //! and a key of the settings file.
 
+mod oidc;
 mod values;
 
 use std::{net::SocketAddr, num::NonZeroUsize, path::PathBuf, time::Duration};
@@ -12,7 +13,10 @@ use url::Url;
 use wellgate_upstream::Removal;
 use wellgate_witsml::Schema;
 
-use self::values::{duration, http_url, network, schema, scheme_base, size, socket_address, zone};
+use self::{
+    oidc::OidcArgs,
+    values::{duration, http_url, network, schema, scheme_base, size, socket_address, zone},
+};
 
 /// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 and 1.4.1.1 stores.
 ///
@@ -164,11 +168,25 @@ pub(crate) struct GatewayArgs {
     #[command(flatten)]
     pub(crate) access: AccessArgs,
     #[command(flatten)]
+    pub(crate) oidc: OidcArgs,
+    #[command(flatten)]
     pub(crate) limits: LimitArgs,
     #[command(flatten)]
     pub(crate) replicas: ReplicaArgs,
     #[command(flatten)]
     pub(crate) occi: OcciArgs,
+}
+
+impl GatewayArgs {
+    /// Whom the gateway signs in itself, in words, unless it leaves that to the stores.
+    pub(crate) fn users(&self) -> Option<&'static str> {
+        match (&self.access.users, &self.oidc.oidc_issuer) {
+            (Some(_), Some(_)) => Some("for local users and those of OpenID Connect"),
+            (Some(_), None) => Some("for local users"),
+            (None, Some(_)) => Some("for the users of OpenID Connect"),
+            (None, None) => None,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -272,7 +290,7 @@ pub(crate) struct UpstreamArgs {
     /// The address of the store's STORE endpoint; optional if the settings file has [stores.NAME] tables
     #[arg(long, value_name = "URL")]
     pub(crate) upstream: Option<String>,
-    /// The account that local users share, and that `check` signs in with
+    /// The account that the users of --users and --oidc-issuer share, and that `check` signs in with
     #[arg(long, value_name = "NAME")]
     pub(crate) store_user: Option<String>,
     // If so, it may be there for another command.

@@ -4,17 +4,18 @@ pub(crate) mod check;
 pub(crate) mod serve;
 pub(crate) mod user;
 
-use std::{io::Write, path::Path};
+use std::io::Write;
 
 use anyhow::{Context, Result, bail, ensure};
 use url::Url;
-use wellgate_gateway::read_text_file;
 use wellgate_resource::Credentials;
 use wellgate_upstream::Settings;
 
-use crate::cli::UpstreamArgs;
+use crate::{
+    cli::UpstreamArgs,
+    secrets::{read, secret},
+};
 
-/// The one setting that has no flag, because a command line can be read by every user of a machine.
 const STORE_PASSWORD: &str = "WELLGATE_STORE_PASSWORD";
 
 fn upstream_settings(arguments: &UpstreamArgs) -> Result<Settings> {
@@ -63,29 +64,11 @@ fn secret_url(flag: &str, text: &str) -> Result<Url> {
 fn store_account(arguments: &UpstreamArgs) -> Result<Option<Credentials>> {
     let Some(user) = &arguments.store_user else { return Ok(None) };
     ensure!(!user.contains(':'), "--store-user cannot hold a colon");
-    let password = match &arguments.store_password_file {
-        Some(file) => {
-            let text =
-                read_text_file(file).with_context(|| format!("cannot read {}", file.display()))?;
-            first_line(&text).to_owned()
-        }
-        None => {
-            let variable = arguments.password_variable.as_deref().unwrap_or(STORE_PASSWORD);
-            std::env::var(variable).ok().with_context(|| {
-                format!("--store-user needs --store-password-file or {variable}")
-            })?
-        }
-    };
+    let variable = arguments.password_variable.as_deref().unwrap_or(STORE_PASSWORD);
+    let password = secret(arguments.store_password_file.as_deref(), variable)?;
+    let password = password
+        .with_context(|| format!("--store-user needs --store-password-file or {variable}"))?;
     Ok(Some(Credentials::new(user, &password)))
-}
-
-/// A password as an editor or a shell leaves it: without a byte-order mark or the line's end.
-fn first_line(text: &str) -> &str {
-    text.trim_start_matches('\u{feff}').lines().next().unwrap_or_default()
-}
-
-fn read(file: &Path) -> Result<Vec<u8>> {
-    std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))
 }
 
 /// An address without its query, which may hold a token.

@@ -3,6 +3,7 @@
 //! The file's values become the defaults of the flags. So there is one list of settings, in `cli`,
 //! and a value is checked in the same way wherever it comes from.
 
+mod grants;
 mod stores;
 mod values;
 
@@ -10,7 +11,7 @@ use std::{ffi::OsString, path::Path};
 
 use anyhow::{Context, Result};
 use clap::{Command, CommandFactory, FromArgMatches, parser::ValueSource};
-use wellgate_gateway::{parse_toml, read_text_file};
+use wellgate_gateway::{Grant, parse_toml, read_text_file};
 
 use self::values::{Values, keys, setting_name, values_of};
 use crate::cli::{self, Cli};
@@ -21,6 +22,8 @@ pub(crate) use self::stores::StoreTables;
 #[derive(Default)]
 pub(crate) struct Tables {
     pub(crate) stores: StoreTables,
+    /// What each group or role of OpenID Connect allows.
+    pub(crate) grants: Vec<(String, Grant)>,
 }
 
 pub(crate) fn read() -> Result<(Cli, Tables)> {
@@ -54,6 +57,12 @@ fn read_file(path: &Path) -> Result<(Values, Tables)> {
     let mut table: toml::Table = parse_toml(&read_text_file(path)?)?;
     let tables = Tables {
         stores: table.remove("stores").map(StoreTables::read).transpose()?.unwrap_or_default(),
+        grants: table
+            .remove("oidc-access")
+            .or_else(|| table.remove("oidc_access"))
+            .map(grants::read)
+            .transpose()?
+            .unwrap_or_default(),
     };
     Ok((values_of(table, &keys(&Cli::command()))?, tables))
 }

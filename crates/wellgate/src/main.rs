@@ -4,6 +4,7 @@ mod cli;
 mod commands;
 mod config;
 mod logging;
+mod secrets;
 mod wiring;
 
 use std::process::ExitCode;
@@ -35,7 +36,7 @@ async fn run() -> anyhow::Result<()> {
     let (cli, tables) = config::read()?;
     logging::start(&cli.log, cli.log_format)?;
     match cli.command {
-        Command::Demo { gateway, store } => serve::demo(gateway, store).await,
+        Command::Demo { gateway, store } => serve::demo(gateway, store, &tables).await,
         Command::Serve { gateway, upstream } => serve::serve(gateway, *upstream, &tables).await,
         Command::Store { server, store } => serve::store(server, store).await,
         Command::Check { upstream, write, store: None } => check::check(&upstream, write).await,

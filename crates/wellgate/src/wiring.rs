@@ -9,7 +9,8 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use url::Url;
 use wellgate_gateway::{
-    Gateway, LocalUsers, Redis, Relay, Server, ServerSettings, Settings, Store,
+    Gateway, Grant, LocalUsers, Oidc, OidcSettings, Redis, Relay, Server, ServerSettings, Settings,
+    Store,
 };
 use wellgate_occi::Occi;
 use wellgate_transfer::{Callbacks, Transfer};
@@ -18,7 +19,11 @@ use wellgate_web3s::Web3s;
 use wellgate_witsml1411::Witsml1411;
 use wellgate_wixp::Wixp;
 
-use crate::cli::{GatewayArgs, ServerArgs};
+use crate::{
+    cli::{DoorArg, GatewayArgs, ServerArgs},
+    config::Tables,
+    secrets::{read, secret},
+};
 
 pub(crate) async fn server(arguments: &ServerArgs) -> Result<Server> {
     let mut settings = ServerSettings::default();
@@ -37,6 +42,7 @@ pub(crate) async fn server(arguments: &ServerArgs) -> Result<Server> {
 /// The gateway in front of `stores`, of which the one with no name is at the root, for `server` to run.
 pub(crate) fn gateway(
     arguments: &GatewayArgs,
+    tables: &Tables,
     stores: Vec<(Option<&str>, Store)>,
     server: &Server,
 ) -> Result<Gateway> {
@@ -67,13 +73,53 @@ pub(crate) fn gateway(
         .as_ref()
         .map(|url| Redis::new(url, replicas.lock_lease, server))
         .transpose()?;
-    if let Some(file) = &access.users {
-        gateway = gateway.with_sign_in(LocalUsers::open(file, redis.clone())?);
-    }
+    let local =
+        access.users.as_ref().map(|file| LocalUsers::open(file, redis.clone())).transpose()?;
+    gateway = match (oidc(arguments, tables)?, local) {
+        (Some(oidc), Some(local)) => gateway.with_sign_in(oidc.beside(local)),
+        (Some(oidc), None) => gateway.with_sign_in(oidc),
+        (None, Some(local)) => gateway.with_sign_in(local),
+        (None, None) => gateway,
+    };
     if let Some(redis) = redis {
         gateway = gateway.with_redis(redis);
     }
     Ok(gateway)
+}
+
+fn oidc(
+    GatewayArgs { oidc: arguments, access, public_url, server, .. }: &GatewayArgs,
+    tables: &Tables,
+) -> Result<Option<Oidc>> {
+    let mut grants = tables.grants.clone();
+    for (values, writes) in [(&arguments.oidc_read, false), (&arguments.oidc_write, true)] {
+        let mut grant = Grant::default();
+        grant.writes = writes;
+        grants.extend(values.iter().map(|value| (value.clone(), grant.clone())));
+    }
+    let (issuer, audience) = match (&arguments.oidc_issuer, &arguments.oidc_audience) {
+        (Some(issuer), Some(audience)) => (issuer, audience),
+        (None, None) if grants.is_empty() => return Ok(None),
+        _ => bail!("a sign-in by OpenID Connect needs both --oidc-issuer and --oidc-audience"),
+    };
+    if grants.is_empty() {
+        tracing::warn!(
+            "no token gives access until --oidc-read, --oidc-write or an [oidc-access.VALUE] table says so"
+        );
+    }
+    let mut settings = OidcSettings::new(issuer.clone(), audience.clone());
+    settings.claim.clone_from(&arguments.oidc_claim);
+    settings.grants = grants;
+    let has_view = !access.disable_door.iter().any(|door| matches!(door, DoorArg::View));
+    settings.client_id =
+        has_view.then(|| arguments.oidc_client_id.as_ref().unwrap_or(audience).clone());
+    settings.client_secret =
+        secret(arguments.oidc_client_secret_file.as_deref(), "WELLGATE_OIDC_CLIENT_SECRET")?;
+    settings.scopes.clone_from(&arguments.oidc_scope);
+    settings.is_behind_https =
+        public_url.as_ref().map_or(server.tls_cert.is_some(), |url| url.scheme() == "https");
+    settings.authorities = arguments.oidc_ca.as_deref().map(read).transpose()?;
+    Oidc::new(settings).map(Some)
 }
 
 /// For the store `north`, `tags.toml` becomes `tags.north.toml`.

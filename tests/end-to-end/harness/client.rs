@@ -11,6 +11,7 @@ pub struct Client {
     pub base: String,
     pub http: reqwest::blocking::Client,
     pub credentials: Option<(String, String)>,
+    token: Option<String>,
 }
 
 #[derive(Debug)]
@@ -31,11 +32,15 @@ impl Client {
             .as_deref()
             .and_then(|given| given.split_once(':'))
             .map(|(user, password)| (user.into(), password.into()));
-        Self { base: base.to_owned(), http: http.build().unwrap(), credentials }
+        Self { base: base.to_owned(), http: http.build().unwrap(), credentials, token: None }
     }
 
     pub fn signed_in(&self, user: &str, password: &str) -> Self {
         Self { credentials: Some((user.into(), password.into())), ..self.clone() }
+    }
+
+    pub fn with_token(&self, token: &str) -> Self {
+        Self { token: Some(token.to_owned()), ..self.anonymous() }
     }
 
     pub fn anonymous(&self) -> Self {
@@ -55,9 +60,10 @@ impl Client {
         let url =
             if path.starts_with("http") { path.to_owned() } else { format!("{}{path}", self.base) };
         let request = self.http.request(method.parse().unwrap(), url);
-        match &self.credentials {
-            Some((user, password)) => request.basic_auth(user, Some(password)),
-            None => request,
+        match (&self.credentials, &self.token) {
+            (Some((user, password)), _) => request.basic_auth(user, Some(password)),
+            (None, Some(token)) => request.bearer_auth(token),
+            (None, None) => request,
         }
     }
 

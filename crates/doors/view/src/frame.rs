@@ -32,6 +32,8 @@ pub(crate) struct Frame {
     pub(crate) stores: Option<String>,
     /// What the store is called, unless the page is about none.
     pub(crate) store: Option<String>,
+    /// Who has signed in at a provider, and where they sign out.
+    pub(crate) sign_out: Option<Link>,
     pub(crate) title: String,
     /// What sort of thing the page shows.
     pub(crate) sort: String,
@@ -54,6 +56,12 @@ struct Problem<'a> {
     request_id: &'a str,
 }
 
+#[derive(Template)]
+#[template(path = "signed_out.html")]
+struct SignedOut {
+    frame: Frame,
+}
+
 impl Frame {
     pub(crate) fn bare(context: &Context, title: &str) -> Self {
         let store = &context.session.caller.store;
@@ -61,6 +69,12 @@ impl Frame {
             home: context.path(ROUTE, ""),
             stores: (*store != StoreName::Only).then(|| format!("{}{STORES}", context.root_url())),
             store: Some(store_title(store)),
+            sign_out: context.session.caller.token.as_ref().filter(|token| token.is_in_cookie).map(
+                |token| Link {
+                    url: format!("{}/{ROUTE}/sign-out", context.root_url()),
+                    text: token.name.clone(),
+                },
+            ),
             title: title.to_owned(),
             ..Self::default()
         }
@@ -101,12 +115,11 @@ impl Frame {
         let upload = UploadForm::of(context, path);
         let path = if *path == Path::Root { "well".to_owned() } else { path.to_string() };
         let quoted = |route: &str| format!("'{}'", context.url(route, &path).replace('\'', "%27"));
-        let user = if context.session.caller.credentials.is_some()
-            || context.session.caller.proven_user.is_some()
-        {
-            " -u USER"
-        } else {
-            ""
+        let caller = &context.session.caller;
+        let user = match &caller.token {
+            Some(_) => " --oauth2-bearer TOKEN",
+            None if caller.credentials.is_some() || caller.proven_user.is_some() => " -u USER",
+            None => "",
         };
         let download = |format: &str| Link {
             url: context.path(REPOSITORY, format_args!("{path}?format={format}")),
@@ -150,6 +163,10 @@ pub(crate) fn respond(status: StatusCode, page: &impl Template) -> Response {
                 .into_response()
         }
     }
+}
+
+pub(crate) fn signed_out(context: &Context) -> Response {
+    respond(StatusCode::OK, &SignedOut { frame: Frame::of_gateway(context, "Signed out") })
 }
 
 /// The page for an error.

@@ -50,7 +50,7 @@ impl Door for View {
 
     fn claims(&self, request: &Parts) -> bool {
         let path = request.uri.path().trim_matches('/');
-        is_under(ROUTE, request) && !path.starts_with("view/assets/")
+        is_under(ROUTE, request) && !path.starts_with("view/assets/") && path != route::SIGNED_OUT
     }
 
     fn answer(&self, context: Context, request: Request) -> BoxFuture<'_, Response> {
@@ -86,6 +86,7 @@ impl Door for View {
     fn public_file(&self, context: &Context, path: &str) -> Option<Response> {
         match path {
             "" => Some(Redirect::temporary(&context.url(ROUTE, "")).into_response()),
+            route::SIGNED_OUT => Some(frame::signed_out(context)),
             _ => asset(path),
         }
     }

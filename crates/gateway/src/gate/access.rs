@@ -74,6 +74,14 @@ impl Gate {
             }
             _ => {}
         }
+        if let Some(writable) = user.writable_wells.as_ref().filter(|_| need.writes)
+            && !need
+                .wells
+                .as_ref()
+                .is_some_and(|named| named.iter().all(|well| writable.contains(well)))
+        {
+            return forbid("This user may write only to named wells, and may only read here.");
+        }
         let mut as_account = caller.clone();
         // The name keeps one user from taking all the calls that the account may make.
         let name = caller.credentials.as_ref().map(|credentials| credentials.user().into_owned());

@@ -40,7 +40,7 @@ impl SignIn for LocalUsers {
             if user.stores.is_some_and(|stores| !caller.store.is_among(&stores)) {
                 return Err(ErrorKind::Forbidden.error("This user has no access to this store."));
             }
-            Ok(Permissions { read_only: user.read_only, wells: user.wells })
+            Ok(Permissions { read_only: user.read_only, wells: user.wells, writable_wells: None })
         })
     }
 

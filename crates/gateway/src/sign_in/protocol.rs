@@ -1,8 +1,11 @@
 //! What a gateway asks of a way to sign in.
 
-use axum::http::request::Parts;
+use std::sync::Arc;
+
+use axum::{http::request::Parts, response::Response};
 use futures_util::future::BoxFuture;
-use wellgate_resource::{Caller, Error, Result};
+use wellgate_door::Context;
+use wellgate_resource::{Caller, Error, ErrorKind, Result, Token};
 
 /// Tells who a caller is, and what they may do.
 pub trait SignIn: Send + Sync {
@@ -26,6 +29,33 @@ pub trait SignIn: Send + Sync {
         let _ = proof;
         Vec::new()
     }
+
+    /// Whether the 401 to a request with this `proof` asks for a password.
+    fn asks_for_password(&self, proof: &Proof) -> bool {
+        let _ = proof;
+        true
+    }
+
+    /// The path at which a browser signs in, if that is a page. It is given the way back as `?to=`.
+    fn start_path(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it answers at this path itself.
+    fn claims(&self, path: &str) -> bool {
+        let _ = path;
+        false
+    }
+
+    /// Answers a request that it has claimed.
+    fn answer<'a>(
+        &'a self,
+        context: &'a Context,
+        request: &'a Parts,
+    ) -> BoxFuture<'a, Result<Response>> {
+        let _ = (context, request);
+        Box::pin(std::future::ready(Err(ErrorKind::NotFound.error("Nothing is served here."))))
+    }
 }
 
 /// What a request's headers prove.
@@ -36,6 +66,8 @@ pub enum Proof {
     None,
     /// That the caller is this user, who becomes the caller's `proven_user`.
     Of(String),
+    /// That the caller has this valid token.
+    Token(Arc<Token>),
     /// The proof was right once. The client may try again without asking its user.
     Stale,
     /// It is made with a wrong password for this name.
@@ -52,4 +84,6 @@ pub struct Permissions {
     pub read_only: bool,
     /// The uids of the only wells that they may reach.
     pub wells: Option<Vec<String>>,
+    /// The uids of the only wells among those that they may write to.
+    pub writable_wells: Option<Vec<String>>,
 }

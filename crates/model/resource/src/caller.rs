@@ -3,7 +3,7 @@ use std::{
     fmt,
     net::IpAddr,
     sync::{Arc, Mutex, PoisonError},
-    time::{Duration, Instant},
+    time::{Duration, Instant, SystemTime},
 };
 
 use wellgate_witsml::Notes;
@@ -16,8 +16,10 @@ use crate::{StoreName, memory::MemoryShare, precondition::Precondition};
 pub struct Caller {
     /// The name and password that they gave, if any. Nobody has checked these yet.
     pub credentials: Option<Credentials>,
-    /// The local user that they have proved to be without a password, by HTTP Digest.
+    /// The user that they have proved to be without a password, by HTTP Digest or by a token.
     pub proven_user: Option<String>,
+    /// What their token says of them, if they have shown a valid one.
+    pub token: Option<Arc<Token>>,
     /// Where their request comes from.
     pub address: Option<IpAddr>,
     /// The id by which the client, the log and the store know this request.
@@ -42,6 +44,7 @@ impl Caller {
         Self {
             credentials: None,
             proven_user: None,
+            token: None,
             address: None,
             request_id,
             door,
@@ -51,6 +54,27 @@ impl Caller {
             precondition: None,
             conversions: ConversionNotes::default(),
         }
+    }
+}
+
+/// What a valid token says of its bearer. The token itself is not kept, so it cannot be passed on.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Token {
+    /// What to call them.
+    pub name: String,
+    /// Their groups or roles.
+    pub roles: Vec<String>,
+    /// When it ends.
+    pub expires: SystemTime,
+    /// Whether it is in a browser's cookie, so that they can sign out.
+    pub is_in_cookie: bool,
+}
+
+impl Token {
+    /// One that is sent with each request.
+    pub fn new(name: String, roles: Vec<String>, expires: SystemTime) -> Self {
+        Self { name, roles, expires, is_in_cookie: false }
     }
 }
 

@@ -23,7 +23,7 @@ mod status;
 mod store_name;
 mod tags;
 
-pub use caller::{Caller, ConversionNotes, Credentials, Stopwatch};
+pub use caller::{Caller, ConversionNotes, Credentials, Stopwatch, Token};
 pub use capabilities::Capabilities;
 #[allow(deprecated, reason = "they are exported for released programs")]
 pub use compat::{News, Supply};

@@ -25,7 +25,7 @@ pub(crate) async fn serve(
     tables: &Tables,
 ) -> Result<()> {
     gateway.occi.tags.get_or_insert_with(|| TAGS_FILE.into());
-    let signs_in = gateway.access.users.is_some();
+    let signs_in = gateway.users().is_some();
     let mut stores = Vec::new();
     if upstream.upstream.is_some() || tables.stores.names().next().is_none() {
         stores.push((None, served_store(upstream.clone(), signs_in)?));
@@ -34,7 +34,7 @@ pub(crate) async fn serve(
         let store = served_store(tables.stores.settings(name, &upstream)?, signs_in);
         stores.push((Some(name), store.with_context(|| format!("in [stores.{name}]"))?));
     }
-    let sign_in = if signs_in { "for local users" } else { "passing each caller's sign-in on" };
+    let sign_in = gateway.users().unwrap_or("passing each caller's sign-in on");
     let about = match stores.as_slice() {
         [(None, only)] => format!("in front of {}, {sign_in}.", printable(&only.upstream.url)),
         several => several.iter().fold(
@@ -45,7 +45,7 @@ pub(crate) async fn serve(
             },
         ),
     };
-    run_gateway(&gateway, stores, &about, |_| String::new()).await
+    run_gateway(&gateway, tables, stores, &about, |_| String::new()).await
 }
 
 /// `signs_in` tells whether the gateway signs its callers in, and so needs an account.
@@ -53,19 +53,23 @@ fn served_store(mut arguments: UpstreamArgs, signs_in: bool) -> Result<wellgate_
     let mut store = wellgate_gateway::Store::new(upstream_settings(&arguments)?);
     if !signs_in && arguments.is_store_user_from_file && arguments.store_user.take().is_some() {
         tracing::warn!(
-            "store-user is not used, since there are no --users: each caller's own sign-in goes to the store"
+            "store-user is not used, since there are no --users and no --oidc-issuer: each caller's own sign-in goes to the store"
         );
     }
     ensure!(
         signs_in || arguments.store_user.is_none(),
-        "--store-user is the account that local users share, so it needs --users"
+        "--store-user is the account that the gateway's own users share, so it needs --users or --oidc-issuer"
     );
     store.account = store_account(&arguments)?;
     store.schema = arguments.witsml_version;
     Ok(store)
 }
 
-pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Result<()> {
+pub(crate) async fn demo(
+    mut gateway: GatewayArgs,
+    settings: StoreArgs,
+    tables: &Tables,
+) -> Result<()> {
     gateway.occi.tags = gateway.occi.tags.or(settings.data.as_ref().map(|_| TAGS_FILE.into()));
     let store = open(&settings)?;
     let (objects, rig) = wellgate_sample::sample_field()?;
@@ -87,14 +91,11 @@ pub(crate) async fn demo(mut gateway: GatewayArgs, settings: StoreArgs) -> Resul
     upstream.removal = Removal::Delete;
     upstream.zone = Some(TimeZone::UTC);
     tokio::spawn(inner.run(wellgate_store::router(store), std::future::pending()));
-    let about = format!(
-        "{}. {}",
-        if gateway.access.users.is_some() { "for local users" } else { "with no sign-in" },
-        whereabouts(&settings)
-    );
+    let about =
+        format!("{}. {}", gateway.users().unwrap_or("with no sign-in"), whereabouts(&settings));
     let mut store = wellgate_gateway::Store::new(upstream);
     store.schema = Some(Schema::v1311());
-    run_gateway(&gateway, vec![(None, store)], &about, suggestions).await
+    run_gateway(&gateway, tables, vec![(None, store)], &about, suggestions).await
 }
 
 pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()> {
@@ -112,13 +113,14 @@ pub(crate) async fn store(server: ServerArgs, settings: StoreArgs) -> Result<()>
 /// `about` follows the gateway's address in the greeting, and `postscript` makes its end of that address.
 async fn run_gateway(
     settings: &GatewayArgs,
+    tables: &Tables,
     stores: Vec<(Option<&str>, wellgate_gateway::Store)>,
     about: &str,
     postscript: fn(&str) -> String,
 ) -> Result<()> {
     let (server, stop) = (wiring::server(&settings.server).await?, stop_signal()?);
     let prefix = if stores.iter().any(|(name, _)| name.is_some()) { "/stores/NAME" } else { "" };
-    let (gateway, url) = (wiring::gateway(settings, stores, &server)?, server.url());
+    let (gateway, url) = (wiring::gateway(settings, tables, stores, &server)?, server.url());
     let doors = doors(&format!("{url}{prefix}"), &gateway);
     let router = gateway.into_router(&server)?;
     announce(&format!("Wellgate is listening on {url}\n{about}\n\n{doors}{}", postscript(&url)));

@@ -5,8 +5,8 @@ use std::io::IsTerminal;
 use anyhow::{Context, Result, ensure};
 use wellgate_gateway::{User, UsersFile};
 
-use super::{announce, first_line};
-use crate::cli::UserCommand;
+use super::announce;
+use crate::{cli::UserCommand, secrets::first_line};
 
 pub(crate) fn user(command: UserCommand) -> Result<()> {
     match command {
