@@ -87,7 +87,7 @@ impl Site {
         self.wrapper.as_ref().unwrap()
     }
 
-    fn embedded_empty(max_rows: usize, flags: &[&str]) -> Self {
+    pub fn embedded_empty(max_rows: usize, flags: &[&str]) -> Self {
         let store = Process::start(&["store", "--max-rows", &max_rows.to_string()]);
         Self::start(&store.url.clone(), Some(store), flags)
     }

@@ -19,6 +19,7 @@ mod check;
 mod commands;
 mod composite;
 mod conditions;
+mod copying;
 mod deleting;
 mod descriptions;
 mod doors;

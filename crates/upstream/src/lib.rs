@@ -39,3 +39,4 @@ pub use locks::{Lease, Leases, RewriteMark};
 pub use relay::RelayCall;
 pub use settings::{Observer, Removal, Settings, Tls};
 pub use upstream::Upstream;
+pub use verify::Likeness;

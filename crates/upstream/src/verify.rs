@@ -8,10 +8,12 @@
 mod allowance;
 mod edit;
 mod finding;
+mod likeness;
 mod object;
 mod rows;
 mod spelling;
 
+pub use self::likeness::Likeness;
 pub(crate) use self::{
     allowance::Allowance,
     edit::{EditExpectation, ListOrder, Step, stores_own_changes},

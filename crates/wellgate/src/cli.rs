@@ -1,6 +1,7 @@
 //! The command line. Each flag under a heading is a setting, and so also a `WELLGATE_*` variable
 //! and a key of the settings file.
 
+mod copy;
 mod oidc;
 mod values;
 
@@ -17,6 +18,8 @@ use self::{
     oidc::OidcArgs,
     values::{duration, http_url, network, schema, scheme_base, size, socket_address, zone},
 };
+
+pub(crate) use self::copy::CopyArgs;
 
 /// A gateway from HTTP, WS-Transfer, Web3S and OCCI to WITSML 1.3.1 and 1.4.1.1 stores.
 ///
@@ -86,6 +89,15 @@ pub(crate) enum Command {
         /// Check the store with this name in the settings file, and not that of --upstream
         #[arg(long, value_name = "NAME")]
         store: Option<String>,
+        #[command(flatten)]
+        upstream: UpstreamArgs,
+    },
+    /// Copy wells from one store to another, or to a file, and compare the two
+    ///
+    /// The settings of a store hold for both sides, but for its address and account.
+    Copy {
+        #[command(flatten)]
+        copy: CopyArgs,
         #[command(flatten)]
         upstream: UpstreamArgs,
     },

@@ -1,6 +1,7 @@
 //! The commands, and what they share.
 
 pub(crate) mod check;
+pub(crate) mod copy;
 pub(crate) mod serve;
 pub(crate) mod user;
 
@@ -9,7 +10,8 @@ use std::io::Write;
 use anyhow::{Context, Result, bail, ensure};
 use url::Url;
 use wellgate_resource::Credentials;
-use wellgate_upstream::Settings;
+use wellgate_upstream::{Settings, Upstream};
+use wellgate_witsml::Schema;
 
 use crate::{
     cli::UpstreamArgs,
@@ -58,6 +60,13 @@ fn secret_url(flag: &str, text: &str) -> Result<Url> {
         .ok()
         .filter(|url| matches!(url.scheme(), "http" | "https"))
         .with_context(|| format!("{flag} must be an http:// or https:// address"))
+}
+
+fn upstream(settings: Settings, version: Option<&'static Schema>) -> Result<Upstream> {
+    Ok(match version {
+        Some(schema) => Upstream::new(schema, settings)?,
+        None => Upstream::of_either_version(settings)?,
+    })
 }
 
 /// The gateway's own account at the store, if it has one.

@@ -43,6 +43,7 @@ async fn run() -> anyhow::Result<()> {
         Command::Check { upstream, write, store: Some(name) } => {
             check::check(&tables.stores.settings(&name, &upstream)?, write).await
         }
+        Command::Copy { copy, upstream } => commands::copy::copy(copy, &upstream, &tables).await,
         Command::User(command) => user::user(command),
     }
 }

@@ -3,6 +3,7 @@
 
 mod canned;
 mod client;
+mod copies;
 mod crowds;
 mod las;
 mod reads;
@@ -30,6 +31,8 @@ pub(crate) enum Part {
     Paging,
     Calls,
     Connections,
+    CopyRows,
+    CopyObjects,
 }
 
 /// What every part needs.
@@ -60,6 +63,8 @@ pub(crate) fn run(workspace: &Path, parts: &[Part], binary: Option<PathBuf>) -> 
             Part::Paging => rows::paging(&bench),
             Part::Calls => crowds::calls(&bench),
             Part::Connections => reads::connections(&bench),
+            Part::CopyRows => copies::rows(&bench),
+            Part::CopyObjects => copies::objects(&bench),
         }?;
         println!();
         for (nth, row) in table.iter().enumerate() {

@@ -66,6 +66,24 @@ impl Server {
         Ok(server)
     }
 
+    /// Runs a command that must succeed. Gives what it has printed, and its peak memory in megabytes.
+    pub(crate) fn watch(command: &mut Command) -> Result<(String, f64)> {
+        let output = tempfile::NamedTempFile::new()?;
+        let mut running =
+            Self { process: command.stdout(output.reopen()?).spawn()?, url: String::new() };
+        let mut peak = 0.0;
+        let status = loop {
+            peak = running.peak_megabytes().unwrap_or(peak);
+            match running.process.try_wait()? {
+                Some(status) => break status,
+                None => std::thread::sleep(Duration::from_millis(10)),
+            }
+        };
+        let printed = std::fs::read_to_string(output)?;
+        ensure!(status.success(), "{command:?} failed: {printed}");
+        Ok((printed, peak))
+    }
+
     /// Any other server, whose command is made for a free port.
     pub(crate) fn other(command: impl FnOnce(u16) -> Result<Command>) -> Result<Self> {
         let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?;

@@ -11,7 +11,7 @@ pub struct Client {
     pub base: String,
     pub http: reqwest::blocking::Client,
     pub credentials: Option<(String, String)>,
-    token: Option<String>,
+    pub token: Option<String>,
 }
 
 #[derive(Debug)]

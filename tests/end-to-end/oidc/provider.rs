@@ -33,7 +33,11 @@ impl Key {
     pub fn new(id: &str) -> Self {
         Self {
             id: id.to_owned(),
-            private: EncodingKey::from_ec_der(&rcgen::KeyPair::generate().unwrap().serialize_der()),
+            private: EncodingKey::from_ec_der(
+                &rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256)
+                    .unwrap()
+                    .serialize_der(),
+            ),
         }
     }
 

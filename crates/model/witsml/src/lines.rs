@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytestring::ByteString;
 
-use crate::document::Object;
+use crate::{Row, document::Object};
 
 /// The cells of one row. It shares its bytes with the other rows of its page or body.
 pub type Line = ByteString;
@@ -41,6 +41,17 @@ impl Lines {
             let next = u32::try_from(end + 1).ok()?;
             ranges.push(start..next - 1);
             start = next;
+        }
+        Some(Self { text: text.into(), ranges, has_commas: true, ..Self::default() })
+    }
+
+    /// The lines of `rows`. `None` if they are longer than 4 GiB together.
+    pub fn of_rows(rows: &[Row]) -> Option<Self> {
+        let (mut text, mut ranges) = (String::new(), Vec::with_capacity(rows.len()));
+        for row in rows {
+            let start = u32::try_from(text.len()).ok()?;
+            text.push_str(&row.line);
+            ranges.push(start..u32::try_from(text.len()).ok()?);
         }
         Some(Self { text: text.into(), ranges, has_commas: true, ..Self::default() })
     }

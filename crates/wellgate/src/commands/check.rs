@@ -2,9 +2,9 @@
 
 use anyhow::{Result, ensure};
 use wellgate_resource::Caller;
-use wellgate_upstream::{Finding, Upstream};
+use wellgate_upstream::Finding;
 
-use super::{announce, printable, store_account, upstream_settings};
+use super::{announce, printable, store_account, upstream, upstream_settings};
 use crate::cli::UpstreamArgs;
 
 pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
@@ -12,11 +12,7 @@ pub(crate) async fn check(arguments: &UpstreamArgs, write: bool) -> Result<()> {
     let url = printable(&settings.url);
     let mut caller = Caller::new("check", uuid::Uuid::new_v4().to_string());
     caller.credentials = store_account(arguments)?;
-    let upstream = match arguments.witsml_version {
-        Some(schema) => Upstream::new(schema, settings)?,
-        None => Upstream::of_either_version(settings)?,
-    };
-
+    let upstream = upstream(settings, arguments.witsml_version)?;
     announce(&format!("Checking {url}\n\n"));
     let diagnosis = upstream.diagnose(caller, write).await;
     for Finding { subject, text, advice, .. } in &diagnosis.findings {

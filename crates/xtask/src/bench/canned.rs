@@ -158,6 +158,10 @@ impl State {
                 )),
             ));
         }
+        if !start.contains(">log<") {
+            let (kind, _) = start.split_once("WMLtypeIn")?.1.split_once('>')?.1.split_once('<')?;
+            return Some(reply("1", &escaped(&format!("<{kind}s {ROOT}/>"))));
+        }
         if total == 0 || !request.contains("&lt;logData") {
             return Some(reply(
                 "1",

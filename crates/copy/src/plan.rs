@@ -1,0 +1,97 @@
+//! Lists the objects of the source that are to be copied.
+
+use futures_util::{StreamExt, stream};
+use wellgate_resource::{Entry as Listed, ErrorKind, Listing, Result};
+use wellgate_witsml::{Address, Collection, Kind, dialect::ROW_COUNT};
+
+use crate::{
+    job::{Job, Side},
+    report::{Entry, Outcome},
+};
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub(crate) objects: Vec<Address>,
+    /// How many rows their headers claim.
+    pub(crate) rows: u64,
+    /// The lists that could not be had, and the wells that were asked for and are not there.
+    pub(crate) failures: Vec<Entry>,
+}
+
+impl Plan {
+    pub(crate) async fn of(job: &Job) -> Self {
+        let mut plan = Self::default();
+        let outermost = job.from.kinds.iter().filter(|kind| {
+            kind.parent().is_none() && (job.wells.is_empty() || kind.is_container())
+        });
+        for kind in outermost {
+            plan.add(list(&job.from, Collection { kind: *kind, parent: None }).await);
+        }
+        if !job.wells.is_empty() && plan.failures.is_empty() {
+            plan.objects.retain(|well| job.wells.iter().any(|uid| uid == well.uid()));
+            let absent =
+                job.wells.iter().filter(|uid| plan.objects.iter().all(|well| well.uid() != *uid));
+            let failure = |uid| {
+                Entry::new(format!("well/{uid}"), Outcome::Failed)
+                    .because("The source has no well with this uid.")
+            };
+            plan.failures = absent.map(failure).collect();
+        }
+        let wells: Vec<Address> =
+            plan.objects.iter().filter(|address| address.kind().is_container()).cloned().collect();
+        let mut lists =
+            stream::iter(wells).map(|well| contents(&job.from, well)).buffered(job.at_once.get());
+        while let Some(lists) = lists.next().await {
+            lists.into_iter().for_each(|list| plan.add(list));
+        }
+        plan
+    }
+
+    fn add(&mut self, list: std::result::Result<Vec<Listed>, Entry>) {
+        match list {
+            Err(failure) => self.failures.push(failure),
+            Ok(listed) => {
+                for object in
+                    listed.into_iter().filter(|object| is_copied_alone(object.address.kind()))
+                {
+                    let rows = object.summary.value(ROW_COUNT).and_then(|count| count.parse().ok());
+                    self.rows = self.rows.saturating_add(rows.unwrap_or(0));
+                    self.objects.push(object.address);
+                }
+            }
+        }
+    }
+}
+
+/// A station is not, since it comes with its trajectory.
+fn is_copied_alone(kind: Kind) -> bool {
+    kind.parent().is_none_or(|parent| parent.growth().elements().is_empty())
+}
+
+/// If they cannot all be listed, each type is tried alone, so that one does not cost the others.
+async fn contents(source: &Side, well: Address) -> Vec<std::result::Result<Vec<Listed>, Entry>> {
+    if let Ok(all) = source.session.list(Listing::Descendants(well.clone()), vec![ROW_COUNT]).await
+    {
+        return vec![Ok(all)];
+    }
+    let kinds =
+        source.kinds.iter().filter(|kind| kind.parent().is_some() && is_copied_alone(**kind));
+    stream::iter(kinds)
+        .then(|kind| list(source, Collection { kind: *kind, parent: Some(well.clone()) }))
+        .collect()
+        .await
+}
+
+async fn list(source: &Side, collection: Collection) -> std::result::Result<Vec<Listed>, Entry> {
+    let listed: Result<_> =
+        source.session.list(Listing::Members(collection.clone()), vec![ROW_COUNT]).await;
+    match listed {
+        Err(error) if error.kind == ErrorKind::Unsupported && !collection.kind.is_container() => {
+            Ok(Vec::new())
+        }
+        listed => listed.map_err(|error| {
+            Entry::new(collection, Outcome::Failed)
+                .because(format!("The source does not list them. {error}"))
+        }),
+    }
+}

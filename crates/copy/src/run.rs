@@ -1,0 +1,66 @@
+//! A whole run: the list, the objects from the outermost in, and the last comparison.
+
+use std::collections::HashSet;
+
+use futures_util::{StreamExt, stream};
+use wellgate_witsml::Address;
+
+use crate::{
+    job::{Job, Progress},
+    object::Task,
+    plan::Plan,
+    report::{Entry, Outcome},
+};
+
+/// Carries out `job`. Returns an entry for each object, in the order of their paths.
+pub async fn run(job: &Job, progress: &dyn Progress) -> Vec<Entry> {
+    let Plan { mut objects, rows, failures: mut entries } = Plan::of(job).await;
+    progress.planned(objects.len(), rows);
+    objects.sort_by_key(|address| address.uids().len());
+
+    let (mut absent, mut written) = (HashSet::new(), Vec::new());
+    for level in objects.chunk_by(|one, other| one.uids().len() == other.uids().len()) {
+        let copies = stream::iter(level)
+            .map(async |address| (address, copy(job, progress, address, &absent).await));
+        let copies: Vec<_> = copies.buffer_unordered(job.at_once.get()).collect().await;
+        for (address, copy) in copies {
+            if !copy.as_ref().is_ok_and(|task| task.is_at_target) {
+                absent.insert(address.to_string());
+            }
+            match copy {
+                Ok(task) if task.written.is_some() => written.push(task),
+                Ok(Task { entry, .. }) | Err(entry) => entries.push(entry),
+            }
+        }
+    }
+
+    // The others have been compared already, to find that nothing was to be written.
+    progress.comparing(
+        written.len(),
+        written.iter().flat_map(|task| task.written.iter().flatten()).sum(),
+    );
+    let proofs = stream::iter(&mut written).map(Task::prove).buffer_unordered(job.at_once.get());
+    proofs.for_each(async |()| progress.compared()).await;
+    entries.extend(written.into_iter().map(|task| task.entry));
+    entries.sort_by(|one, other| one.path.cmp(&other.path));
+    entries
+}
+
+/// `absent` has the paths of the objects that the target lacks.
+async fn copy<'a>(
+    job: &'a Job,
+    progress: &'a dyn Progress,
+    address: &Address,
+    absent: &HashSet<String>,
+) -> Result<Task<'a>, Entry> {
+    let mut task = match address.parent().filter(|parent| absent.contains(&parent.to_string())) {
+        Some(parent) => Err(Entry::new(address, Outcome::Skipped)
+            .because(format!("Its {} is not at the target.", parent.kind()))),
+        None => Task::new(job, progress, address),
+    };
+    if let Ok(task) = &mut task {
+        task.copy().await;
+    }
+    progress.finished(task.as_ref().map_or_else(|entry| entry, |task| &task.entry));
+    task
+}
