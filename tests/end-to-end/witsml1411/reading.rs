@@ -153,7 +153,7 @@ fn a_bad_query_has_the_standards_code() {
 }
 
 #[test]
-fn a_full_page_takes_its_header_its_rows_and_two_checks() {
+fn a_full_page_takes_its_header_its_rows_and_a_check() {
     let site = Site::embedded(20_000, &[]);
     let names: Vec<String> = (0..20).map(|n| format!("C{n}")).collect();
     let curves = documents::curves(&Vec::from_iter(names.iter().map(String::as_str)));
@@ -167,7 +167,7 @@ fn a_full_page_takes_its_header_its_rows_and_two_checks() {
     ));
     site.tap.take();
     assert_eq!(Store::of(&site).get("log", "L", "", DATA).expect(2).table().len(), 1 + 10_000);
-    assert_eq!(site.tap.take().len(), 4);
+    assert_eq!(site.tap.take().len(), 3);
 }
 
 #[test]

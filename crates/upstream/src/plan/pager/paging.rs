@@ -130,6 +130,10 @@ impl Pager {
         evidence.stalled_page.iter_mut().for_each(|(_, rows_followed)| *rows_followed = true);
         evidence.holds_back = false;
         self.size.note_progress();
+        let wanted = self.bounds.limit.map_or(usize::MAX, |limit| limit - self.given);
+        if !self.method.all_curves {
+            rows.truncate(wanted);
+        }
         let in_doubt = self.progress.stretches.len();
         self.progress.pass(&self.layout, rows, ask, page_size);
         if self.method.distrusts_order {
@@ -141,7 +145,7 @@ impl Pager {
                 wants_index_alone || rows.last().is_some_and(|row| self.layout.is_null_row(row));
             rows.retain(|row| !self.layout.is_null_row(row));
         }
-        rows.truncate(self.bounds.limit.map_or(usize::MAX, |limit| limit - self.given));
+        rows.truncate(wanted);
         self.given += rows.len();
     }
 }
