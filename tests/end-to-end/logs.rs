@@ -163,6 +163,11 @@ fn an_implied_index_is_paged_narrowed_and_appended_to() {
         site.rows(&path),
         values.iter().map(|row| row.replace("64,7", "64,8")).collect::<Vec<_>>()
     );
+    site.tap.take();
+    for start in [">500<", ">5<"] {
+        site.put(&path, site.get(&path).body.replace(">100<", start)).problem(409, "data-conflict");
+    }
+    assert!(site.tap.writes().is_empty());
 }
 
 #[test]

@@ -91,6 +91,7 @@ pub(super) async fn replace_range(
         finding.conclude(&store.shared.observed)?;
         return delete_unseen_rows(store, now, &target, &before).await;
     };
+    require_no_gap(&target, &before)?;
     require_replaceable(store, &target, &first, &comparison).await?;
     store.begin_rewrite(&now.address).await?;
     let is_cosmetic = Round::is_cosmetic(&comparison);
@@ -134,6 +135,22 @@ pub(super) async fn replace_range(
             Err(error)
         }
     }
+}
+
+/// New rows go in before old ones go. Under an implied index, a gap between the two would shift them.
+fn require_no_gap(target: &Target<'_>, stored: &StoredRows) -> Result<()> {
+    let layout = &target.series.layout;
+    let is_gap = |end: Option<&Row>, start: Option<&Row>| {
+        end.zip(start).zip(layout.step()).is_some_and(|((end, start), step)| {
+            layout.axis().distance(end.key, start.key) > 1.5 * step
+        })
+    };
+    if is_gap(stored.rows.last(), target.rows.first())
+        || is_gap(target.rows.last(), stored.rows.first())
+    {
+        return Err(ErrorKind::DataConflict.error("Under an implied index, the new rows must overlap or adjoin the stored ones. An empty <logData/> removes those first."));
+    }
+    Ok(())
 }
 
 /// Reads the rows back after each round, until they hold or no remedy is left.
