@@ -317,3 +317,68 @@ fn a_mistake_in_the_command_is_named_before_anything_is_done() {
         assert!(said.contains(words), "{said}");
     }
 }
+
+#[test]
+fn an_overwrite_makes_a_log_equal_whatever_has_become_of_it() {
+    let sides @ Sides { from, to } = &Sides::new();
+    let implied = |start: u8, rows: &[&str]| {
+        let header = format!(
+            "<indexType>measured depth</indexType><startIndex uom='m'>{start}</startIndex><stepIncrement uom='m'>0.5</stepIncrement>"
+        );
+        let log = log_with(&header, rows).replace("columnIndex='1'", "columnIndex='0'");
+        (1..=3).fold(log, |log, n| {
+            log.replace(&format!("<columnIndex>{n}<"), &format!("<columnIndex>{}<", n - 1))
+        })
+    };
+    let by_time = |rows: &[&str]| log_with("<indexType>date time</indexType>", rows);
+    for (before, after) in [
+        (implied(10, &["1,2", "3,4"]), implied(50, &["7,7", "8,8"])),
+        (implied(10, &[]), implied(20, &["7,7"])),
+        (log(&["1,1,1", "2,2,2"]), log(&["1,1,1", "2,2,2", "2,9,9", "3,3,3"])),
+        (log(&["1,1,1"]), by_time(&["2024-05-01T12:00:00Z,1,1"])),
+        (log(&["1,0.123456789012346,1"]), log(&["1,0.12345678901234567,1"])),
+    ] {
+        let path = from.create(before);
+        assert!(sides.copy(&[]).is_complete);
+        from.delete(&path).expect(200);
+        from.create(after.clone());
+        let run = sides.copy(&["--overwrite", "--removal", "delete"]);
+        assert!(run.is_complete, "{after}: {}", run.said);
+        assert_eq!(content(to, &path), content(from, &path));
+        from.delete(&path).expect(200);
+        to.delete(&path).expect(200);
+    }
+}
+
+#[test]
+fn text_with_commas_gets_a_delimiter_in_the_version_that_has_no_quoting() {
+    let sides = Sides { from: Site::embedded(400, &[]), to: Site::modern(&[]) };
+    let text = log(&[r#"1,"a,b|c",1"#]).replace(
+        "<columnIndex>2</columnIndex>",
+        "<columnIndex>2</columnIndex><typeLogData>string</typeLogData>",
+    );
+    sides.from.create(text);
+    sides.copy(&[]);
+    let added = sides.to.tap.writes().pop().unwrap().document;
+    assert!(added.contains("<dataDelimiter>;<") && added.contains("<data>1;a,b|c;1<"), "{added}");
+    sides.to.delete(&format!("{}?cascade=true", sides.from.well)).expect(200);
+}
+
+#[test]
+fn a_station_that_is_kept_apart_is_copied_and_an_orphan_is_told() {
+    let Sides { from, to } = &Sides::new();
+    let lone = format!("{}/trajectoryStation/s7", from.create(trajectory(0..2)));
+    from.put(&lone, station(7)).expect(201);
+    from.create(object("rig", "R", ""));
+    let uid = from.uid.clone();
+    from.tap.meddle(move |call| {
+        let (uid, is_across_wells) =
+            (uid.clone(), call.kind == "rig" && !call.document.contains(&uid));
+        Meddle::EditReply(Box::new(move |reply| {
+            if is_across_wells { reply.replace(&uid, "gone") } else { reply }
+        }))
+    });
+    let run = Run::of(command(&["copy", "--from", &from.tap.url, "--to", &to.tap.url]));
+    run.expect([5, 0, 0, 1], 0).saying("failed   well/gone/wellbore/b/rig/R");
+    assert_eq!(content(to, &lone), content(from, &lone));
+}

@@ -22,8 +22,9 @@ def start():
     processes = []
 
     def start(*arguments, env=None, listen="127.0.0.1:0"):
-        command = [BINARY, *map(str, arguments), "--listen", listen, "--log", "warn"]
-        processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | (env or {})))
+        command = [BINARY, *map(str, arguments), "--listen", listen]
+        env = {"WELLGATE_LOG": "warn"} | (env or {})
+        processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | env))
         return processes[-1].stdout.readline().split()[-1]
 
     start.processes = processes

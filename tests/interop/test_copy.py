@@ -1,7 +1,7 @@
 """The sample field and the standard's examples, copied between the simulated stores.
 
 Both sides are then read apart from the copy, and each value must be intact unless the report tells of its object. Each store
-is the source for the next, or with WELLGATE_TEST_ALL_PAIRS for all.
+is the source for the next, with one well of the field; or with WELLGATE_TEST_ALL_PAIRS for all, with all of it.
 """
 
 import json
@@ -10,7 +10,8 @@ import pty
 import subprocess
 import sys
 from collections import Counter
-from datetime import datetime
+from contextlib import suppress
+from datetime import UTC, datetime
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from conftest import BINARY
 
 SAMPLES = os.environ.get("WELLGATE_TEST_SAMPLES")
 STORES = ["plain", "modern", "chunked", "dual", "modern-lax", "fussy", "facade"]
+ALL_PAIRS = "WELLGATE_TEST_ALL_PAIRS" in os.environ
 ACCOUNT = ("driller", "secret")
 PASSWORDS = {"WELLGATE_FROM_PASSWORD": "secret", "WELLGATE_TO_PASSWORD": "secret"}
 # What a store decides for itself, and what only says where a cell is.
@@ -31,12 +33,12 @@ UNCOPIED |= {"mdMn", "mdMx", "startMd", "endMd", "columnIndex", "mnemonicList", 
 
 
 def value(text):
-    """A number or a time, however it is spelled."""
-    for parse in [lambda: Decimal(text).normalize(), lambda: datetime.fromisoformat(text)]:
-        try:
-            return parse() if text.lower() != "nan" else "nan"
-        except (InvalidOperation, ValueError):
-            pass
+    """A number or a time, however it is spelled. The copies are told that a time without a zone is in UTC."""
+    with suppress(InvalidOperation):
+        return Decimal(text).normalize() if text.lower() != "nan" else "nan"
+    with suppress(ValueError):
+        time = datetime.fromisoformat(text)
+        return time if time.tzinfo else time.replace(tzinfo=UTC)
     return {"true": Decimal(1), "false": Decimal(0)}.get(text, text)
 
 
@@ -46,8 +48,20 @@ class Store:
         self.processes = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True)]
         start.processes.extend(self.processes)
         self.url = self.processes[0].stdout.readline().strip()
-        self.repository = start("serve", "--upstream", self.url, "--store-zone", "UTC") + "/repository"
+        self.repository = (
+            start("serve", "--upstream", self.url, "--store-zone", "UTC", "--log", "error,audit=off") + "/repository"
+        )
         self.processes.append(start.processes[-1])
+
+    def add(self, file):
+        """Adds what the store takes of an example, with the parents that it names."""
+        for item in etree.parse(file).iterfind("*[@uidWell]"):
+            well, bore = item.get("uidWell"), item.get("uidWellbore")
+            parents = [f"<well uid='{well}'><name>N</name><timeZone>Z</timeZone></well>"]
+            parents += [f"<wellbore uidWell='{well}' uid='{bore}'><nameWell>N</nameWell><name>N</name></wellbore>"]
+            for parent in parents[: 2 if bore else 1]:
+                requests.post(self.repository, parent, auth=ACCOUNT)
+        requests.post(self.repository, file.read_bytes(), auth=ACCOUNT)
 
     def values(self, path, version):
         """Those of an object, each with the name of its element or attribute; those of a log's rows with their curve."""
@@ -75,10 +89,10 @@ def instant(cell):
     return value(cell) if isinstance(cell, str) else str(cell) if isinstance(cell, list) else cell
 
 
-def copy(source, target, folder):
+def copy(source, target, folder, *flags):
     report = folder / "report.json"
     sides = ["--from", source, "--to", target, "--from-user", "driller", "--to-user", "driller"]
-    command = [BINARY, "copy", *sides, "--store-zone", "UTC", "--report", report]
+    command = [BINARY, "copy", *sides, "--store-zone", "UTC", "--report", report, *flags]
     run = subprocess.run(command, env=os.environ | PASSWORDS, capture_output=True, text=True, check=False)
     report = json.loads(report.read_text())
     assert (run.returncode == 0) == report["complete"], run.stderr
@@ -97,26 +111,39 @@ def field(start, tmp_path):
 @pytest.mark.parametrize("name", STORES)
 def test_each_value_is_intact_or_its_loss_is_reported(name, start, field, tmp_path):
     source, version = Store(start, name), "1.4.1.1" if name.startswith("modern") else "1.3.1.1"
-    of_field = copy(field, source.url, tmp_path)
+    of_field = copy(field, source.url, tmp_path, *([] if ALL_PAIRS else ["--well", "A-1"]))
     examples = Path(SAMPLES, "energistics-1.4.1.1" if name.startswith("modern") else "energistics")
     for file in sorted(examples.glob("*.xml"), key=lambda file: (file.stem != "well", file.stem != "wellbore", file)):
-        requests.post(source.repository, file.read_bytes(), auth=ACCOUNT)
+        source.add(file)
 
     following = STORES[STORES.index(name) + 1 :] + STORES
     originals = {}
-    for other in STORES if "WELLGATE_TEST_ALL_PAIRS" in os.environ else following[:1]:
+    for other in STORES if ALL_PAIRS else following[:1]:
         target = Store(start, other)
         entries = copy(source.url, target.url, tmp_path)
         whole = [path for path, entry in entries.items() if entry["outcome"] == "copied"]
-        print(name, other, Counter(entry["outcome"] for entry in entries.values()), sum(e["rows"] for e in entries.values()))
-        print(*{f"  {e['outcome']} {path.split('/')[-2]}: {reason}" for path, e in entries.items() for reason in e["reasons"]}, sep="\n")
+        print(
+            name,
+            other,
+            Counter(entry["outcome"] for entry in entries.values()),
+            sum(e["rows"] for e in entries.values()),
+        )
+        print(
+            *{
+                f"  {e['outcome']} {path.split('/')[-2]}: {reason}"
+                for path, e in entries.items()
+                for reason in e["reasons"]
+            },
+            sep="\n",
+        )
         assert all(entry["reasons"] for path, entry in entries.items() if path not in whole)
         assert {path for path, entry in of_field.items() if entry["outcome"] == "copied"} < entries.keys()
-        assert sum(entries[path]["rows"] for path in whole) > 10_000
+        assert sum(entries[path]["rows"] for path in whole) > 1000
         for path in whole:
             if path not in originals:
                 originals[path] = source.values(path, version)
-            assert not originals[path] - target.values(path, version), (other, path)
+            lost = originals[path] - target.values(path, version)
+            assert not lost, (other, path)
         again = copy(source.url, target.url, tmp_path)
         assert [again[path] for path in whole if again[path]["rows"] or again[path]["reasons"]] == []
         for process in target.processes:
@@ -131,4 +158,4 @@ def test_a_terminal_gets_a_bar(field, tmp_path):
         while b"rows written" not in shown:
             shown += os.read(screen, 4096)
     assert run.returncode == 0
-    assert b" rows/s, " in shown and b" left" in shown and b"well/A-1" not in shown
+    assert b" rows/s, " in shown and b" left" in shown and b"Reading 16 objects" not in shown

@@ -39,7 +39,8 @@ impl Comparison {
         original: &mut Table<'_>,
         copy: &mut Table<'_>,
     ) -> Result<Option<String>> {
-        let (layout, map) = (original.layout.clone(), copy.layout.map_to(&original.layout));
+        let (layout, map, mut last) =
+            (original.layout.clone(), copy.layout.map_to(&original.layout), None);
         while let Some(stored) = copy.peek().await?.is_some().then(|| copy.take()).flatten() {
             let stored = map.apply(stored)?;
             let index = || layout.index_text(&stored);
@@ -49,7 +50,7 @@ impl Comparison {
                 };
                 let is_here = self.likeness.same_index(&layout, wanted, &stored);
                 if is_here && self.likeness.same_values(&layout, wanted, &stored) {
-                    original.take();
+                    last = original.take().map(|row| row.key);
                     break;
                 }
                 if !Likeness::is_empty_row(&layout, wanted) || wanted.key > stored.key {
@@ -66,7 +67,9 @@ impl Comparison {
                 original.take();
             }
         }
-        Ok(None)
+        // No store appends a row at the index that it has last.
+        let twin = original.peek().await?.filter(|next| Some(next.key) == last);
+        Ok(twin.map(|row| format!("the source has more rows at {}", layout.index_text(row))))
     }
 
     /// Looks at the rows of `table` that the target lacks, up to the `count` that it should have. Tells of the first with a value.
@@ -115,10 +118,13 @@ impl Comparison {
                 self.empty_rows_lost
             )
         });
-        self.likeness
-            .alterations()
-            .map(|words| format!("Some values are altered: the target {words}."))
-            .chain(empty_rows)
+        self.alterations().chain(empty_rows)
+    }
+
+    pub(crate) fn alterations(&self) -> impl Iterator<Item = String> {
+        self.likeness.alterations().map(|words| {
+            format!("Some values are not exactly the source's, as if the target {words}.")
+        })
     }
 
     pub(crate) fn remarks(&self) -> impl Iterator<Item = String> {

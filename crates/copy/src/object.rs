@@ -1,5 +1,7 @@
 //! Copies one object, and afterwards compares it once more.
 
+use std::collections::HashSet;
+
 use wellgate_resource::{ErrorKind, Result};
 use wellgate_witsml::{Address, Object};
 
@@ -17,6 +19,8 @@ pub(crate) struct Task<'a> {
     progress: &'a dyn Progress,
     address: Address,
     target: Target<'a>,
+    /// The stations that the source keeps apart from this trajectory, as objects of their own.
+    pub(crate) apart: Vec<Address>,
     pub(crate) entry: Entry,
     /// Whether the target has the object, or in a dry run would have, so that it can hold others.
     pub(crate) is_at_target: bool,
@@ -43,17 +47,19 @@ impl<'a> Task<'a> {
             address: address.clone(),
             target: Target { session: &job.to.session, address: there },
             entry: Entry::new(address, Outcome::Copied),
+            apart: Vec::new(),
             is_at_target: false,
             written: None,
         })
     }
 
-    pub(crate) async fn copy(&mut self) {
-        let failure = Box::pin(self.try_copy()).await.err();
+    /// `stations` are those that the source lists as objects in this one.
+    pub(crate) async fn copy(&mut self, stations: &[Address]) {
+        let failure = Box::pin(self.try_copy(stations)).await.err();
         self.entry.fail_for(failure.map(|error| error.to_string()));
     }
 
-    async fn try_copy(&mut self) -> Result<()> {
+    async fn try_copy(&mut self, stations: &[Address]) -> Result<()> {
         let stored = self.target.read().await?;
         // Most stores take two uids that differ in case for one.
         let uid = stored.as_ref().and_then(|stored| stored.object.element.attribute("uid"));
@@ -63,6 +69,10 @@ impl<'a> Task<'a> {
         }
         self.is_at_target = stored.is_some();
         let mut original = self.read().await?;
+        let within: HashSet<&str> =
+            original.object.element.elements().filter_map(|node| node.attribute("uid")).collect();
+        self.apart =
+            stations.iter().filter(|station| !within.contains(station.uid())).cloned().collect();
         let Some(stored) = stored else {
             if !self.job.dry_run {
                 self.target.create(&mut original).await?;
@@ -71,7 +81,9 @@ impl<'a> Task<'a> {
             return self.conclude(original, 0).await;
         };
         let comparison = Comparison::of(self.job, &mut original, stored).await?;
-        match comparison.difference() {
+        // What looks like the target's rounding may as well be a change at the source.
+        let alteration = comparison.alterations().next().filter(|_| self.job.overwrite);
+        match comparison.difference().or(alteration) {
             None => self.complete(original, comparison).await,
             Some(difference) if self.job.overwrite => {
                 self.entry.remarks.push(format!("It is to be overwritten. {difference}"));
@@ -101,7 +113,11 @@ impl<'a> Task<'a> {
                 let element = self.target.address.element().with_children(parts.iter().cloned());
                 self.target.add_parts(Object { kind: original.object.kind, element }).await?;
             }
-            self.target.append_rows(&mut original).await?;
+            // Under an implied index, the first rows have to bring their start.
+            match held == 0 && original.has_implied_index() {
+                true => self.target.replace_whole(&mut original).await?,
+                false => self.target.append_rows(&mut original).await?,
+            }
         }
         self.conclude(original, held).await
     }
@@ -111,16 +127,22 @@ impl<'a> Task<'a> {
         mut original: Original<'a>,
         comparison: Comparison,
     ) -> Result<()> {
-        let rows_differ = comparison.rows_differ.is_some();
+        let is_altered = comparison.alterations().next().is_some();
+        let rows_differ = !original.tables.is_empty()
+            && (comparison.rows_differ.is_some()
+                || is_altered
+                || (taken(&original) == 0 && original.has_implied_index()));
         if self.job.dry_run {
             let held = if rows_differ { 0 } else { taken(&original) };
             return self.conclude(original, held).await;
         }
-        let header =
-            match comparison.header_differs() || !comparison.likeness.missing_parts.is_empty() {
-                true => self.target.replace_header(&original).await,
-                false => Ok(()),
-            };
+        let header = match is_altered
+            || comparison.header_differs()
+            || !comparison.likeness.missing_parts.is_empty()
+        {
+            true => self.target.replace_header(&original).await,
+            false => Ok(()),
+        };
         let mut held = 0;
         match header {
             // Such a change of the header is taken only with the rows.

@@ -1,5 +1,7 @@
 //! Lists the objects of the source that are to be copied.
 
+use std::collections::{HashMap, HashSet};
+
 use futures_util::{StreamExt, stream};
 use wellgate_resource::{Entry as Listed, ErrorKind, Listing, Result};
 use wellgate_witsml::{Address, Collection, Kind, dialect::ROW_COUNT};
@@ -14,6 +16,10 @@ pub(crate) struct Plan {
     pub(crate) objects: Vec<Address>,
     /// How many rows their headers claim.
     pub(crate) rows: u64,
+    /// The stations that are listed as objects, by the path of their trajectory.
+    pub(crate) stations: HashMap<String, Vec<Address>>,
+    /// The paths of the wellbores that have a realtime, which no store takes.
+    pub(crate) with_snapshot: HashSet<String>,
     /// The lists that could not be had, and the wells that were asked for and are not there.
     pub(crate) failures: Vec<Entry>,
 }
@@ -44,26 +50,53 @@ impl Plan {
         while let Some(lists) = lists.next().await {
             lists.into_iter().for_each(|list| plan.add(list));
         }
+        if job.wells.is_empty() {
+            plan.add_orphans(job).await;
+        }
         plan
     }
 
+    /// Some stores keep an object whose well is gone. Not all can list across wells, so that may fail.
+    async fn add_orphans(&mut self, job: &Job) {
+        let kinds =
+            job.from.kinds.iter().filter(|kind| kind.parent().is_some() && is_copied_alone(**kind));
+        let wells: HashSet<String> = self
+            .objects
+            .iter()
+            .filter_map(|address| Some(address.well()?.to_lowercase()))
+            .collect();
+        let mut lists = stream::iter(kinds)
+            .map(|kind| list(&job.from, Collection { kind: *kind, parent: None }))
+            .buffered(job.at_once.get());
+        while let Some(list) = lists.next().await {
+            let is_orphan = |object: &Listed| {
+                object.address.well().is_some_and(|well| !wells.contains(&well.to_lowercase()))
+            };
+            self.add(Ok(list.into_iter().flatten().filter(is_orphan).collect()));
+        }
+    }
+
     fn add(&mut self, list: std::result::Result<Vec<Listed>, Entry>) {
-        match list {
-            Err(failure) => self.failures.push(failure),
-            Ok(listed) => {
-                for object in
-                    listed.into_iter().filter(|object| is_copied_alone(object.address.kind()))
-                {
-                    let rows = object.summary.value(ROW_COUNT).and_then(|count| count.parse().ok());
-                    self.rows = self.rows.saturating_add(rows.unwrap_or(0));
-                    self.objects.push(object.address);
-                }
+        let listed = match list {
+            Ok(listed) => listed,
+            Err(failure) => return self.failures.push(failure),
+        };
+        for Listed { address, summary, .. } in listed {
+            let parent = address.parent().map(|parent| parent.to_string()).unwrap_or_default();
+            if address.kind().is_snapshot() {
+                self.with_snapshot.insert(parent);
+            } else if !is_copied_alone(address.kind()) {
+                self.stations.entry(parent).or_default().push(address);
+            } else {
+                let rows = summary.value(ROW_COUNT).and_then(|count| count.parse().ok());
+                self.rows = self.rows.saturating_add(rows.unwrap_or(0));
+                self.objects.push(address);
             }
         }
     }
 }
 
-/// A station is not, since it comes with its trajectory.
+/// A station is not, unless its trajectory turns out to lack it.
 fn is_copied_alone(kind: Kind) -> bool {
     kind.parent().is_none_or(|parent| parent.growth().elements().is_empty())
 }

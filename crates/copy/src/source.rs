@@ -2,14 +2,17 @@
 
 use std::{cell::RefCell, rc::Rc};
 
+use futures_util::TryStreamExt;
 use wellgate_door::Zones;
 use wellgate_resource::{Error, ErrorKind, Result, Selection};
-use wellgate_witsml::{Address, Conversion, Layout, Notes, Object, Row, dialect};
+use wellgate_witsml::{Address, Conversion, Curve, Layout, Notes, Object, Row, dialect};
 
 use crate::{
     job::{Job, Progress},
     table::Table,
 };
+
+const DELIMITER: &str = "dataDelimiter";
 
 /// An object as the target is to have it.
 pub(crate) struct Original<'a> {
@@ -67,6 +70,13 @@ impl<'a> Original<'a> {
             Conversion::of_header(self.object, &table.layout, to, zone.as_ref())
                 .map_err(refusal)?;
         dialect::take_table(&mut object.element);
+        if to.is_141()
+            && let Some(delimiter) =
+                delimiter_for(job, address, &table.layout).await.map_err(at_source)?
+        {
+            let item = object.element.new_child(DELIMITER).with_text(delimiter);
+            object.kind.shape().put(&mut object.element, DELIMITER, [item]);
+        }
         let notes = Rc::new(RefCell::new(notes));
         let of_rows = Rc::clone(&notes);
         let mut table = table.map(move |page| {
@@ -80,6 +90,10 @@ impl<'a> Original<'a> {
         });
         table.layout = Layout::of_log(&object.element).map_err(refusal)?;
         Ok(Self { object, tables: vec![table], notes })
+    }
+
+    pub(crate) fn has_implied_index(&self) -> bool {
+        self.tables.iter().any(|table| table.layout.step().is_some())
     }
 
     /// What the target's version cannot hold, in words.
@@ -101,6 +115,21 @@ impl<'a> Original<'a> {
             )
         })
     }
+}
+
+/// WITSML 1.4.1 has no quoting, so a log whose text has commas needs a delimiter that none of its cells holds.
+async fn delimiter_for(job: &Job, address: &Address, layout: &Layout) -> Result<Option<char>> {
+    if !layout.curves().iter().any(Curve::is_text) {
+        return Ok(None);
+    }
+    let mut batches =
+        job.from.session.read_series(address.clone(), Selection::default()).await?.batches;
+    let (mut free, mut has_commas) = (vec!['|', ';', '^', '~', '`'], false);
+    while let Some((_, rows)) = batches.try_next().await? {
+        free.retain(|delimiter| rows.iter().all(|row| !row.line.contains(*delimiter)));
+        has_commas |= rows.iter().any(|row| layout.cells(row).any(|cell| cell.contains(',')));
+    }
+    Ok(free.first().copied().filter(|_| has_commas))
 }
 
 fn at_source(error: Error) -> Error {

@@ -8,7 +8,7 @@ use wellgate_witsml::{Growth, Layout, Object, Row, block_rows, dialect};
 
 /// A batch ends after so many rows, or so many bytes.
 const BATCH_ROWS: usize = 10_000;
-const BATCH_BYTES: usize = 1 << 20;
+const BATCH_BYTES: usize = 512 << 10;
 
 pub(crate) struct Table<'a> {
     /// The uid of a wellLog's block.

@@ -1,9 +1,10 @@
 //! Reads and writes one object at the target. Each write is read back by the upstream.
 
 use wellgate_resource::{
-    Addition, Conditions, Detail, ErrorKind, IfMissing, Result, Selection, Session, layout_of,
+    Addition, Conditions, Detail, Error, ErrorKind, IfMissing, Result, Selection, Session,
+    layout_of,
 };
-use wellgate_witsml::{Address, Draft, Growth, Lines, Object, Path, Row, dialect};
+use wellgate_witsml::{Address, Draft, Growth, Layout, Lines, Object, Path, Row, dialect};
 
 use crate::{source::Original, table::Table};
 
@@ -24,14 +25,17 @@ impl Target<'_> {
     pub(crate) async fn read(&self) -> Result<Option<Stored>> {
         match self.session.read_series(self.address.clone(), Selection::default()).await {
             Err(error) if error.kind == ErrorKind::NotFound => Ok(None),
-            series => {
-                Table::split(series?).await.map(|(object, tables)| Some(Stored { object, tables }))
-            }
+            series => Table::split(series.map_err(at_target)?)
+                .await
+                .map(|(object, tables)| Some(Stored { object, tables })),
         }
     }
 
     pub(crate) async fn create(&self, original: &mut Original<'_>) -> Result<()> {
-        self.session.create(Path::Root, with_first_rows(original).await?).await?;
+        self.session
+            .create(Path::Root, with_first_rows(original).await?)
+            .await
+            .map_err(at_target)?;
         self.append_rows(original).await
     }
 
@@ -46,12 +50,17 @@ impl Target<'_> {
                     Box::new(|_| Ok(Addition::Elements(parts.element.into_elements().collect()))),
                     any,
                 )
-                .await;
+                .await
+                .map_err(at_target);
         }
         let add = |log: Object| {
             Ok(Object { element: log.element.with_children(parts.element.into_elements()), ..log })
         };
-        self.session.edit(address, Detail::Header, Box::new(add), any).await.map(drop)
+        self.session
+            .edit(address, Detail::Header, Box::new(add), any)
+            .await
+            .map_err(at_target)
+            .map(drop)
     }
 
     /// Appends the rows that have not been taken from `original` yet.
@@ -61,7 +70,8 @@ impl Target<'_> {
                 let rows = table.batch().await?;
                 self.session
                     .append(self.address.clone(), fitting(table, rows), Conditions::default())
-                    .await?;
+                    .await
+                    .map_err(at_target)?;
             }
         }
         Ok(())
@@ -97,7 +107,8 @@ impl Target<'_> {
                     fitting(log, rows),
                     Conditions::default(),
                 )
-                .await?;
+                .await
+                .map_err(at_target)?;
             rows = if end.is_some() { [at_end, log.batch().await?].concat() } else { Vec::new() };
             start = end;
         }
@@ -106,14 +117,34 @@ impl Target<'_> {
 
     /// Makes it equal to `original`, of whose rows none has been taken yet.
     pub(crate) async fn replace_whole(&self, original: &mut Original<'_>) -> Result<()> {
-        self.replace(with_first_rows(original).await?).await?;
+        let first = with_first_rows(original).await?;
+        if let [log @ Table { block: None, .. }] = original.tables.as_slice() {
+            self.remove_rows_unless_along(&log.layout).await?;
+        }
+        self.replace(first).await?;
         self.append_rows(original).await
+    }
+
+    /// Rows along another index, or along an implied one, cannot stand beside the old ones even for a moment.
+    async fn remove_rows_unless_along(&self, new: &Layout) -> Result<()> {
+        let header = self.session.read(self.address.clone(), Selection::of(Detail::Header)).await;
+        let mut object = header.map_err(at_target)?.object;
+        let is_along = |old: Layout| {
+            (old.index_name(), old.axis(), old.step(), new.step())
+                == (new.index_name(), new.axis(), None, None)
+        };
+        if layout_of(&object).is_ok_and(is_along) {
+            return Ok(());
+        }
+        dialect::put_table(&mut object.element, object.kind.shape(), []);
+        self.replace(object.into()).await
     }
 
     async fn replace(&self, draft: Draft) -> Result<()> {
         self.session
             .replace(self.address.clone(), draft, Conditions::default(), IfMissing::Fail)
             .await
+            .map_err(at_target)
             .map(drop)
     }
 }
@@ -176,4 +207,8 @@ fn fitting(table: &Table<'_>, rows: Vec<Row>) -> wellgate_resource::RowSource {
 fn lines_of(rows: &[Row]) -> Result<Lines> {
     Lines::of_rows(rows)
         .ok_or_else(|| ErrorKind::TooLarge.error("The rows at one index are longer than 4 GiB."))
+}
+
+fn at_target(error: Error) -> Error {
+    Error { message: format!("At the target: {}", error.message), ..error }
 }

@@ -34,7 +34,12 @@ async fn main() -> ExitCode {
 async fn run() -> anyhow::Result<()> {
     Setting::use_prefix("--");
     let (cli, tables) = config::read()?;
-    logging::start(&cli.log, cli.log_format)?;
+    // A copy has its own account of what it writes, and the log would break up its progress bar.
+    let filter = match (&cli.command, cli.log.as_str()) {
+        (Command::Copy { .. }, "info" | "warn") => "warn,audit=off",
+        (_, filter) => filter,
+    };
+    logging::start(filter, cli.log_format)?;
     match cli.command {
         Command::Demo { gateway, store } => serve::demo(gateway, store, &tables).await,
         Command::Serve { gateway, upstream } => serve::serve(gateway, *upstream, &tables).await,

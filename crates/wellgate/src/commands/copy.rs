@@ -34,7 +34,17 @@ pub(crate) async fn copy(
     });
     let report = report.transpose()?;
 
-    let mut job = Job::new(from.open(arguments.dry_run).await?, to.open(arguments.dry_run).await?);
+    let sides = async {
+        anyhow::Ok((from.open(arguments.dry_run).await?, to.open(arguments.dry_run).await?))
+    };
+    let mut job = match sides.await {
+        Ok((from, to)) => Job::new(from, to),
+        Err(error) => {
+            // The run's own error matters more than one in reporting it.
+            let _ = report.map(|file| report::write_failure(file, &error));
+            return Err(error);
+        }
+    };
     (job.wells, job.overwrite, job.dry_run) =
         (arguments.wells, arguments.overwrite, arguments.dry_run);
     job.at_once = NonZeroUsize::from(arguments.jobs);

@@ -52,7 +52,7 @@ impl Display {
 
     fn advance(&self, objects: usize, rows: u64) {
         let ((done, all), read) = (self.objects.get(), self.rows.get() + rows);
-        let done = done + objects;
+        let (done, all) = (done + objects, all.max(done + objects));
         self.objects.set((done, all));
         self.rows.set(read);
         self.bar.set_position(read + done as u64 * ROWS_FOR_AN_OBJECT);

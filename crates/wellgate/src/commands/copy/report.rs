@@ -60,6 +60,11 @@ pub(super) fn write_json(
     file.write_all(format!("{report:#}\n").as_bytes())
 }
 
+/// For a run that could not begin.
+pub(super) fn write_failure(mut file: File, error: &anyhow::Error) -> std::io::Result<()> {
+    writeln!(file, "{:#}", json!({ "complete": false, "error": format!("{error:#}") }))
+}
+
 fn count(entries: &[Entry], outcome: Outcome) -> usize {
     entries.iter().filter(|entry| entry.outcome == outcome).count()
 }

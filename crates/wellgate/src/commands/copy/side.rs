@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// The most rows in one reply from a file.
-const MAX_ROWS: usize = 10_000;
+const MAX_ROWS: usize = 4000;
 
 /// Many logs are read at once, and each holds the pages that it has asked for ahead.
 const READ_AHEAD: usize = 1;
@@ -86,7 +86,7 @@ impl Location {
             let path = PathBuf::from(text);
             let may_be_new = role == Role::Target && text.contains(['.', '/', '\\']);
             ensure!(
-                may_be_new || path.metadata().is_ok_and(|file| file.len() > 0),
+                may_be_new || has_data(&path),
                 "{flag} {text:?} is no address, no store in the settings file, and no file with data; a new file needs a name such as backup.db"
             );
             return Ok(Self {
@@ -134,7 +134,7 @@ impl Location {
                 Place::File(path, zone) => {
                     // A dry run makes no file.
                     let mut settings = serve_file(
-                        Some(path.as_path()).filter(|path| !is_dry_run || path.exists()),
+                        Some(path.as_path()).filter(|path| !is_dry_run || has_data(path)),
                     )
                     .await?;
                     settings.zone = zone;
@@ -148,6 +148,10 @@ impl Location {
         };
         open.await.context(failure)
     }
+}
+
+fn has_data(file: &Path) -> bool {
+    file.metadata().is_ok_and(|file| file.len() > 0)
 }
 
 /// Serves a file of the embedded store to this process alone: the path is a secret.
