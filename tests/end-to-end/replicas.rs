@@ -14,6 +14,7 @@ use crate::{
     harness::{Call, Site, documents::*, eventually, known::simple_kind},
     races::race,
     sign_in::{Users, digest},
+    stores::Pair,
 };
 
 struct Redis {
@@ -56,6 +57,38 @@ fn writers_through_two_gateways_lose_no_update() {
     let site = Site::with(&["--redis", &redis.url]);
     let (_second, client) = site.second_gateway(&["--redis", &redis.url]);
     race(&site, &[&site, &client], 32);
+}
+
+#[test]
+#[ignore = "needs redis-server"]
+fn only_the_locks_of_a_named_store_carry_its_name() {
+    let redis = Redis::start();
+    let pair = Pair::with([""; 3], |serve, site| {
+        _ = serve.args(["--upstream", &site.tap.url, "--redis", &redis.url])
+    });
+    let path = pair.north.well.strip_prefix("/repository/").unwrap();
+    for (store, prefix) in [("", ""), ("/stores/north", "stores/north/")] {
+        let (arrived, release) = pair.north.tap.hold(Call::writes);
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                pair.client
+                    .put(
+                        &format!("{store}/repository/{path}"),
+                        well(&format!("<field>F{prefix}</field>")),
+                    )
+                    .expect(200)
+            });
+            arrived.recv().unwrap();
+            let key = format!("wellgate:lock:writer:{prefix}{path}");
+            let found = Command::new("redis-cli")
+                .args(["-u", &redis.url, "EXISTS", &key])
+                .output()
+                .unwrap()
+                .stdout;
+            release.send(()).unwrap();
+            assert_eq!(found.trim_ascii(), b"1", "{key}");
+        });
+    }
 }
 
 #[test]

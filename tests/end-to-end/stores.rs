@@ -245,6 +245,7 @@ fn a_mistake_in_a_table_is_named() {
         (format!("[stores.a]\n{address}\nremoval = 'x'"), "in [stores.a]: invalid value 'x'"),
         (format!("[stores.a]\n{address}\nstore-user = 'other'"), "WELLGATE_STORES_A_PASSWORD"),
         (format!("[stores.'a/b']\n{address}"), "letters, digits"),
+        (format!("[stores.a-b]\n{address}\n[stores.A_b]\n{address}"), "would share a password"),
         ("stores = ['a']".to_owned(), "each store is a table"),
         (String::new(), "--upstream is required"),
     ] {

@@ -17,7 +17,10 @@ pub(crate) async fn answer(pipeline: &Pipeline, arrival: &Arrival) -> Result<Res
     let found = match path {
         "healthz" => Some(text("text/plain", "ok\n".to_owned())),
         "readyz" => Some(readiness(pipeline, arrival).await),
-        "metrics" => Some(text(OPEN_METRICS, pipeline.metrics.render())),
+        // Only at the root, which is the one path that a proxy has to keep to itself.
+        "metrics" if context.session.caller.store.name().is_none() => {
+            Some(text(OPEN_METRICS, pipeline.metrics.render()))
+        }
         path => {
             let names_types = path == "openapi.json" || path.starts_with("wsdl/");
             let context = &match store

@@ -26,6 +26,14 @@ impl StoreTables {
             ensure!(values.contains_key("upstream"), "[stores.{name}] has no upstream");
             Ok((name, values))
         };
+        let mut variables = BTreeMap::new();
+        for name in stores.keys() {
+            if let Some(other) = variables.insert(password_variable(name), name) {
+                bail!(
+                    "the stores {other:?} and {name:?} are named so alike that they would share a password"
+                );
+            }
+        }
         stores.into_iter().map(read).collect::<Result<_>>().map(Self)
     }
 
@@ -55,8 +63,7 @@ impl StoreTables {
         if has_own_account && defaults.store_user.is_some() {
             settings.store_password_file = None;
         }
-        let variable =
-            format!("WELLGATE_STORES_{}_PASSWORD", name.to_uppercase().replace('-', "_"));
+        let variable = password_variable(name);
         if std::env::var_os(&variable).is_some() {
             (settings.store_password_file, settings.password_variable) = (None, Some(variable));
         } else if has_own_account && defaults.store_user.is_some() {
@@ -66,6 +73,10 @@ impl StoreTables {
         settings.update_from_arg_matches(&matches)?;
         Ok(settings)
     }
+}
+
+fn password_variable(store: &str) -> String {
+    format!("WELLGATE_STORES_{}_PASSWORD", store.to_uppercase().replace('-', "_"))
 }
 
 /// The flags of a store without their defaults, so that a table changes only what it names.
