@@ -12,6 +12,8 @@ x-gateway: &gateway
     WELLGATE_UPSTREAM: ${UPSTREAM:?the address of the store}
     WELLGATE_PUBLIC_URL: ${PUBLIC_URL:?the address that clients use}
     WELLGATE_REDIS: redis://redis:6379
+    # Only nginx can reach the gateways, from a private address that Docker chooses.
+    WELLGATE_TRUSTED_PROXY: 172.16.0.0/12,192.168.0.0/16
     WELLGATE_LOG_FORMAT: json
   depends_on: [redis]
   read_only: true

@@ -27,6 +27,12 @@ def test_the_settings_file_works_and_names_every_setting(start):
     assert set(tomllib.loads(uncommented)) == settings("serve") - {"config"}
 
 
+def test_the_settings_for_a_company_work(start):
+    secrets = dict.fromkeys(re.findall(r"WELLGATE_\w+", (DEPLOY / "company.toml").read_text()), "secret")
+    answer = requests.get(start("serve", "--config", DEPLOY / "company.toml", env=secrets) + "/stores/south/repository")
+    assert (answer.status_code, answer.headers["www-authenticate"]) == (401, 'Bearer realm="Wellgate"')
+
+
 def test_the_manual_names_every_setting_and_error():
     page = (ROOT / "docs/configuration.md").read_text()
     assert set(re.findall(r"^\| `--([\w-]+)", page, re.MULTILINE)) == settings("serve") | settings("demo")
