@@ -131,7 +131,8 @@ impl Pager {
         evidence.holds_back = false;
         self.size.note_progress();
         let wanted = self.bounds.limit.map_or(usize::MAX, |limit| limit - self.given);
-        if !self.method.all_curves {
+        // The row that was asked for to spare need not be recounted.
+        if !self.method.all_curves && wanted > 1 && rows.len().checked_sub(1) == Some(wanted) {
             rows.truncate(wanted);
         }
         let in_doubt = self.progress.stretches.len();
