@@ -382,3 +382,18 @@ fn a_station_that_is_kept_apart_is_copied_and_an_orphan_is_told() {
     run.expect([5, 0, 0, 1], 0).saying("failed   well/gone/wellbore/b/rig/R");
     assert_eq!(content(to, &lone), content(from, &lone));
 }
+
+#[test]
+fn a_child_goes_to_the_target_with_its_parents_uids_as_they_spell_them() {
+    let sides @ Sides { from, to } = &Sides::new();
+    from.create(object("rig", "R", ""));
+    from.tap.meddle(|_| {
+        Meddle::EditReply(Box::new(|reply| {
+            reply
+                .replace(r#"uidWellbore="b""#, r#"uidWellbore="B""#)
+                .replace("uidWellbore=&quot;b", "uidWellbore=&quot;B")
+        }))
+    });
+    sides.copy(&[]).expect([3, 0, 0, 0], 0).saying("wellbore/B/rig/R");
+    assert!(to.tap.writes().pop().unwrap().document.contains(r#"uidWellbore="b""#));
+}

@@ -29,14 +29,15 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    /// Fails if the target has no place for the object.
+    /// Fails if the target has no place for the object, which is to have `uids` there.
     pub(crate) fn new(
         job: &'a Job,
         progress: &'a dyn Progress,
         address: &Address,
+        uids: Vec<String>,
     ) -> std::result::Result<Self, Entry> {
         let kind = job.to.kinds.iter().find(|kind| kind.name() == address.kind().name());
-        let there = kind.and_then(|kind| Address::new(*kind, address.uids().to_vec()).ok());
+        let there = kind.and_then(|kind| Address::new(*kind, uids).ok());
         let there = there.ok_or_else(|| {
             Entry::new(address, Outcome::Skipped)
                 .because(format!("The target holds no {}.", address.kind().plural()))
@@ -230,7 +231,9 @@ impl<'a> Task<'a> {
     }
 
     async fn read(&self) -> Result<Original<'a>> {
-        Original::read(self.job, &self.address, self.progress).await
+        let mut original = Original::read(self.job, &self.address, self.progress).await?;
+        self.target.address.stamp(&mut original.object.element);
+        Ok(original)
     }
 }
 

@@ -24,6 +24,26 @@ pub(crate) struct Plan {
     pub(crate) failures: Vec<Entry>,
 }
 
+/// The uid of each object, by its path. Most stores let a child spell its parents' in another case, but not all.
+pub(crate) struct Spellings {
+    exact: HashMap<String, String>,
+    folded: HashMap<String, String>,
+}
+
+impl Spellings {
+    /// The uids of `address`, with those of its parents as they spell them.
+    pub(crate) fn uids_of(&self, address: &Address) -> Vec<String> {
+        let spelled = |parent: Address| {
+            let own = self
+                .exact
+                .get(&parent.to_string())
+                .or_else(|| self.folded.get(&parent.folded().to_string()));
+            own.map_or(parent.uid(), String::as_str).to_owned()
+        };
+        address.ancestors().into_iter().map(spelled).chain([address.uid().to_owned()]).collect()
+    }
+}
+
 impl Plan {
     pub(crate) async fn of(job: &Job) -> Self {
         let mut plan = Self::default();
@@ -74,6 +94,16 @@ impl Plan {
             };
             self.add(Ok(list.into_iter().flatten().filter(is_orphan).collect()));
         }
+    }
+
+    pub(crate) fn spellings(&self) -> Spellings {
+        let paths =
+            self.objects.iter().map(|address| (address.to_string(), address.uid().to_owned()));
+        let folded = self
+            .objects
+            .iter()
+            .map(|address| (address.folded().to_string(), address.uid().to_owned()));
+        Spellings { exact: paths.collect(), folded: folded.collect() }
     }
 
     fn add(&mut self, list: std::result::Result<Vec<Listed>, Entry>) {

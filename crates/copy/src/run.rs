@@ -8,14 +8,15 @@ use wellgate_witsml::Address;
 use crate::{
     job::{Job, Progress},
     object::Task,
-    plan::Plan,
+    plan::{Plan, Spellings},
     report::{Entry, Outcome},
 };
 
 /// Carries out `job`. Returns an entry for each object, in the order of their paths.
 pub async fn run(job: &Job, progress: &dyn Progress) -> Vec<Entry> {
-    let Plan { mut objects, rows, stations, with_snapshot, failures: mut entries } =
-        Plan::of(job).await;
+    let plan = Plan::of(job).await;
+    let spellings = plan.spellings();
+    let Plan { mut objects, rows, stations, with_snapshot, failures: mut entries } = plan;
     progress.planned(objects.len(), rows);
     objects.sort_by_key(|address| address.uids().len());
 
@@ -25,8 +26,9 @@ pub async fn run(job: &Job, progress: &dyn Progress) -> Vec<Entry> {
         .map(Vec::from)
         .collect();
     while let Some(level) = levels.pop_front() {
-        let copies = stream::iter(&level)
-            .map(async |address| (address, copy(job, progress, address, &absent, &stations).await));
+        let copies = stream::iter(&level).map(async |address| {
+            (address, copy(job, progress, address, &spellings, &absent, &stations).await)
+        });
         let copies: Vec<_> = copies.buffer_unordered(job.at_once.get()).collect().await;
         let apart: Vec<Address> =
             copies.iter().flat_map(|(_, copy)| copy).flat_map(|task| task.apart.clone()).collect();
@@ -65,13 +67,14 @@ async fn copy<'a>(
     job: &'a Job,
     progress: &'a dyn Progress,
     address: &Address,
+    spellings: &Spellings,
     absent: &HashSet<String>,
     stations: &HashMap<String, Vec<Address>>,
 ) -> Result<Task<'a>, Entry> {
     let mut task = match address.parent().filter(|parent| absent.contains(&parent.to_string())) {
         Some(parent) => Err(Entry::new(address, Outcome::Skipped)
             .because(format!("Its {} is not at the target.", parent.kind()))),
-        None => Task::new(job, progress, address),
+        None => Task::new(job, progress, address, spellings.uids_of(address)),
     };
     if let Ok(task) = &mut task {
         task.copy(stations.get(&task.entry.path).map_or(&[], Vec::as_slice)).await;
