@@ -16,6 +16,7 @@ mod query;
 mod series;
 mod stations;
 
+pub(crate) use self::hidden_curves::has_range;
 pub(crate) use cursor::{Cursor, Polled, RowReader};
 pub(crate) use listing::{Unnamed, list_inside, list_objects};
 pub(crate) use load::{Loaded, Scope, load, reload, require, with_rows};

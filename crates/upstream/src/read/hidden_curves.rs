@@ -53,7 +53,8 @@ pub(super) async fn add_hidden_curves(
     Ok(())
 }
 
-fn has_range(curve: &Element) -> bool {
+/// Whether a curve has values, by its header.
+pub(crate) fn has_range(curve: &Element) -> bool {
     curve.value("minIndex").or(curve.value("minDateTimeIndex")).is_some()
 }
 

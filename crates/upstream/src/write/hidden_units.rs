@@ -5,17 +5,14 @@ use wellgate_witsml::{Layout, Unit};
 
 use crate::{
     habits::Habit,
-    read::{Loaded, reload},
+    read::{Loaded, has_range, reload},
     session::StoreSession,
 };
 
 /// Fails if rows that were made for the header of `before` are now stored in another unit.
 pub(super) async fn verify_units(store: &StoreSession, before: &Loaded) -> Result<()> {
-    let has_empty_curve = || {
-        let mut curves = before.object.element.children("logCurveInfo");
-        curves.any(|curve| curve.value("minIndex").or(curve.value("minDateTimeIndex")).is_none())
-    };
-    if !store.shared.observed.has(Habit::HidesEmptyCurves) || !has_empty_curve() {
+    let mut curves = before.object.element.children("logCurveInfo");
+    if !store.shared.observed.has(Habit::HidesEmptyCurves) || curves.all(has_range) {
         return Ok(());
     }
     let now = reload(store, before).await?;
